@@ -1,0 +1,204 @@
+// The top level of a file, data, procedures and records.
+#include <fmt/core.h>
+
+#include "hislang/check/checker.hpp"
+#include "lib/text.hpp"
+
+namespace hislang {
+namespace {
+
+constexpr int deepest_records = 100;
+constexpr std::size_t largest_record = 10'000;  // fields, those of inner records included
+
+Scope predefined_scope() {
+    Scope scope;
+    for (const Predefined& function : predefined_functions()) {
+        if (!function.is_control()) scope.add(function.signature.name.text, {.predefined = &function});
+    }
+    return scope;
+}
+
+}  // namespace
+
+std::string name_of(const Type& type) {
+    if (type.rank > 0) return "ARRAY OF " + name_of(type.element());
+    switch (type.base) {
+        case Base::integer: return "INTEGER";
+        case Base::real: return "REAL";
+        case Base::boolean: return "BOOLEAN";
+        case Base::text: return "TEXT";
+        case Base::record: return type.record->name.text;
+        case Base::nothing: return "nothing";
+        default: return "?";
+    }
+}
+
+void Checker::reject_duplicate(const Name& name, Place earlier) {
+    const bool is_reversed = earlier.file == name.place.file && earlier.line > name.place.line;
+    error(is_reversed ? earlier : name.place,
+          fmt::format("'{}' is already declared on line {}", name.text, is_reversed ? name.place.line : earlier.line));
+}
+
+void Checker::reject_unknown(const Name& name, std::string_view problem, const std::vector<std::string>& known) {
+    error(name.place, fmt::format(fmt::runtime(problem), name.text) + hitwarp::suggestion(name.text, known));
+}
+
+// Types come first, and then signatures, so that bodies can use them in any order.
+void Checker::check() {
+    index_types();
+    const Scope predefined = predefined_scope();
+    Scope top(&predefined);
+    declare(top, file_.constants);
+    declare(top, file_.procedures);
+    for (ComponentType& type : file_.types) index_members(type);
+
+    const Context context{&top};
+    for (Record& record : file_.records) {
+        check_data(record.fields, context);
+        order_record(record, 0);
+    }
+    check_data(file_.constants, context);
+    for (Routine& procedure : file_.procedures) {
+        check_routine(procedure, {.scope = &top, .routine = &procedure.signature});
+    }
+    for (ComponentType& type : file_.types) {
+        check_component(type, top);
+        check_containment(type, 0);
+    }
+    match_enclosures();
+    if (file_.experiment) check_routine(file_.experiment->routine, {.scope = &top, .in_experiment = true});
+}
+
+void Checker::index_types() {
+    for (const Record& record : file_.records) add(records_, record.name, record);
+    for (const ComponentType& type : file_.types) {
+        add(types_, type.signature.name, type);
+        if (const auto record = records_.find(type.name()); record != records_.end()) {
+            reject_duplicate(type.signature.name, record->second->name.place);
+        }
+    }
+    for (const ComponentType& type : standard_types()) {
+        types_.emplace(type.name(), &type);
+        for (const Signature& service : type.provides) add(members_[&type].provides, service.name, service);
+    }
+    for (Record& record : file_.records) {
+        Index<Variable>& fields = fields_[&record];
+        for (Variable& field : record.fields) {
+            resolve(field.declared);
+            add(fields, field.name, field);
+        }
+    }
+}
+
+void Checker::resolve(TypeExpr& declared) {
+    declared.type = {declared.base, nullptr, static_cast<int>(declared.dimensions.size())};
+    if (declared.base != Base::record) return;
+    const Name& name = declared.record;
+    if (const auto found = records_.find(name.text); found != records_.end()) {
+        declared.type.record = found->second;
+        return;
+    }
+    declared.type = {};
+    if (types_.contains(name.text)) {
+        error(name.place, fmt::format("'{}' is a component type; declare such parts under COMPONENT", name.text));
+    } else if (!diagnostics_.full()) {
+        std::vector<std::string> known{"INTEGER", "REAL", "BOOLEAN", "TEXT"};
+        for (const auto& entry : records_) known.push_back(entry.first);
+        reject_unknown(name, "unknown type '{}'", known);
+    }
+}
+
+void Checker::resolve(Signature& signature) {
+    for (Variable& parameter : signature.parameters) resolve(parameter.declared);
+    resolve(signature.result);
+}
+
+void Checker::declare(Scope& scope, const Name& name, const Symbol& symbol) {
+    if (const Symbol* earlier = scope.add(name.text, symbol)) reject_duplicate(name, earlier->place);
+}
+
+void Checker::declare(Scope& scope, std::vector<Variable>& variables) {
+    for (Variable& variable : variables) {
+        resolve(variable.declared);
+        declare(scope, variable.name,
+                {.variable = &variable, .place = variable.name.place, .visible_from = variable.visible_from});
+    }
+}
+
+void Checker::declare(Scope& scope, std::vector<Routine>& procedures) {
+    for (Routine& procedure : procedures) {
+        Signature& signature = procedure.signature;
+        resolve(signature);
+        declare(scope, signature.name, {.signature = &signature, .place = signature.name.place});
+    }
+}
+
+void Checker::check_bounds(TypeExpr& declared, const Context& context) {
+    for (std::optional<Range>& range : declared.dimensions) {
+        if (!range) continue;
+        require(range->first, {Base::integer}, "a bound", context);
+        require(range->last, {Base::integer}, "a bound", context);
+    }
+}
+
+void Checker::check_data(std::vector<Variable>& variables, const Context& context) {
+    for (Variable& variable : variables) {
+        check_bounds(variable.declared, context);
+        if (!variable.initial) continue;
+        require(*variable.initial, variable.declared.type, fmt::format("the value of '{}'", variable.name.text), context);
+    }
+}
+
+// A default may use the parameters before it.
+void Checker::check_parameters(Signature& signature, Scope& scope, Context context) {
+    declare(scope, signature.parameters);
+    context.scope = &scope;
+    context.in_default = true;
+    check_data(signature.parameters, context);
+    check_bounds(signature.result, context);
+}
+
+void Checker::check_routine(Routine& routine, Context context) {
+    Scope scope(context.scope);
+    context.scope = &scope;
+    check_parameters(routine.signature, scope, context);
+    for (Signature& use : routine.uses) {
+        Scope own(&scope);
+        check_parameters(use, own, context);
+        declare(scope, use.name, {.signature = &use, .place = use.name.place, .visible_from = use.visible_from});
+    }
+    declare(scope, routine.locals);
+    check_data(routine.locals, context);
+    check(routine.body, context);
+}
+
+// Returns the record's size in fields.
+std::size_t Checker::order_record(const Record& record, int depth) {
+    if (const auto known = record_sizes_.find(&record); known != record_sizes_.end()) {
+        if (known->second == 0) error(record.name.place, fmt::format("the record '{}' contains itself", record.name.text));
+        return known->second;
+    }
+    if (depth > deepest_records) {
+        error(record.name.place, fmt::format("records are nested more than {} deep", deepest_records));
+        return 1;
+    }
+    record_sizes_[&record] = 0;
+    std::size_t size = 1;
+    int height = 0;
+    for (const Variable& field : record.fields) {
+        const Record* inner = field.declared.type.record;
+        size += inner ? order_record(*inner, depth + 1) : 1;
+        if (inner) height = std::max(height, record_heights_[inner] + 1 + field.declared.type.rank);
+    }
+    if (size > largest_record || height > deepest_records) {
+        error(record.name.place, fmt::format("the record '{}' has more than {} fields in all, or nests more than {} deep",
+                                             record.name.text, largest_record, deepest_records));
+        size = 1;
+        height = 0;
+    }
+    file_.records_in_order.push_back(&record);
+    record_heights_[&record] = height;
+    return record_sizes_[&record] = size;
+}
+
+}  // namespace hislang

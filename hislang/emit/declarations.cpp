@@ -1,0 +1,177 @@
+// The file as a whole: records, constants, procedures and `main`.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "hislang/emit/emitter.hpp"
+#include "lib/text.hpp"
+
+namespace hislang {
+
+void Emitter::line(std::string_view text) {
+    if (!text.empty()) text_.append(4 * static_cast<std::size_t>(indent_), ' ');
+    text_ += text;
+    text_ += '\n';
+}
+
+void Emitter::open(std::string_view head) {
+    line(fmt::format("{}{{", head));
+    ++indent_;
+}
+
+void Emitter::close(std::string_view tail) {
+    --indent_;
+    line(tail);
+}
+
+void Emitter::between(std::string_view text) {
+    close(text);
+    ++indent_;
+}
+
+// Everything is declared before any function is defined, so the model's order does not matter.
+std::string Emitter::translation() {
+    line("// Translated from HI-SLANG by Hitwarp. hs::at and its like mark lines of the model.");
+    line("#include \"hislang/runtime/runtime.hpp\"\n\nnamespace model {\n");
+    line("using namespace std::string_literals;\n");
+    names_.open_scope();
+    for (const Record* each : file_.records_in_order) record(*each);
+    for (const Variable& constant : file_.constants) {
+        line(fmt::format("{} {};", cpp_type(constant.declared.type), names_.claim(&constant, constant.name.text)));
+    }
+    for (const Routine& procedure : file_.procedures) {
+        line(prototype(procedure, names_.claim(&procedure.signature, procedure.signature.name.text)) + ";");
+    }
+    for (const ComponentType& type : file_.types) line(fmt::format("struct {};", class_name(type.name())));
+    line();
+    for (const ComponentType& type : file_.types) name_members(type);
+    for (const ComponentType& type : file_.types) component_class(type);
+    for (const ComponentType& type : file_.types) component_bodies(type);
+    for (const Record* each : file_.records_in_order) record_initializer(*each);
+    for (const Routine& procedure : file_.procedures) routine(procedure, names_.of(&procedure.signature));
+    constants();
+    if (file_.experiment) routine(file_.experiment->routine, "Experiment");
+    line("}  // namespace model");
+    if (file_.experiment) main();
+    return std::move(text_);
+}
+
+void Emitter::record(const Record& record) {
+    const std::string name = class_name(record.name.text);
+    std::vector<std::string> members;
+    std::vector<std::string> labels;
+    open(fmt::format("struct {} ", name));
+    for (const Variable& field : record.fields) {
+        line(fmt::format("{} {}{{}};", cpp_type(field.declared.type), members.emplace_back(safe_name(field.name.text))));
+        labels.push_back(literal_of(field.name.text));
+    }
+    line();
+    line(fmt::format("static constexpr std::array<const char*, {}> Names{{{}}};", labels.size(), fmt::join(labels, ", ")));
+    line(fmt::format("static {} Initial();", name));
+    line(fmt::format("auto fields() {{ return std::tie({}); }}", fmt::join(members, ", ")));
+    line(fmt::format("bool operator==(const {}&) const = default;", name));
+    close("};\n");
+}
+
+// The work is done outside the class, where no field hides a constant.
+void Emitter::record_initializer(const Record& record) {
+    const std::string name = class_name(record.name.text);
+    open(fmt::format("{0} New{0}() ", name));
+    line("const hs::Frame Frame;");
+    line(name + " Record;");
+    for (const Variable& field : record.fields) {
+        if (!needs_initializer(field)) continue;
+        mark(field.name.place);
+        line(fmt::format("Record.{} = {};", safe_name(field.name.text), initial_value(field)));
+    }
+    line("return Record;");
+    close();
+    line(fmt::format("{0} {0}::Initial() {{ return New{0}(); }}\n", name));
+}
+
+bool Emitter::needs_initializer(const Variable& variable) {
+    return variable.initial || variable.declared.type.rank > 0 || variable.declared.type.is(Base::record);
+}
+
+std::string Emitter::parameter_list(const Signature& signature) {
+    std::vector<std::string> parameters;
+    parameters.reserve(signature.parameters.size());
+    for (const Variable& parameter : signature.parameters) {
+        parameters.push_back(cpp_type(parameter.declared.type) + " " + names_.claim(&parameter, parameter.name.text));
+    }
+    return fmt::format("{}", fmt::join(parameters, ", "));
+}
+
+std::string Emitter::prototype(const Routine& routine, const std::string& name) {
+    names_.open_scope();
+    const std::string parameters = parameter_list(routine.signature);
+    names_.close_scope();
+    return fmt::format("{} {}({})", cpp_type(routine.signature.result.type), name, parameters);
+}
+
+void Emitter::fit_parameters(const Signature& signature) {
+    for (const Variable& parameter : signature.parameters) {
+        const auto& dimensions = parameter.declared.dimensions;
+        if (std::ranges::none_of(dimensions, &std::optional<Range>::has_value)) continue;
+        const std::string& name = names_.of(&parameter);
+        mark(parameter.name.place);
+        line(fmt::format("{} = {};", name, fitted(name, parameter.declared)));
+    }
+}
+
+void Emitter::routine(const Routine& routine, const std::string& name) {
+    const Signature& signature = routine.signature;
+    routine_ = &signature;
+    names_.open_scope();
+    open(fmt::format("{} {}({}) ", cpp_type(signature.result.type), name, parameter_list(signature)));
+    if (file_.experiment && &routine == &file_.experiment->routine) {
+        require_method(file_.experiment->method);
+    } else if (signature.name && signature.of != Signature::Of::service) {
+        line("const hs::Frame Frame;");
+    }
+    fit_parameters(signature);
+    for (const Variable& local : routine.locals) {
+        if (needs_initializer(local)) mark(local.name.place);
+        const std::string value = needs_initializer(local) ? " = " + initial_value(local) : "{}";
+        line(fmt::format("{} {}{};", cpp_type(local.declared.type), names_.claim(&local, local.name.text), value));
+    }
+    block(routine.body);
+    const bool has_returned = !routine.body.empty() && routine.body.back().kind == Statement::Kind::result;
+    if (!signature.result.type.is(Base::nothing) && !has_returned) {
+        mark(routine.end);
+        line(fmt::format("hs::missing_result({});", literal_of(signature.name.text)));
+    }
+    close("}\n");
+    names_.close_scope();
+}
+
+void Emitter::constants() {
+    open("void DefineConstants() ");
+    for (const Variable& constant : file_.constants) {
+        const TypeExpr& declared = constant.declared;
+        mark(constant.name.place);
+        const std::string value = constant.initial ? as(*constant.initial, declared.type) : initial_value(constant);
+        const std::string chosen = fmt::format("hs::constant<{}>({}, {})", cpp_type(declared.type), literal_of(constant.name.text), value);
+        line(fmt::format("{} = {};", names_.of(&constant), fitted(chosen, declared)));
+    }
+    close("}\n");
+}
+
+// The folder is left out of the files' names, so that a model's place does not change its C++.
+void Emitter::main() {
+    const std::string folder = std::filesystem::path(model_.sources[0].name).parent_path() / "";
+    line();
+    open("int main(int argc, char** argv) ");
+    line("hs::Program program{{}, {}, model::DefineConstants, model::Experiment};");
+    for (const std::string& name : model_parameters_) line(fmt::format("program.parameters.push_back({});", literal_of(name)));
+    for (const auto& [name, text] : model_.sources) {
+        line(fmt::format("program.sources.push_back({{{},", literal_of(name.starts_with(folder) ? name.substr(folder.size()) : name)));
+        for (const std::string_view source_line : hitwarp::split(text, "\n")) line("    " + literal_of(std::string(source_line) + "\n"));
+        line("});");
+    }
+    line("return hs::run(argc, argv, std::move(program));");
+    close();
+}
+
+}  // namespace hislang

@@ -1,0 +1,124 @@
+// Writes a checked model as C++ against `hit`: a class for each component type, a function for
+// each service and procedure.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hislang/emit/names.hpp"
+#include "hislang/model.hpp"
+
+namespace hislang {
+
+// A C++ string literal. Whatever the text holds stays text.
+std::string literal_of(std::string_view text);
+
+std::string cpp_type(const Type& type);
+
+class Emitter {
+public:
+    explicit Emitter(const Model& model) : model_(model), file_(model.file) {}
+
+    // Has a `main` if the model has an experiment.
+    std::string translation();
+
+private:
+    // Values that are computed in order, ahead of the expression that uses them.
+    struct Temporaries {
+        bool are_needed = false;
+        std::vector<std::string> declarations{};
+    };
+
+    void line(std::string_view text = {});
+    void open(std::string_view head);
+    void close(std::string_view tail = "}");
+    void between(std::string_view text);
+
+    // declarations.cpp
+    void record(const Record& record);
+    void record_initializer(const Record& record);
+    std::string parameter_list(const Signature& signature);
+    std::string prototype(const Routine& routine, const std::string& name);
+    void routine(const Routine& routine, const std::string& name);
+    static bool needs_initializer(const Variable& variable);
+    void fit_parameters(const Signature& signature);
+    void constants();
+    void main();
+
+    // components.cpp
+    void name_members(const ComponentType& type);
+    void enter(const ComponentType& type);
+    void leave();
+    void constructor(const ComponentType& type);
+    void component_class(const ComponentType& type);
+    void service_members(const Routine& service);
+    void variables(const ComponentType& type);
+    void part(const Part& part);
+    void component_bodies(const ComponentType& type);
+    void binding(const Binding& binding);
+    std::string element_of(const Step& step);
+
+    // statements.cpp
+    void block(const Block& statements);
+    void statement(const Statement& statement);
+    void assignment(const Expr& target, const Expr& value);
+    std::string store(const Expr& target, const std::string& place, std::string value);
+    void if_statement(const Statement& statement);
+    void case_statement(const Statement& statement);
+    void branch(const Statement& statement);
+    void loop(const Statement& statement);
+    void concurrent(const Statement& statement);
+    void create(const Statement& statement);
+    void create_processes(const Statement& statement);
+
+    // experiment.cpp
+    void require_method(const Name& method);
+    std::string estimators(const Measure& measure);
+    void evaluate(const Evaluation& evaluation, Place place);
+    std::string model_instance(const Evaluation& evaluation);
+    void measure(const Measure& measure, const std::map<std::string, std::string>& objects);
+    void stop(const Stop& stop, const std::map<std::string, std::string>& objects);
+
+    // expressions.cpp
+    std::string place_arguments(Place place);
+    void mark(Place place);
+    std::string marked(const Expr& expr, const Type& type);
+    std::string as(const Expr& expr, const Type& type);
+    std::string expression(const Expr& expr);
+    std::string bare(const Expr& expr);
+    std::string operand(const Expr& expr, const Type& type, Temporaries& temporaries);
+    std::string path(const Expr& expr, Temporaries& temporaries);
+    std::string binary(const Expr& expr);
+    std::string call(const Expr& expr);
+    std::string special_call(const Expr& expr);
+    std::string callee(const Expr& expr, Temporaries& temporaries);
+    std::vector<std::string> actuals(const Expr& call, Temporaries& temporaries, bool is_model = false);
+    std::string hold_in(Temporaries& temporaries, const std::string& type, const std::string& value);
+    static Temporaries temporaries_for(const Expr& expr);
+    static std::string with(const Temporaries& temporaries, const std::string& result);
+    std::string bounds(const Range& range);
+    std::string fitted(std::string value, const TypeExpr& declared, std::size_t from = 0);
+    std::string initial_value(const Variable& variable);
+    std::string random_stream() const { return in_component_ ? "random()" : "hs::random()"; }
+    static bool can_fault(const Expr& expr);
+    static bool has_effects(const Expr& expr);
+
+    const Model& model_;
+    const File& file_;
+    Names names_;
+    std::string text_;
+    int indent_ = 0;
+
+    bool in_component_ = false;
+    const Signature* routine_ = nullptr;
+    Place place_;  // the latest mark
+    std::map<std::string, const Stream*> streams_;
+    std::map<const Signature*, const Binding*> bindings_;
+    std::map<const ComponentType*, std::set<std::string>> member_names_;
+    std::set<std::string> model_parameters_;
+};
+
+}  // namespace hislang

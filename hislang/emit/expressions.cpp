@@ -1,0 +1,348 @@
+// HI-SLANG evaluates from left to right and C++ in any order. Where that could show, operands go
+// into temporaries first, inside a lambda that is called at once.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "hislang/check/predefined.hpp"
+#include "hislang/emit/emitter.hpp"
+#include "lib/text.hpp"
+
+namespace hislang {
+namespace {
+
+using Kind = Expr::Kind;
+
+enum class Effect : std::uint8_t { none, reads, changes };
+
+Effect own_effect(const Expr& expr) {
+    if (expr.kind == Kind::name) return expr.variable && !expr.variable->is_constant ? Effect::reads : Effect::none;
+    if (expr.kind != Kind::call) return Effect::none;
+    if (!expr.predefined || expr.predefined->kind == Predefined::Kind::random) return Effect::changes;
+    const Predefined::Kind kind = expr.predefined->kind;
+    return kind == Predefined::Kind::clock || kind == Predefined::Kind::present ? Effect::reads : Effect::none;
+}
+
+Effect effect_of(const Expr& expr) {
+    Effect effect = own_effect(expr);
+    for (const Expr& operand : expr.operands) {
+        if (effect != Effect::changes) effect = std::max(effect, effect_of(operand));
+    }
+    return effect;
+}
+
+// The operands of an expression; for a[i].f[j] they are a, i and j.
+void collect_operands(const Expr& expr, std::vector<Effect>& effects) {
+    const bool is_path = expr.kind == Kind::index || expr.kind == Kind::field;
+    for (const Expr& index : expr.subscript) effects.push_back(effect_of(index));
+    for (const Expr& operand : expr.operands) {
+        const bool goes_on = is_path && &operand == expr.operands.data() &&
+                             (operand.kind == Kind::index || operand.kind == Kind::field);
+        if (goes_on) {
+            collect_operands(operand, effects);
+        } else {
+            effects.push_back(effect_of(operand));
+        }
+    }
+}
+
+bool is_control(const Expr& actual) {
+    return actual.predefined && actual.predefined->is_control();
+}
+
+// Whether the actuals cannot simply be written in their places.
+bool needs_rearranging(const Expr& call) {
+    if (call.kind != Kind::call || call.signature->parameters.empty()) return false;
+    std::vector<bool> is_given(call.signature->parameters.size());
+    std::size_t next = 0;
+    bool is_shuffled = false;
+    for (const Expr& actual : call.operands) {
+        is_shuffled = is_shuffled || (is_control(actual) ? next > 0 : actual.slot != next++);
+        if (!is_control(actual)) is_given[actual.slot] = true;
+    }
+    for (std::size_t i = 0; i < is_given.size(); ++i) {
+        if (!is_given[i] && !call.signature->parameters[i].initial->is_literal()) return true;
+    }
+    return is_shuffled && std::ranges::any_of(call.operands, [](const Expr& actual) { return effect_of(actual) == Effect::changes; });
+}
+
+std::string real_literal(double value) {
+    const std::string text = hitwarp::real_text(value);
+    return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+const char* checked_operator(const std::string& op, bool is_integer) {
+    if (op == "/") return "hs::divide";
+    if (op == "**") return "hs::power";
+    if (op == "&") return "hs::join";
+    if (op == "//") return is_integer ? "hs::quotient" : "hs::real_quotient";
+    if (op == "mod") return is_integer ? "hs::modulo" : "hs::real_modulo";
+    if (!is_integer) return nullptr;
+    return op == "+" ? "hs::add" : op == "-" ? "hs::subtract" : op == "*" ? "hs::multiply" : nullptr;
+}
+
+std::string plain_operator(const std::string& op) {
+    return op == "and" ? "&&" : op == "or" ? "||" : op == "=" ? "==" : op == "<>" ? "!=" : op;
+}
+
+bool can_fault_itself(const Expr& expr) {
+    if (expr.kind == Kind::binary) return checked_operator(expr.name.text, expr.type.is(Base::integer)) != nullptr;
+    if (expr.kind == Kind::unary) return expr.type.is(Base::integer) && !expr.operands[0].is_literal();
+    return expr.kind == Kind::call || expr.kind == Kind::index;
+}
+
+}  // namespace
+
+std::string literal_of(std::string_view text) {
+    std::string literal = "\"";
+    for (const char c : text) {
+        const auto byte = static_cast<unsigned char>(c);
+        if (c == '"' || c == '\\' || (c == '?' && literal.ends_with('?'))) {
+            literal += {'\\', c};
+        } else if (c == '\n') {
+            literal += "\\n";
+        } else if (byte < ' ' || byte > '~') {
+            literal += fmt::format("\\{:03o}", byte == 0 ? '?' : byte);
+        } else {
+            literal += c;
+        }
+    }
+    return literal + "\"";
+}
+
+std::string cpp_type(const Type& type) {
+    if (type.rank > 0) return fmt::format("hs::Array<{}>", cpp_type(type.element()));
+    switch (type.base) {
+        case Base::integer: return "hs::Integer";
+        case Base::real: return "hs::Real";
+        case Base::boolean: return "bool";
+        case Base::text: return "hs::Text";
+        case Base::record: return class_name(type.record->name.text);
+        default: return "void";
+    }
+}
+
+bool Emitter::can_fault(const Expr& expr) {
+    return can_fault_itself(expr) || std::ranges::any_of(expr.operands, can_fault);
+}
+
+bool Emitter::has_effects(const Expr& expr) {
+    return effect_of(expr) == Effect::changes;
+}
+
+std::string Emitter::place_arguments(Place place) {
+    place_ = place;
+    const unsigned column = place.column;
+    const unsigned file = place.file;
+    return file == 0 ? fmt::format("{}, {}", place.line, column) : fmt::format("{}, {}, {}", place.line, column, file);
+}
+
+void Emitter::mark(Place place) {
+    line(fmt::format("hs::at({});", place_arguments(place)));
+}
+
+// For an expression that is not at the start of a statement.
+std::string Emitter::marked(const Expr& expr, const Type& type) {
+    if (!can_fault(expr)) return as(expr, type);
+    const std::string place = place_arguments(expr.start());
+    return fmt::format("(hs::at({}), {})", place, as(expr, type));
+}
+
+std::string Emitter::as(const Expr& expr, const Type& type) {
+    if (expr.type == type) return expression(expr);
+    if (expr.kind == Kind::integer) return real_literal(static_cast<double>(expr.integer));
+    return fmt::format("{}({})", cpp_type(type), expression(expr));
+}
+
+std::string Emitter::expression(const Expr& expr) {
+    const bool is_elsewhere = expr.place.line != place_.line || expr.place.file != place_.file;
+    if (!is_elsewhere || !can_fault_itself(expr) || expr.type.is(Base::nothing)) return bare(expr);
+    const Place outer = place_;
+    const std::string place = place_arguments(expr.place);
+    const std::string text = bare(expr);
+    place_ = outer;
+    return fmt::format("hs::on([&] {{ return {}; }}, {})", text, place);
+}
+
+std::string Emitter::bare(const Expr& expr) {
+    switch (expr.kind) {
+        case Kind::integer: return std::to_string(expr.integer);
+        case Kind::real: return real_literal(expr.real);
+        case Kind::boolean: return expr.name.text;
+        case Kind::text: return literal_of(expr.name.text) + "s";
+        case Kind::name: return names_.of(expr.variable ? static_cast<const void*>(expr.variable) : expr.signature);
+        case Kind::call: return call(expr);
+        case Kind::binary: return binary(expr);
+        case Kind::array: {
+            std::vector<std::string> elements;
+            elements.reserve(expr.operands.size());
+            for (const Expr& element : expr.operands) elements.push_back(as(element, expr.type.element()));
+            return fmt::format("{}{{{}}}", cpp_type(expr.type), fmt::join(elements, ", "));
+        }
+        case Kind::index:
+        case Kind::field: {
+            Temporaries temporaries = temporaries_for(expr);
+            const std::string text = path(expr, temporaries);
+            return with(temporaries, text);
+        }
+        case Kind::unary: break;
+    }
+    std::string value = expression(expr.operands[0]);
+    if (expr.name.text == "+") return value;
+    if (can_fault_itself(expr)) return fmt::format("hs::negate({})", value);
+    return fmt::format("({}{})", expr.name.text == "not" ? "!" : "-", value);
+}
+
+Emitter::Temporaries Emitter::temporaries_for(const Expr& expr) {
+    std::vector<Effect> effects;
+    collect_operands(expr, effects);
+    const bool order_shows = std::ranges::count(effects, Effect::changes) > 0 &&
+                             std::ssize(effects) - std::ranges::count(effects, Effect::none) > 1;
+    return {order_shows || needs_rearranging(expr)};
+}
+
+std::string Emitter::with(const Temporaries& temporaries, const std::string& result) {
+    if (temporaries.declarations.empty()) return result;
+    return fmt::format("[&] {{ {} return {}; }}()", fmt::join(temporaries.declarations, " "), result);
+}
+
+std::string Emitter::hold_in(Temporaries& temporaries, const std::string& type, const std::string& value) {
+    std::string name = names_.fresh("Value");
+    temporaries.declarations.push_back(fmt::format("const {} {} = {};", type, name, value));
+    return name;
+}
+
+std::string Emitter::operand(const Expr& expr, const Type& type, Temporaries& temporaries) {
+    std::string value = as(expr, type);
+    if (!temporaries.are_needed || expr.is_literal()) return value;
+    return hold_in(temporaries, is_control(expr) ? "auto" : cpp_type(type), value);
+}
+
+// A variable at the root is not copied, so this also gives the target of an assignment.
+std::string Emitter::path(const Expr& expr, Temporaries& temporaries) {
+    if (expr.kind == Kind::name) return bare(expr);
+    if (expr.kind != Kind::index && expr.kind != Kind::field) return operand(expr, expr.type, temporaries);
+    const std::string base = path(expr.operands[0], temporaries);
+    if (expr.kind == Kind::field) return base + "." + safe_name(expr.name.text);
+    return fmt::format("{}[{}]", base, operand(expr.operands[1], {Base::integer}, temporaries));
+}
+
+std::string Emitter::binary(const Expr& expr) {
+    const std::string& op = expr.name.text;
+    const Expr& left = expr.operands[0];
+    const Expr& right = expr.operands[1];
+    const bool is_comparison = expr.type.is(Base::boolean);
+    const Type type = !is_comparison ? expr.type : left.type.base == Base::integer ? right.type : left.type;
+    Temporaries temporaries = op == "and" || op == "or" ? Temporaries{} : temporaries_for(expr);
+    const std::string a = operand(left, type, temporaries);
+    const std::string b = operand(right, type, temporaries);
+    const char* function = checked_operator(op, expr.type.is(Base::integer));
+    return with(temporaries, function ? fmt::format("{}({}, {})", function, a, b)
+                                      : fmt::format("({} {} {})", a, plain_operator(op), b));
+}
+
+// Control procedures come first, and then one value for each parameter.
+std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& temporaries, bool is_model) {
+    const std::vector<Variable>& parameters = call.signature->parameters;
+    std::vector<std::string> controls;
+    std::vector<std::string> values(parameters.size());
+    for (const Expr& actual : call.operands) {
+        if (is_control(actual)) {
+            controls.push_back(operand(actual, actual.type, temporaries));
+        } else {
+            values[actual.slot] = operand(actual, parameters[actual.slot].declared.type, temporaries);
+        }
+    }
+    // While a default is written, the parameters before it stand for their values here.
+    std::vector<std::string> own_names;
+    for (std::size_t i = 0; i < parameters.size(); ++i) {
+        const Variable& parameter = parameters[i];
+        const std::string type = cpp_type(parameter.declared.type);
+        if (values[i].empty()) values[i] = operand(*parameter.initial, parameter.declared.type, temporaries);
+        if (is_model) {
+            const std::string& name = parameter.name.text;
+            const auto has_name = [&](const Variable& constant) { return constant.name.text == name; };
+            const bool can_be_set = std::ranges::none_of(file_.constants, has_name);
+            model_parameters_.insert(name);
+            values[i] = hold_in(temporaries, type, fmt::format("hs::parameter<{}>({}, {}{})", type, literal_of(name), values[i], can_be_set ? "" : ", false"));
+        }
+        own_names.push_back(names_.rename(&parameter, values[i]));
+    }
+    for (std::size_t i = 0; i < parameters.size(); ++i) names_.rename(&parameters[i], own_names[i]);
+    controls.insert(controls.end(), values.begin(), values.end());
+    return controls;
+}
+
+std::string Emitter::callee(const Expr& expr, Temporaries& temporaries) {
+    if (expr.predefined) {
+        const std::string name(expr.predefined->cpp);
+        const bool is_method = expr.predefined->kind == Predefined::Kind::random && !name.starts_with("hs::");
+        return is_method ? random_stream() + "." + name : name;
+    }
+    std::string name = names_.of(expr.signature);
+    // Qualified, or the types of the arguments could lead to a function of another namespace.
+    if (expr.signature->of == Signature::Of::procedure) return "model::" + name;
+    if (expr.subscript.empty()) return name;
+    return fmt::format("{}[{}]", name, operand(expr.subscript[0], {Base::integer}, temporaries));
+}
+
+std::string Emitter::call(const Expr& expr) {
+    if (std::string text = special_call(expr); !text.empty()) return text;
+    Temporaries temporaries = temporaries_for(expr);
+    const std::string function = callee(expr, temporaries);
+    std::vector<std::string> values = actuals(expr, temporaries);
+    if (function == "hs::discrete") values.insert(values.begin(), random_stream());
+    return with(temporaries, fmt::format("{}({})", function, fmt::join(values, ", ")));
+}
+
+// Braces and << evaluate from left to right as they are. Empty for any other call.
+std::string Emitter::special_call(const Expr& expr) {
+    if (!expr.predefined) return {};
+    const Predefined& function = *expr.predefined;
+    std::vector<std::string> values;
+    if (function.kind == Predefined::Kind::bound) {
+        return fmt::format("{}.{}()", expression(expr.operands[0]), function.cpp);
+    }
+    if (function.kind == Predefined::Kind::number) {
+        for (const Expr& actual : expr.operands) values.push_back(as(actual, expr.type));
+        return fmt::format("{}<{}>({{{}}})", function.cpp, cpp_type(expr.type), fmt::join(values, ", "));
+    }
+    if (function.kind != Predefined::Kind::writeln) return {};
+    for (const Expr& actual : expr.operands) values.push_back(" << " + expression(actual));
+    return fmt::format("({}(){}).write()", function.cpp, fmt::join(values, ""));
+}
+
+std::string Emitter::bounds(const Range& range) {
+    const std::string first = expression(range.first);
+    return fmt::format("{{{}, {}}}", first, expression(range.last));
+}
+
+// Gives a value the bounds that are declared for the dimensions from `from` on.
+std::string Emitter::fitted(std::string value, const TypeExpr& declared, std::size_t from) {
+    std::vector<std::string> levels;
+    std::size_t needed = 0;
+    for (std::size_t i = from; i < declared.dimensions.size(); ++i) {
+        const std::optional<Range>& range = declared.dimensions[i];
+        levels.push_back(range ? "hs::Bounds" + bounds(*range) : "hs::unbounded");
+        if (range) needed = levels.size();
+    }
+    levels.resize(needed);
+    return levels.empty() ? value : fmt::format("hs::fit({}, {})", value, fmt::join(levels, ", "));
+}
+
+std::string Emitter::initial_value(const Variable& variable) {
+    const TypeExpr& declared = variable.declared;
+    if (variable.initial) return fitted(as(*variable.initial, declared.type), declared);
+    Type type = declared.type;
+    std::string head;
+    std::string tail;
+    for (const std::optional<Range>& range : declared.dimensions) {
+        if (!range) break;
+        head += fmt::format("{}{{hs::Bounds{}, ", cpp_type(type), bounds(*range));
+        tail += "}";
+        type = type.element();
+    }
+    return head + cpp_type(type) + (type.is(Base::record) ? "::Initial()" : "()") + tail;
+}
+
+}  // namespace hislang

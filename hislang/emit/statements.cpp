@@ -1,0 +1,216 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "hislang/emit/emitter.hpp"
+
+namespace hislang {
+namespace {
+
+using Kind = Statement::Kind;
+
+constexpr Type integer{Base::integer};
+constexpr Type real{Base::real};
+constexpr Type boolean{Base::boolean};
+
+// An expression's own outer brackets serve as those of an `if`.
+std::string bracketed(const std::string& text) {
+    int depth = 0;
+    bool is_enclosed = text.find('"') == std::string::npos;
+    for (std::size_t i = 0; i + 1 < text.size(); ++i) {
+        depth += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
+        is_enclosed = is_enclosed && depth > 0;
+    }
+    return is_enclosed && text.starts_with('(') ? text : "(" + text + ")";
+}
+
+}  // namespace
+
+void Emitter::block(const Block& statements) {
+    for (const Statement& each : statements) statement(each);
+}
+
+void Emitter::statement(const Statement& statement) {
+    const std::vector<Expr>& exprs = statement.exprs;
+    const bool is_harmless = statement.kind == Kind::assignment && exprs[0].type.rank == 0 &&
+                             std::ranges::none_of(exprs, can_fault);
+    const bool marks_itself = statement.kind == Kind::if_ || statement.kind == Kind::loop ||
+                              statement.kind == Kind::while_ || statement.kind == Kind::concurrent;
+    if (!is_harmless && !marks_itself) mark(statement.place);
+    switch (statement.kind) {
+        case Kind::assignment: assignment(exprs[0], exprs[1]); break;
+        case Kind::call: line(expression(exprs[0]) + ";"); break;
+        case Kind::if_: if_statement(statement); break;
+        case Kind::case_: case_statement(statement); break;
+        case Kind::branch: branch(statement); break;
+        case Kind::concurrent: concurrent(statement); break;
+        case Kind::create: create(statement); break;
+        case Kind::evaluate: evaluate(statement.evaluation[0], statement.place); break;
+        case Kind::update:
+            line(fmt::format("{}.update({});", names_.of(streams_.at(statement.stream.text)), as(exprs[0], real)));
+            break;
+        case Kind::result:
+            line(fmt::format("return {};", fitted(as(exprs[0], routine_->result.type), routine_->result)));
+            break;
+        default: loop(statement); break;
+    }
+}
+
+// The target's indices are evaluated before the value. The element itself is found afterwards,
+// since other processes may change the array while the value waits for a service.
+void Emitter::assignment(const Expr& target, const Expr& value) {
+    const bool is_call_free = !has_effects(target) && !has_effects(value);
+    Temporaries temporaries{!is_call_free && target.kind != Expr::Kind::name};
+    const std::string place = path(target, temporaries);
+    const std::string text = store(target, place, operand(value, target.type, temporaries));
+    if (temporaries.declarations.empty()) {
+        line(text);
+        return;
+    }
+    open("");
+    for (const std::string& declaration : temporaries.declarations) line(declaration);
+    line(text);
+    close();
+}
+
+std::string Emitter::store(const Expr& target, const std::string& place, std::string value) {
+    const Expr* owner = &target;
+    while (owner->kind == Expr::Kind::index) owner = owner->operands.data();
+    const TypeExpr& declared = owner->variable->declared;
+    const std::size_t from = declared.dimensions.size() - static_cast<std::size_t>(target.type.rank);
+    std::size_t fixed = 0;
+    while (from + fixed < declared.dimensions.size() && declared.dimensions[from + fixed]) ++fixed;
+    // Bounds inside a dimension without any are not in the target yet, and are evaluated anew.
+    const auto inner = declared.dimensions.begin() + static_cast<std::ptrdiff_t>(from + fixed);
+    if (std::any_of(inner, declared.dimensions.end(), [](const auto& range) { return range.has_value(); })) {
+        return fmt::format("{} = {};", place, fitted(std::move(value), declared, from));
+    }
+    if (fixed == 0) return fmt::format("{} = {};", place, value);
+    return fmt::format("hs::assign<{}>({}, {});", fixed, place, value);
+}
+
+void Emitter::if_statement(const Statement& statement) {
+    for (const Arm& arm : statement.arms) {
+        const std::string test = arm.exprs.empty() ? "" : "if " + bracketed(marked(arm.exprs[0], boolean)) + " ";
+        if (&arm == statement.arms.data()) {
+            open(test);
+        } else {
+            between("} else " + test + "{");
+        }
+        block(arm.body);
+    }
+    close();
+}
+
+void Emitter::case_statement(const Statement& statement) {
+    const Expr& selector = statement.exprs[0];
+    const std::string name = names_.fresh("Case");
+    line(fmt::format("[[maybe_unused]] const {} {} = {};", cpp_type(selector.type), name, expression(selector)));
+    for (const Arm& arm : statement.arms) {
+        std::vector<std::string> tests;
+        for (const Expr& label : arm.exprs) {
+            const bool widens = selector.type != label.type && label.type.base == Base::real;
+            const Type type = widens ? label.type : selector.type;
+            tests.push_back(fmt::format("{} == {}", widens ? fmt::format("{}({})", cpp_type(type), name) : name, marked(label, type)));
+        }
+        const std::string test = tests.empty() ? "" : fmt::format("if ({}) ", fmt::join(tests, " || "));
+        if (&arm == statement.arms.data()) {
+            open(test);
+        } else {
+            between("} else " + test + "{");
+        }
+        block(arm.body);
+    }
+    if (!statement.arms.empty()) close();
+}
+
+void Emitter::branch(const Statement& statement) {
+    std::vector<std::string> probabilities;
+    for (const Arm& arm : statement.arms) {
+        if (!arm.exprs.empty()) probabilities.push_back(as(arm.exprs[0], real));
+    }
+    open(fmt::format("switch (hs::branch({}, {{{}}})) ", random_stream(), fmt::join(probabilities, ", ")));
+    int number = 0;
+    for (const Arm& arm : statement.arms) {
+        open(arm.exprs.empty() ? "default: " : fmt::format("case {}: ", ++number));
+        block(arm.body);
+        line("break;");
+        close();
+    }
+    close();
+}
+
+void Emitter::loop(const Statement& statement) {
+    const std::vector<Expr>& exprs = statement.exprs;
+    const std::string counter = names_.fresh("Count");
+    if (statement.kind == Kind::average) {
+        open(fmt::format("for (auto {0} = {1}.geometric({2}); {0} > 0; --{0}) ", counter, random_stream(), as(exprs[0], real)));
+    } else if (statement.kind == Kind::for_range) {
+        const Type& type = exprs[0].type;
+        const std::vector<std::string> values{as(exprs[1], type), as(exprs[2], type), as(exprs[3], type)};
+        open(fmt::format("for (hs::Steps<{1}> {0}{{{2}}}; {0}.next({3});) ", counter, cpp_type(type), fmt::join(values, ", "), bare(exprs[0])));
+    } else if (statement.kind == Kind::for_list) {
+        open(fmt::format("for (int {0} = 1; {0} <= {1}; ++{0}) ", counter, exprs.size() - 1));
+    } else {
+        open("for (;;) ");
+    }
+    line(fmt::format("hs::pass({});", place_arguments(statement.place)));
+    if (statement.kind == Kind::while_) line(fmt::format("if (!{}) break;", expression(exprs[0])));
+    for (std::size_t i = 1; statement.kind == Kind::for_list && i < exprs.size(); ++i) {
+        line(fmt::format("if ({} == {}) {}", counter, i, store(exprs[0], bare(exprs[0]), as(exprs[i], exprs[0].type))));
+    }
+    block(statement.arms[0].body);
+    if (statement.until) line(fmt::format("if {} break;", bracketed(marked(*statement.until, boolean))));
+    close();
+}
+
+void Emitter::concurrent(const Statement& statement) {
+    open("concurrent([&] ");
+    for (const Arm& arm : statement.arms) {
+        if (&arm != statement.arms.data()) between("}, [&] {");
+        block(arm.body);
+    }
+    close("});");
+}
+
+// The lambdas take a copy of the creator's locals.
+void Emitter::create(const Statement& statement) {
+    using When = Statement::When;
+    if (statement.when == When::now) {
+        create_processes(statement);
+        return;
+    }
+    const std::string time = as(statement.exprs[2], real);
+    if (statement.when == When::every) {
+        open("every([=, this] ");
+        mark(statement.place);
+        line(fmt::format("return {};", time));
+        between("}, [=, this] {");
+    } else {
+        // Named first: C++ might copy the locals before a service in the time has returned.
+        const std::string name = names_.fresh("Time");
+        line(fmt::format("const hs::Real {} = {};", name, time));
+        open(fmt::format("{}({}, [=, this] ", statement.when == When::at ? "at" : "after", name));
+    }
+    mark(statement.place);
+    create_processes(statement);
+    close("});");
+}
+
+void Emitter::create_processes(const Statement& statement) {
+    const Expr& count = statement.exprs[0];
+    const Expr& call = statement.exprs[1];
+    const bool is_one = count.kind == Expr::Kind::integer && count.integer == 1;
+    if (!is_one) {
+        open(fmt::format("for (auto {0} = hs::process_count({1}); {0} > 0; --{0}) ", names_.fresh("Left"), expression(count)));
+        line(fmt::format("hs::pass({});", place_arguments(statement.place)));
+    }
+    Temporaries temporaries = temporaries_for(call);
+    std::vector<std::string> values = actuals(call, temporaries);
+    values.insert(values.begin(), names_.of(call.signature));
+    for (const std::string& declaration : temporaries.declarations) line(declaration);
+    line(fmt::format("create({});", fmt::join(values, ", ")));
+    if (!is_one) close();
+}
+
+}  // namespace hislang

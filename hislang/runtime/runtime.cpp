@@ -1,0 +1,133 @@
+#include "hislang/runtime/runtime.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "lib/child.hpp"
+#include "lib/text.hpp"
+#include "oopdes/kernel/lsm.hpp"
+
+namespace hs {
+namespace {
+
+// Only the thread that runs the experiment uses these.
+oopdes::Session* the_session = nullptr;
+hitwarp::Random* experiment_stream = nullptr;
+
+}  // namespace
+
+std::size_t Bounds::size(std::size_t cells) const {
+    if (last < first) return 0;
+    const std::size_t extent = static_cast<std::size_t>(last) - static_cast<std::size_t>(first);
+    if (extent >= largest_array / cells) {
+        hitwarp::fault(fmt::format("an array with the bounds {}..{} would have more than {} elements",
+                                   first, last, largest_array));
+    }
+    return extent + 1;
+}
+
+void reject_length(std::size_t given, Bounds wanted) {
+    hitwarp::fault(fmt::format("an array of {} elements does not fit the bounds {}..{}", given,
+                               wanted.first, wanted.last));
+}
+
+void Frame::check_depth() {
+    constexpr std::size_t needed = std::size_t{1} << 20;
+    if (depth < deepest_procedures && oopdes::stack_room() >= needed) return;
+    hitwarp::fault("runaway recursion: procedure calls are nested {} deep", depth);
+}
+
+void missing_result(const char* name) {
+    hitwarp::fault(fmt::format("'{}' has come to its end without a RESULT", name));
+}
+
+oopdes::Session& session() {
+    return *the_session;
+}
+
+Real now() {
+    return hit::detail::current_component ? hit::detail::current_component->now() : 0;
+}
+
+hitwarp::Random& random() {
+    return hit::detail::current_component ? hit::detail::current_component->random() : *experiment_stream;
+}
+
+Integer discrete(hitwarp::Random& random, const Array<Real>& weights) {
+    const std::vector<Real>& values = weights;
+    return weights.first_index() + static_cast<Integer>(random.discrete(values));
+}
+
+Integer process_count(Integer count) {
+    if (count < 0) hitwarp::fault(fmt::format("the number of processes, {}, is negative", count));
+    return count;
+}
+
+Text join(const Text& left, const Text& right) {
+    constexpr std::size_t longest = 100'000'000;
+    if (left.size() + right.size() > longest) hitwarp::fault("a text would be longer than {} bytes", longest);
+    return left + right;
+}
+
+void Line::append(const oopdes::Value& value) {
+    using Type = oopdes::Value::Type;
+    switch (value.type) {
+        case Type::integer: text_ += std::to_string(value.integer); return;
+        case Type::real: text_ += hitwarp::real_text(value.real); return;
+        case Type::boolean: text_ += value.integer != 0 ? "TRUE" : "FALSE"; return;
+        case Type::text: text_ += value.text; return;
+        case Type::list:
+        case Type::record: break;
+    }
+    text_ += value.type == Type::list ? '[' : '(';
+    for (std::size_t i = 0; i < value.items.size(); ++i) {
+        if (i > 0) text_ += ", ";
+        append(value.items[i]);
+    }
+    text_ += value.type == Type::list ? ']' : ')';
+}
+
+void Line::write() const {
+    if (oopdes::detail::current_lsm) {
+        oopdes::SimProcess::write_line(text_);
+    } else {
+        const hitwarp::OutsideArena outside;
+        session().write_line(text_);
+    }
+}
+
+std::vector<std::string> elements_of(std::string_view text) {
+    text = hitwarp::trim(text);
+    if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
+    std::vector<std::string> elements;
+    if (hitwarp::trim(text).empty()) return elements;
+    for (const std::string_view part : hitwarp::split(text, ",")) elements.emplace_back(hitwarp::trim(part));
+    return elements;
+}
+
+void reject_setting(std::string_view name) {
+    hitwarp::usage_error(fmt::format("--set {}: a record or an array of arrays cannot be set", name));
+}
+
+void require_simulation(const char* method) {
+    if (session().method() == "simulative") return;
+    hitwarp::fault(fmt::format("METHOD {} is not available; run with --method simulative", method));
+}
+
+int run(int argc, char** argv, Program program) {
+    const std::filesystem::path folder = hitwarp::environment_variable(folder_variable);
+    for (hitwarp::SourceFile& source : program.sources) source.name = folder / source.name;
+    const auto body = [&](oopdes::Session& session) {
+        hitwarp::Random stream(session.seed(), "");
+        the_session = &session;
+        experiment_stream = &stream;
+        for (const char* name : program.parameters) session.declare(name);
+        program.define_constants();
+        session.check_settings();
+        program.experiment();
+    };
+    return oopdes::run(argc, argv, body, program.sources);
+}
+
+}  // namespace hs

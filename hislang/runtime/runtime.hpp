@@ -1,0 +1,192 @@
+// All that a translated model includes. It is for generated code, and no public interface.
+#pragma once
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <tuple>
+
+#include "hislang/runtime/array.hpp"
+#include "hislang/runtime/numbers.hpp"
+#include "models/standard/standard.hpp"
+
+namespace hs {
+
+using Text = std::string;
+
+inline constexpr int deepest_procedures = 20'000;
+
+// Marks the statement that a fault would be reported at.
+inline void at(unsigned line, unsigned column, unsigned file = 0) {
+    hitwarp::current_place = {line, column & 0xFFFFFF, file & 0xFF};
+}
+
+// The same at the head of a loop.
+inline void pass(unsigned line, unsigned column, unsigned file = 0) {
+    at(line, column, file);
+    oopdes::pulse();
+}
+
+// The same in a member's initializer.
+inline hit::Component* here(hit::Component* owner, unsigned line, unsigned column, unsigned file = 0) {
+    at(line, column, file);
+    return owner;
+}
+
+// The same for a part of a statement that is on another line.
+template <class F>
+auto on(F part, unsigned line, unsigned column, unsigned file = 0) {
+    const hitwarp::Place statement = hitwarp::current_place;
+    at(line, column, file);
+    auto value = part();
+    hitwarp::current_place = statement;
+    return value;
+}
+
+// Lives as long as a call of a procedure.
+class Frame {
+public:
+    Frame() : caller_(hitwarp::current_place) {
+        oopdes::pulse();
+        if (depth >= 16) check_depth();
+        ++depth;
+    }
+    Frame(const Frame&) = delete;
+    Frame& operator=(const Frame&) = delete;
+    ~Frame() {
+        --depth;
+        hitwarp::current_place = caller_;
+    }
+
+private:
+    static void check_depth();
+
+    // A procedure never waits, so this is 0 between events.
+    static inline constinit thread_local int depth = 0;
+    hitwarp::Place caller_;
+};
+
+// A member whose only job is to run code at its place among the others.
+struct Initializer {
+    template <class F>
+    explicit Initializer(F code) {
+        code();
+    }
+};
+
+[[noreturn, gnu::cold]] void missing_result(const char* name);
+
+oopdes::Session& session();
+Real now();
+
+// The running component's stream, or else the experiment's.
+hitwarp::Random& random();
+
+Integer discrete(hitwarp::Random& random, const Array<Real>& weights);
+Integer process_count(Integer count);
+Text join(const Text& left, const Text& right);
+
+// The number of the arm taken, from 1; or 0 for what is left of 1.
+inline int branch(hitwarp::Random& random, std::initializer_list<Real> probabilities) {
+    const Real drawn = random.unit();
+    Real total = 0;
+    int passed = 0;
+    for (const Real probability : probabilities) {
+        if (!(probability >= 0)) hitwarp::fault("the probability {} is negative", probability);
+        total += probability;
+        passed += drawn >= total ? 1 : 0;
+    }
+    if (total > 1 + 1e-9) hitwarp::fault("the probabilities add up to {}, which is above 1", total);
+    return passed == static_cast<int>(probabilities.size()) ? 0 : passed + 1;
+}
+
+// Records list the names of their fields in `Names`.
+template <class T>
+oopdes::Value value_of(const T& value) {
+    oopdes::Value result;
+    if constexpr (is_array<T>) {
+        for (std::size_t i = 0; i < value.size(); ++i) result.items.push_back(hs::value_of(value.nth(i)));
+    } else if constexpr (hitwarp::detail::ListsFields<T>) {
+        result.type = oopdes::Value::Type::record;
+        result.names.assign(T::Names.begin(), T::Names.end());
+        const auto add = [&](const auto&... fields) { (result.items.push_back(hs::value_of(fields)), ...); };
+        std::apply(add, const_cast<T&>(value).fields());
+    } else if constexpr (std::is_same_v<T, int>) {
+        result = Integer{value};
+    } else {
+        result = value;
+    }
+    return result;
+}
+
+// A line of output, from its parts in order.
+class Line {
+public:
+    template <class T>
+    Line& operator<<(const T& value) {
+        append(hs::value_of(value));
+        return *this;
+    }
+
+    void write() const;
+
+private:
+    void append(const oopdes::Value& value);
+
+    Text text_;
+};
+
+// Reads what `--set` gives for an array of scalars: `[1, 2, 3]`, or the same without brackets.
+std::vector<std::string> elements_of(std::string_view text);
+[[noreturn]] void reject_setting(std::string_view name);
+
+// Replaces the value by that of a `--set`, if there is one.
+template <class T>
+bool read_setting(std::string_view name, T& value) {
+    const std::string* text = session().setting(name);
+    if (!text) return false;
+    if constexpr (!hitwarp::detail::ListsFields<T>) {
+        oopdes::parse_setting(name, *text, value);
+    } else if constexpr (requires(typename T::Element element) { oopdes::parse_setting(name, *text, element); }) {
+        value = {};
+        for (const std::string& part : elements_of(*text)) {
+            typename T::Element element{};
+            oopdes::parse_setting(name, part, element);
+            value.push_back(element);
+        }
+    } else {
+        reject_setting(name);
+    }
+    return true;
+}
+
+template <class T>
+T constant(std::string_view name, T value) {
+    if (hs::read_setting(name, value)) session().list_constant(name, hs::value_of(value));
+    return value;
+}
+
+// A model's parameter cannot be set if a constant has its name.
+template <class T>
+T parameter(std::string_view name, T value, bool can_be_set = true) {
+    if (can_be_set) hs::read_setting(name, value);
+    session().list_parameter(name, hs::value_of(value));
+    return value;
+}
+
+// Faults unless `--method simulative` overrides the experiment's METHOD.
+void require_simulation(const char* method);
+
+struct Program {
+    hitwarp::Sources sources;             // for messages; named relative to the first
+    std::vector<const char*> parameters;  // of the models
+    void (*define_constants)();
+    void (*experiment)();
+};
+
+// Holds the folder of the model's file, so that messages name it as the user did.
+inline constexpr const char* folder_variable = "HITWARP_SOURCE_FOLDER";
+
+int run(int argc, char** argv, Program program);
+
+}  // namespace hs

@@ -1,0 +1,294 @@
+// The syntax tree of a HI-SLANG file. The checker fills in the members marked "checked", and a
+// tree that it accepts is the model that every back end works from.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/error.hpp"
+
+namespace hislang {
+
+using hitwarp::Place;
+
+struct ComponentType;
+struct Predefined;
+struct Record;
+struct Routine;
+struct Signature;
+struct Variable;
+
+struct Name {
+    std::string text;  // in lower case
+    Place place;
+    std::size_t order = 0;  // its token's position, across copied files
+
+    explicit operator bool() const { return !text.empty(); }
+};
+
+enum class Base : std::uint8_t { unknown, nothing, integer, real, boolean, text, record, message };
+
+// `unknown` follows an error and agrees with everything. `message` is a channel's own type.
+struct Type {
+    Base base = Base::unknown;
+    const Record* record = nullptr;
+    int rank = 0;  // how many times it is an array of the base
+
+    bool is(Base wanted) const { return base == wanted && rank == 0; }
+    bool is_number() const { return is(Base::integer) || is(Base::real); }
+    bool is_known() const { return base != Base::unknown; }
+    Type element() const { return {base, record, rank - 1}; }
+    bool operator==(const Type&) const = default;
+};
+
+struct Expr {
+    enum class Kind : std::uint8_t {
+        integer,
+        real,
+        boolean,
+        text,
+        array,
+        name,
+        call,   // of `name`; for a used SERVICE ARRAY, `subscript` holds the index
+        index,  // operands: the array and one index
+        field,  // operand: the record
+        unary,
+        binary,
+    };
+
+    Kind kind = Kind::integer;
+    Place place;  // of the operator, or else the start
+    Name name;    // also an operator, a field, or the characters of a text
+    std::int64_t integer = 0;
+    double real = 0;
+    std::vector<Expr> operands;
+    std::vector<Expr> subscript;
+    Name label;                  // as an actual with LET
+    bool follows_comma = false;  // a number written like the 5 in 0,5
+    int height = 1;
+
+    // Checked. A name that turns out to be a call becomes one.
+    Type type;
+    const Variable* variable = nullptr;  // also the field
+    const Signature* signature = nullptr;
+    const Predefined* predefined = nullptr;
+    std::size_t slot = 0;  // as an actual: its parameter
+
+    bool is_literal() const { return kind <= Kind::text; }
+    Place start() const {
+        const bool is_postfix = kind == Kind::index || kind == Kind::field || kind == Kind::binary;
+        return is_postfix ? operands[0].start() : place;
+    }
+};
+
+struct Range {
+    Expr first;
+    Expr last;
+};
+
+// `ARRAY [a, b] OF t` is the same as `ARRAY [a] OF ARRAY [b] OF t`.
+struct TypeExpr {
+    std::vector<std::optional<Range>> dimensions;
+    Base base = Base::nothing;
+    Name record;
+
+    Type type{Base::nothing};  // checked
+};
+
+// A constant, variable, parameter or field.
+struct Variable {
+    Name name;
+    TypeExpr declared;
+    std::optional<Expr> initial;
+    bool is_constant = false;
+    std::size_t visible_from = 0;
+};
+
+struct Signature {
+    enum class Of : std::uint8_t { procedure, member_procedure, service, use, component, predefined };
+
+    Name name;
+    Of of = Of::procedure;
+    std::vector<Variable> parameters;
+    TypeExpr result;
+    bool is_array = false;  // a used SERVICE ARRAY
+    std::size_t visible_from = 0;
+};
+
+struct Part;
+
+struct Step {
+    Name name;
+    std::optional<Expr> index;
+    const Part* part = nullptr;  // checked
+};
+
+struct Estimator {
+    enum class Kind : std::uint8_t { mean, variance, stddev, bounds, confidence, quantile, frequency };
+
+    Kind kind = Kind::mean;
+    std::vector<Expr> values;  // for frequency: the ends of each interval
+};
+
+struct Measure {
+    Place place;
+    std::vector<Name> streams;
+    std::vector<Name> objects;
+    Name due_to_type;
+    Name due_to_service;
+    std::vector<Estimator> estimators;
+};
+
+struct Stop {
+    enum class Kind : std::uint8_t { model_time, cpu_time, events, confidence };
+
+    Kind kind = Kind::model_time;
+    Place place;
+    std::vector<Expr> values;
+    Name stream;
+    Name object;
+};
+
+struct Evaluation {
+    struct Object {
+        Name name;
+        std::vector<Step> path;
+    };
+
+    Name model;
+    Expr instance;  // a call of the model's type
+    std::vector<Object> objects;
+    std::vector<Measure> measures;
+    std::optional<Expr> start;
+    bool starts_auto = false;
+    std::vector<Stop> stops;
+
+    const ComponentType* type = nullptr;  // checked
+};
+
+struct Statement;
+using Block = std::vector<Statement>;
+
+// An arm without expressions is the ELSE.
+struct Arm {
+    std::vector<Expr> exprs;
+    Block body;
+};
+
+struct Statement {
+    enum class Kind : std::uint8_t {
+        assignment,    // exprs: target, value
+        call,          // exprs: the call
+        if_,           // arms
+        case_,         // exprs: the selector; arms
+        branch,        // arms
+        loop,          // arms: the body; likewise the next four
+        while_,        // exprs: the condition
+        average,       // exprs: the mean
+        for_range,     // exprs: variable, first, step, limit
+        for_list,      // exprs: variable, values
+        concurrent,    // arms
+        create,        // exprs: count, the call, and a time unless it is now
+        update,        // exprs: the value
+        result,        // exprs: the value
+        evaluate,      // evaluation
+    };
+    enum class When : std::uint8_t { now, at, after, every };
+
+    Kind kind = Kind::call;
+    Place place;
+    std::vector<Expr> exprs;
+    std::vector<Arm> arms;
+    std::optional<Expr> until;
+    When when = When::now;
+    Name stream;
+    std::vector<Evaluation> evaluation;  // at most one
+};
+
+// A procedure, a service, a BEGIN part or an experiment.
+struct Routine {
+    Signature signature;
+    std::vector<Signature> uses;
+    std::vector<Variable> locals;
+    Block body;
+    Place end;
+};
+
+struct Record {
+    Name name;
+    std::vector<Variable> fields;
+};
+
+// A subcomponent, or an enclosed one.
+struct Part {
+    Name name;
+    bool is_enclosed = false;
+    bool is_array = false;
+    std::optional<Range> range;
+    Expr instance;  // a call of its type
+    std::optional<TypeExpr> message;
+
+    // Checked.
+    const ComponentType* type = nullptr;
+    Type message_type;
+};
+
+struct Stream {
+    Name name;
+    Name kind;
+};
+
+struct Binding {
+    Name service;
+    Name use;
+    Step provider;
+    Name provided;
+
+    // Checked.
+    const Signature* used = nullptr;
+    const Signature* target = nullptr;
+};
+
+struct Refer {
+    std::vector<Name> services;
+    std::vector<Name> parts;
+    std::vector<Binding> bindings;
+};
+
+struct ComponentType {
+    Signature signature;
+    bool is_model = false;
+    std::vector<Signature> provides;
+    std::vector<Variable> variables;
+    std::vector<Routine> procedures;
+    std::vector<Routine> services;
+    std::vector<Stream> streams;
+    std::vector<Part> parts;
+    std::vector<Refer> refers;
+    Routine begin;
+
+    std::string standard_class;  // for the standard types: their C++ class
+    bool takes_message_type = false;
+
+    const std::string& name() const { return signature.name.text; }
+};
+
+struct Experiment {
+    Name method;
+    Routine routine;
+};
+
+struct File {
+    std::vector<Variable> constants;
+    std::vector<Routine> procedures;
+    std::vector<Record> records;
+    std::vector<ComponentType> types;
+    std::optional<Experiment> experiment;
+    Place end;
+
+    std::vector<const Record*> records_in_order;  // checked: each after those that it contains
+};
+
+}  // namespace hislang

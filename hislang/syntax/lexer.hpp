@@ -1,0 +1,30 @@
+// Turns source text into tokens, following %COPY.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lib/diagnostics.hpp"
+
+namespace hislang {
+
+inline constexpr std::size_t most_tokens = 2'000'000;
+inline constexpr std::size_t longest_name = 200;
+inline constexpr std::size_t most_files = 255;
+
+struct Token {
+    enum class Kind : std::uint8_t { name, reserved, integer, real, text, symbol, end };
+
+    Kind kind = Kind::end;
+    std::string text;  // words in lower case; a text without its quotes
+    hitwarp::Place place;
+    std::uint32_t end_column = 0;
+};
+
+// Reads `sources[0]`, and adds the files that it copies. The last token is the end.
+std::vector<Token> tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics);
+
+}  // namespace hislang

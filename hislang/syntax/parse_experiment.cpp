@@ -1,0 +1,136 @@
+#include "hislang/syntax/parser.hpp"
+
+namespace hislang {
+
+Experiment Parser::experiment() {
+    Experiment experiment;
+    experiment.routine.signature.name = name("the name of the experiment");
+    expect("method");
+    if (!is("simulative") && !is("analytical") && !is("numerical")) {
+        expected("SIMULATIVE, ANALYTICAL or NUMERICAL", {"SIMULATIVE", "ANALYTICAL", "NUMERICAL"});
+    }
+    experiment.method = any_word();
+    semicolon();
+    body(experiment.routine, "experiment");
+    return experiment;
+}
+
+Evaluation Parser::evaluation() {
+    Evaluation evaluation;
+    expect("model");
+    evaluation.model = name("a name for the model");
+    expect(":");
+    evaluation.instance = call_of(name("the name of a model type"));
+    semicolon();
+    while (accept("evaluationobject")) {
+        recovering([&] {
+            do {
+                Evaluation::Object& object = evaluation.objects.emplace_back();
+                object.name = name("a name for the evaluation object");
+                expect("via");
+                do {
+                    object.path.push_back(step());
+                } while (accept("."));
+            } while (accept(","));
+        });
+    }
+    if (!accept("begin")) expected("EVALUATIONOBJECT or BEGIN", {"EVALUATIONOBJECT", "BEGIN"});
+    while (is("measure")) recovering([&] { evaluation.measures.push_back(measure()); });
+    if (accept("control")) {
+        recovering([&] { control(evaluation); });
+    } else if (!is("end")) {
+        expected("MEASURE, CONTROL or END EVALUATE", {"MEASURE", "CONTROL"});
+    }
+    end_of("evaluate");
+    return evaluation;
+}
+
+Measure Parser::measure() {
+    Measure measure;
+    measure.place = any_word().place;
+    measure.streams = names("the name of a stream");
+    expect("at");
+    measure.objects = names("the name of an evaluation object");
+    if (accept("due")) {
+        expect("to");
+        measure.due_to_type = name("the name of a component type");
+        expect(".");
+        measure.due_to_service = name("the name of a service");
+    }
+    if (accept("estimator")) {
+        do {
+            measure.estimators.push_back(estimator());
+        } while (!is_decimal_comma(at_) && accept(","));
+    }
+    return measure;
+}
+
+Estimator Parser::estimator() {
+    using Kind = Estimator::Kind;
+    if (accept("mean")) return {Kind::mean, {}};
+    if (accept("variance")) return {Kind::variance, {}};
+    if (accept("standarddeviation")) return {Kind::stddev, {}};
+    if (accept("bounds")) return {Kind::bounds, {}};
+    if (accept("quantile")) return {Kind::quantile, {expression()}};
+    if (accept("confidence")) {
+        expect("level");
+        return {Kind::confidence, {expression()}};
+    }
+    if (!accept("frequency")) {
+        expected("an estimator", {"MEAN", "VARIANCE", "STANDARDDEVIATION", "BOUNDS", "CONFIDENCE",
+                                  "QUANTILE", "FREQUENCY"});
+    }
+    Estimator estimator{Kind::frequency, {}};
+    expect("interval");
+    expect("[");
+    do {
+        Range interval = range();
+        estimator.values.push_back(std::move(interval.first));
+        estimator.values.push_back(std::move(interval.last));
+    } while (accept(","));
+    expect("]");
+    return estimator;
+}
+
+void Parser::control(Evaluation& evaluation) {
+    if (accept("start")) {
+        evaluation.starts_auto = accept("auto");
+        if (!evaluation.starts_auto) {
+            if (!accept("modeltime")) expected("MODELTIME or AUTO", {"MODELTIME", "AUTO"});
+            evaluation.start = sum();
+        }
+    }
+    expect("stop");
+    do {
+        evaluation.stops.push_back(stop());
+    } while (accept("or"));
+}
+
+Stop Parser::stop() {
+    Stop stop;
+    stop.place = peek().place;
+    if (is("modeltime") || is("cputime")) {
+        stop.kind = any_word().text == "modeltime" ? Stop::Kind::model_time : Stop::Kind::cpu_time;
+        stop.values.push_back(sum());
+        return stop;
+    }
+    if (accept("events")) {
+        stop.kind = Stop::Kind::events;
+        stop.values.push_back(sum());
+    } else if (accept("confidence")) {
+        stop.kind = Stop::Kind::confidence;
+        for (const char* keyword : {"level", "width"}) {
+            expect(keyword);
+            stop.values.push_back(sum());
+        }
+        expect("measure");
+        stop.stream = name("the name of a stream");
+    } else {
+        expected("MODELTIME, CPUTIME, EVENTS or CONFIDENCE", {"MODELTIME", "CPUTIME", "EVENTS", "CONFIDENCE"});
+    }
+    expect("at");
+    stop.object = name("the name of an evaluation object");
+    return stop;
+}
+
+}  // namespace hislang

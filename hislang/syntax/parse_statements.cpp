@@ -1,0 +1,156 @@
+#include "hislang/syntax/parser.hpp"
+
+namespace hislang {
+
+using Kind = Statement::Kind;
+
+Block Parser::block() {
+    const Nested nested(*this);
+    Block statements;
+    while (!is("end") && !is("else") && !is("elsif") && !is("when") && !is("prob") && !is("to")) {
+        if (accept(";")) continue;
+        Statement statement;
+        statement.place = peek().place;
+        if (compound_statement(statement)) {
+            semicolon();
+        } else {
+            recovering([&] { simple_statement(statement); });
+        }
+        statements.push_back(std::move(statement));
+    }
+    return statements;
+}
+
+bool Parser::compound_statement(Statement& statement) {
+    if (accept("if")) {
+        if_statement(statement);
+    } else if (accept("case")) {
+        statement.kind = Kind::case_;
+        statement.exprs.push_back(expression());
+        choice(statement, "when", "case");
+    } else if (accept("branch")) {
+        statement.kind = Kind::branch;
+        choice(statement, "prob", "branch");
+    } else if (accept("concurrent")) {
+        statement.kind = Kind::concurrent;
+        do {
+            statement.arms.push_back({{}, block()});
+        } while (accept("to"));
+        end_of("concurrent");
+    } else if (accept("evaluate")) {
+        statement.kind = Kind::evaluate;
+        statement.evaluation.push_back(evaluation());
+    } else if (is("loop") || is("while") || is("average") || is("for")) {
+        loop_body(statement);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+void Parser::simple_statement(Statement& statement) {
+    if (accept("create")) {
+        create(statement);
+    } else if (accept("update")) {
+        statement.kind = Kind::update;
+        statement.stream = name("the name of a stream");
+        expect("by");
+        statement.exprs.push_back(expression());
+    } else if (accept("result")) {
+        statement.kind = Kind::result;
+        statement.exprs.push_back(expression());
+    } else {
+        if (!is_name()) expected("a statement");
+        if (is_name(1) && peek(1).place.line == peek().place.line) {
+            expected("a statement", {"IF", "WHILE", "FOR", "CASE", "CREATE", "UPDATE", "RESULT",
+                                     "AVERAGE", "EVALUATE", "ELSIF"});
+        }
+        statement.exprs.push_back(postfix());
+        if (is("=")) fail(peek().place, "an assignment is written with ':='");
+        statement.kind = accept(":=") ? Kind::assignment : Kind::call;
+        if (statement.kind == Kind::assignment) statement.exprs.push_back(expression());
+    }
+}
+
+void Parser::if_statement(Statement& statement) {
+    statement.kind = Kind::if_;
+    do {
+        Arm& arm = statement.arms.emplace_back();
+        arm.exprs.push_back(expression());
+        expect("then");
+        arm.body = block();
+    } while (accept("elsif"));
+    if (accept("else")) statement.arms.push_back({{}, block()});
+    end_of("if");
+}
+
+void Parser::choice(Statement& statement, std::string_view arm_keyword, std::string_view keyword) {
+    while (accept(arm_keyword)) {
+        Arm& arm = statement.arms.emplace_back();
+        do {
+            arm.exprs.push_back(expression());
+        } while (statement.kind == Kind::case_ && accept(","));
+        expect(":");
+        arm.body = block();
+    }
+    if (accept("else")) {
+        accept(":");
+        statement.arms.push_back({{}, block()});
+    }
+    end_of(keyword);
+}
+
+void Parser::for_head(Statement& statement) {
+    statement.exprs.push_back(combine(Expr::Kind::name, name("the name of a variable"), {}));
+    expect(":=");
+    statement.exprs.push_back(expression());
+    if (!is("step") && !is("until")) {
+        statement.kind = Kind::for_list;
+        if (is("to")) expected("UNTIL");
+        while (accept(",")) statement.exprs.push_back(expression());
+        if ((is("step") || is("until")) && statement.exprs.back().follows_comma) {
+            fail(statement.exprs.back().place, "a decimal comma is not allowed; write a point");
+        }
+        return;
+    }
+    statement.kind = Kind::for_range;
+    Expr one;
+    one.integer = 1;
+    one.place = peek().place;
+    statement.exprs.push_back(accept("step") ? expression() : one);
+    expect("until");
+    statement.exprs.push_back(expression());
+}
+
+void Parser::loop_body(Statement& statement) {
+    statement.kind = Kind::loop;
+    if (accept("while")) {
+        statement.kind = Kind::while_;
+        statement.exprs.push_back(expression());
+    } else if (accept("average")) {
+        statement.kind = Kind::average;
+        statement.exprs.push_back(expression());
+        expect("times");
+    } else if (accept("for")) {
+        for_head(statement);
+    }
+    expect("loop");
+    statement.arms.push_back({{}, block()});
+    end_of("loop");
+    if (accept("until")) statement.until = expression();
+}
+
+void Parser::create(Statement& statement) {
+    using When = Statement::When;
+    statement.kind = Kind::create;
+    statement.exprs.push_back(expression());
+    expect("process");
+    statement.exprs.push_back(call_of(name("the name of a service")));
+    statement.when = accept("at")      ? When::at
+                     : accept("after") ? When::after
+                     : accept("every") ? When::every
+                                       : When::now;
+    if (statement.when != When::now) statement.exprs.push_back(expression());
+}
+
+}  // namespace hislang

@@ -1,0 +1,170 @@
+// Component control: how a process moves from the announce queue through the three areas, and
+// how its strands get their turns. Inline, because every event passes through here.
+#pragma once
+
+#include "hit/component.hpp"
+#include "hit/meter.hpp"
+
+namespace hit {
+
+inline detail::StrandRef Component::make_process(std::uint32_t service, std::size_t size) {
+    const StrandRef ref = StrandRef::make(size);
+    detail::Strand& process = ref.edit();
+    process.owner = ref;
+    process.number = ++arrivals_;
+    process.service = static_cast<std::uint16_t>(service);
+    process.causes = blueprint_->services[service].causes;
+    process.area = detail::Area::announced;
+    process.announced = process.waiting_since = now();
+    return ref;
+}
+
+inline void Component::announce(StrandRef process) {
+    active_at_ = now();
+    if (++population_ >= next_doubling_) [[unlikely]] note_growth();
+    if (process->causes != 0 && meter_) meter_.edit().count_present(process->causes, 1, 0);
+}
+
+inline void Component::enter(StrandRef process) {
+    ++inside_;
+    process.edit().area = detail::Area::entry;
+    const detail::Blueprint::Service& service = blueprint_->services[process->service];
+    if (service.runs_on_entry) {
+        hitwarp::current_place = process->place;
+        service.body->run(*this, Process(process));
+    } else if (schedule_) {
+        schedule_->on_entry(Areas(*this), Process(process));
+    } else {
+        serve(process);
+    }
+}
+
+inline void Component::change_serving(const detail::Strand& process, Integer change) {
+    serving_ += change;
+    clock_.set_serving(serving_, now());
+    if (process.causes != 0 && meter_) meter_.edit().count_present(process.causes, 0, change);
+}
+
+inline void Component::serve(StrandRef ref) {
+    detail::Strand& process = ref.edit();
+    if (process.area != detail::Area::entry) [[unlikely]] {
+        hitwarp::fault("a schedule can serve only a process of the entry area");
+    }
+    process.area = detail::Area::service;
+    process.waited += now() - process.waiting_since;
+    change_serving(process, 1);
+    for (StrandRef strand = ref; strand; strand = strand->next_branch) {
+        if (strand->doing == detail::Doing::spending) {
+            clock_.add(strand, now());
+        } else if (strand->doing == detail::Doing::paused) {
+            make_ready(strand);
+        }
+    }
+}
+
+inline void Component::preempt(StrandRef ref, Preemption kind) {
+    detail::Strand& process = ref.edit();
+    if (process.area != detail::Area::service) {
+        hitwarp::fault("a schedule can preempt only a process of the service area");
+    }
+    for (StrandRef strand = ref; strand; strand = strand->next_branch) {
+        if (strand->doing != detail::Doing::spending) continue;
+        clock_.remove(strand, now());
+        if (kind == Preemption::repeat) strand.edit().work = strand->amount;
+    }
+    process.area = detail::Area::entry;
+    process.waiting_since = now();
+    change_serving(process, -1);
+}
+
+inline void Component::finish(StrandRef ref) {
+    detail::Strand& process = ref.edit();
+    process.area = detail::Area::exit;
+    change_serving(process, -1);
+    if (schedule_) schedule_->on_exit(Areas(*this), Process(ref));
+    if (offer_) {
+        exiting_.push_back(Process(ref));
+    } else {
+        leave(ref);
+    }
+}
+
+inline void Component::leave(StrandRef ref) {
+    const detail::Strand& process = *ref;
+    --inside_;
+    --population_;
+    if (meter_) meter_.edit().depart(process, now());
+    if (process.caller != oopdes::nobody) send_return(process);
+    if (process.result) process.result.free();
+    ref.free();
+}
+
+inline void Component::make_ready(StrandRef ref) {
+    detail::Strand& strand = ref.edit();
+    strand.doing = detail::Doing::ready;
+    strand.next_ready = {};
+    (first_ready_ ? last_ready_.edit().next_ready : first_ready_) = ref;
+    last_ready_ = ref;
+}
+
+inline void Component::run(StrandRef ref) {
+    detail::Strand& strand = ref.edit();
+    active_at_ = now();
+    if (strand.owner->area == detail::Area::entry) {
+        strand.doing = detail::Doing::paused;
+        return;
+    }
+    const bool has_started = strand.coroutine.suspended();
+    if (!has_started && !strand.code && blueprint_->services[strand.service].runs_on_entry) {
+        finish(ref);
+        return;
+    }
+    running_ = ref;
+    hitwarp::current_place = strand.place;
+    if (strand.parent) {
+        run_branch(ref);
+    } else if (has_started) {
+        strand.coroutine.resume();
+    } else {
+        start_coroutine(ref);
+    }
+    running_ = {};
+    if (strand.coroutine.suspended()) return;
+    const bool is_process = !strand.code;
+    end_strand(ref);
+    if (is_process) finish(ref);
+}
+
+// Does all that can be done at this instant. Strands that are ready go before the next process is
+// accepted, so that processes start in the order of their announcement under any schedule.
+inline void Component::settle() {
+    for (;;) {
+        if (const StrandRef strand = first_ready_) {
+            first_ready_ = strand->next_ready;
+            run(strand);
+        } else if (!exiting_.empty() && offer_->offers(Areas(*this), exiting_.front())) {
+            leave(exiting_.pop_front().ref_);
+        } else if (!announced_.empty() && (!accept_ || accept_->accepts(Areas(*this), announced_.front()))) {
+            oopdes::pulse();  // processes may create each other without end
+            enter(announced_.pop_front().ref_);
+        } else {
+            return;
+        }
+    }
+}
+
+inline detail::StrandRef Component::running(const char* action) const {
+    if (!running_ || detail::current_component != this) [[unlikely]] {
+        hitwarp::fault(std::string("only a process of this component, with a stack, can ") + action);
+    }
+    return running_;
+}
+
+inline void Component::wait(detail::Doing doing) {
+    detail::Strand& strand = running_.edit();
+    strand.doing = doing;
+    strand.place = hitwarp::current_place;
+    oopdes::Coroutine::suspend();
+}
+
+}  // namespace hit

@@ -1,0 +1,62 @@
+// What is fixed about a component once the model is built: its services, parts and streams.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hit/process.hpp"
+
+namespace hit {
+
+enum class StreamKind : std::uint8_t { event, state, count };
+
+namespace detail {
+
+struct Probe;
+
+// The code of a service.
+struct Body {
+    virtual ~Body() = default;
+    virtual void run(Component& component, Process process) = 0;
+};
+
+// A `Part` or `Parts`, as an ENCLOSE finds it.
+struct PartList {
+    std::string name;
+    std::span<Component* const> components;
+    Integer first_index = 1;
+    bool is_array = false;
+};
+
+struct Enclosure {
+    std::string name;
+    bool is_array;
+    bool (*fits)(const Component&);
+    std::span<Component* const>* components;
+    Integer* first_index;
+    hitwarp::Place place;
+};
+
+struct Blueprint {
+    struct Service {
+        Body* body;
+        bool runs_on_entry;
+        std::uint64_t causes;  // the DUE TO clauses that name it
+        std::string name;
+    };
+    struct Stream {
+        std::string name;
+        StreamKind kind;
+    };
+
+    std::vector<Service> services;
+    std::vector<PartList> parts;
+    std::vector<Enclosure> enclosures;
+    std::vector<Stream> streams;
+    const Probe* probe = nullptr;  // if it is measured
+};
+
+}  // namespace detail
+}  // namespace hit

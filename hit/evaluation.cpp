@@ -1,0 +1,272 @@
+#include "hit/evaluation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <deque>
+
+#include "hit/meter.hpp"
+#include "lib/text.hpp"
+
+namespace hit {
+
+using detail::Access;
+using detail::Probe;
+using detail::Source;
+using detail::Watch;
+using hitwarp::fault;
+
+namespace {
+
+constexpr std::array<std::pair<std::string_view, Source>, 6> standard_streams{{
+    {"throughput", Source::throughput},
+    {"turnaroundtime", Source::turnaroundtime},
+    {"waitingtime", Source::waitingtime},
+    {"population", Source::population},
+    {"occupation", Source::occupation},
+    {"utilization", Source::utilization},
+}};
+
+Source source_of(StreamKind kind) {
+    if (kind == StreamKind::event) return Source::event;
+    return kind == StreamKind::state ? Source::state : Source::count;
+}
+
+// A component's own stream hides a standard one.
+Watch watch_of(const Component& component, std::string_view stream) {
+    const std::string name = hitwarp::lower_case(stream);
+    const auto& own = Access::blueprint(component).streams;
+    std::vector<std::string> known;
+    Watch watch;
+    for (; watch.stream < own.size(); ++watch.stream) {
+        watch.source = source_of(own[watch.stream].kind);
+        if (known.emplace_back(hitwarp::lower_case(own[watch.stream].name)) == name) return watch;
+    }
+    for (const auto& [standard, source] : standard_streams) {
+        watch.source = source;
+        if (known.emplace_back(standard) == name) return watch;
+    }
+    fault(fmt::format("{} has no stream '{}'{}", component.path(), stream, hitwarp::suggestion(name, known)));
+}
+
+void check(const Estimators& estimators) {
+    if (!(estimators.level >= 1 && estimators.level < 100)) {
+        fault("the confidence level {} is not a percentage from 1 to below 100", estimators.level);
+    }
+    for (const double fraction : estimators.quantiles) {
+        if (!(fraction >= 0 && fraction <= 1)) fault("the quantile {} is not a fraction from 0 to 1", fraction);
+    }
+    for (const auto& [from, to] : estimators.frequency) {
+        if (!(from < to)) fault("the frequency interval {}..{} is empty", from, to);
+    }
+}
+
+double checked(const char* what, double value) {
+    if (!(value >= 0) || std::isinf(value)) {
+        fault(fmt::format("the {} {} is negative or not finite", what, hitwarp::real_text(value)));
+    }
+    return value;
+}
+
+// Prints so many warnings of one sort, and counts the rest.
+class Warnings {
+public:
+    explicit Warnings(oopdes::Session& session) : session_(session) {}
+
+    void add(const std::string& message, hitwarp::Place place = {}) {
+        if (++count_ <= most) session_.warn(message, place);
+    }
+
+    void finish() const {
+        if (count_ > most) session_.warn(fmt::format("{} more like these are left out", count_ - most), {});
+    }
+
+private:
+    static constexpr std::size_t most = 20;
+    oopdes::Session& session_;
+    std::size_t count_ = 0;
+};
+
+}  // namespace
+
+struct Evaluation::State {
+    explicit State(oopdes::Session& owner) : session(owner), world(owner.seed()) {}
+
+    template <class Visit>
+    void for_each_component(Visit visit) const {
+        for (oopdes::Id id = 0; id < world.size(); ++id) {
+            if (auto* component = dynamic_cast<Component*>(&world[id])) visit(*component);
+        }
+    }
+
+    Probe& probe_of(const Component& component) {
+        const Probe*& probe = Access::blueprint(component).probe;
+        if (!probe) probe = &probes.emplace_back();
+        return const_cast<Probe&>(*probe);
+    }
+
+    std::uint64_t cause_bit(const std::string& due_to);
+    void complete_probes();
+    oopdes::Result result_of(const oopdes::Outcome& outcome) const;
+    void warn_of_waits(const std::vector<detail::Report>& reports, const oopdes::Outcome& outcome) const;
+
+    oopdes::Session& session;
+    std::deque<Probe> probes;
+    oopdes::World world;
+    std::vector<std::string> causes;
+    std::size_t measures = 0;
+    Time start = 0;
+    bool finds_start = false;
+    bool may_stop_early = false;
+    oopdes::Limits limits;
+};
+
+std::uint64_t Evaluation::State::cause_bit(const std::string& due_to) {
+    const auto position = std::ranges::find(causes, due_to) - causes.begin();
+    if (position == 64) fault("one evaluation can have at most 64 different DUE TO clauses");
+    const std::uint64_t bit = std::uint64_t{1} << position;
+    if (position < std::ssize(causes)) return bit;
+    causes.push_back(due_to);
+    bool is_found = false;
+    for_each_component([&](const Component& component) {
+        const std::string type = component.type_name();
+        for (auto& service : Access::blueprint(component).services) {
+            if (hitwarp::lower_case(type + "." + service.name) != due_to) continue;
+            service.causes |= bit;
+            is_found = true;
+        }
+    });
+    if (!is_found) session.warn(fmt::format("the model has no service {}", due_to), hitwarp::current_place);
+    return bit;
+}
+
+void Evaluation::State::complete_probes() {
+    const Time until = session.until().value_or(limits.until);
+    for (Probe& probe : probes) {
+        probe.start = start;
+        probe.finds_start = finds_start;
+        if (until < oopdes::forever && !may_stop_early) probe.end = until;
+    }
+}
+
+void Evaluation::State::warn_of_waits(const std::vector<detail::Report>& reports,
+                                      const oopdes::Outcome& outcome) const {
+    const auto is_stuck = [](const auto& report) { return report.stranded > 0 || !report.waits.empty(); };
+    if (std::ranges::none_of(reports, is_stuck)) return;
+    session.warn("deadlock: no event is left, but processes still wait", {});
+    Warnings warnings(session);
+    const bool has_waits = std::ranges::any_of(reports, [](const auto& r) { return !r.waits.empty(); });
+    for (std::size_t i = 0; i < reports.size(); ++i) {
+        for (const auto& [text, place, count] : reports[i].waits) {
+            warnings.add(count == 1 ? text : fmt::format("{} ({} processes)", text, count), place);
+        }
+        if (!has_waits && reports[i].stranded > 0) {
+            warnings.add(fmt::format("{} processes wait to be served by {}", reports[i].stranded,
+                                     world.path(outcome.reports[i].first)));
+        }
+    }
+    warnings.finish();
+}
+
+oopdes::Result Evaluation::State::result_of(const oopdes::Outcome& outcome) const {
+    oopdes::Result result;
+    result.model_time = outcome.ending.time;
+    result.measures.resize(measures);
+    std::vector<detail::Report> reports;
+    Warnings warnings(session);
+    for (const auto& [id, bytes] : outcome.reports) {
+        detail::Report& report = reports.emplace_back();
+        if (dynamic_cast<Component*>(&world[id])) hitwarp::Reader(bytes).read_into(report);
+        for (auto& [position, measure] : report.measures) result.measures.at(position) = std::move(measure);
+        for (const std::string& warning : report.warnings) warnings.add(warning);
+    }
+    warnings.finish();
+    warn_of_waits(reports, outcome);
+    return result;
+}
+
+Evaluation::Evaluation(oopdes::Session& session) : state_(std::make_unique<State>(session)) {}
+
+Evaluation::~Evaluation() {
+    detail::current_component = nullptr;
+}
+
+oopdes::World& Evaluation::world() {
+    return state_->world;
+}
+
+void Evaluation::measure(std::string_view object, Component& component, std::string_view stream,
+                         const Estimators& estimators, std::string_view due_to) {
+    check(estimators);
+    Watch watch = watch_of(component, stream);
+    watch.estimators = estimators;
+    watch.labels.object = hitwarp::lower_case(object);
+    watch.labels.stream = hitwarp::lower_case(stream);
+    watch.labels.due_to = hitwarp::lower_case(due_to);
+    if (!due_to.empty()) watch.causes = state_->cause_bit(watch.labels.due_to);
+    watch.position = state_->measures++;
+    state_->probe_of(component).watches.push_back(std::move(watch));
+}
+
+void Evaluation::measure_everything() {
+    state_->for_each_component([&](Component& component) {
+        const detail::Blueprint& blueprint = Access::blueprint(component);
+        for (const auto& [name, source] : standard_streams) {
+            if (!blueprint.services.empty()) measure(component.path(), component, name);
+        }
+        for (const auto& stream : blueprint.streams) measure(component.path(), component, stream.name);
+    });
+}
+
+void Evaluation::start_at(Time time) {
+    state_->start = checked("start time", time);
+    state_->finds_start = false;
+}
+
+void Evaluation::start_when_steady() {
+    state_->start = 0;
+    state_->finds_start = true;
+}
+
+void Evaluation::stop_at(Time time) {
+    state_->limits.until = std::min(state_->limits.until, checked("stop time", time));
+}
+
+void Evaluation::stop_after_cpu_seconds(double seconds) {
+    state_->limits.cpu_seconds = std::min(state_->limits.cpu_seconds, checked("CPU time", seconds));
+    state_->may_stop_early = true;
+}
+
+void Evaluation::stop_after_departures(Component& component, Integer count) {
+    if (count < 1) fault("the number of events to stop after, {}, is not positive", static_cast<double>(count));
+    Probe& probe = state_->probe_of(component);
+    const auto departures = static_cast<std::uint64_t>(count);
+    probe.stop_departures = std::min(departures, probe.stop_departures.value_or(departures));
+    state_->may_stop_early = true;
+    // With START AUTO, the component needs a stream by which to tell its steady state.
+    probe.watches.push_back(watch_of(component, "turnaroundtime"));
+}
+
+void Evaluation::stop_at_precision(Component& component, std::string_view stream, double level,
+                                   double width) {
+    if (!(width > 0)) fault("the width {} of the confidence interval is not positive", width);
+    Watch watch = watch_of(component, stream);
+    watch.estimators.level = level;
+    watch.stop_width = width;
+    check(watch.estimators);
+    state_->probe_of(component).watches.push_back(std::move(watch));
+    state_->may_stop_early = true;
+}
+
+void Evaluation::run() {
+    state_->complete_probes();
+    const hitwarp::Place place = hitwarp::current_place;
+    const oopdes::Outcome outcome = state_->session.simulate(state_->world, state_->limits);
+    detail::current_component = nullptr;
+    hitwarp::current_place = place;
+    state_->session.add(state_->result_of(outcome));
+}
+
+}  // namespace hit

@@ -1,0 +1,18 @@
+// The kinds of message between components.
+#pragma once
+
+#include "oopdes/kernel/simprocess.hpp"
+
+namespace hit::detail {
+
+struct MessageKind {
+    static constexpr oopdes::Kind timer = 0;    // work may have ended, or an alarm be due
+    static constexpr oopdes::Kind wake_up = 1;  // a hold has ended
+    static constexpr oopdes::Kind reply = 2;
+    static constexpr oopdes::Kind call = 3;  // plus the number of the service
+};
+
+inline constexpr std::size_t most_services = 65'000;
+static_assert(MessageKind::call + most_services < oopdes::SimProcess::reserved_kinds);
+
+}  // namespace hit::detail

@@ -1,0 +1,129 @@
+// Measures the streams of one component, and decides the stops that depend on them.
+//
+// Model time is cut into equal batches, and every stream keeps a sum and a weight for each. When
+// the end is not known, pairs of batches merge whenever there are too many.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hit/distribution.hpp"
+#include "hit/process.hpp"
+#include "hit/report.hpp"
+#include "lib/batch_means.hpp"
+
+namespace hit::detail {
+
+enum class Source : std::uint8_t {
+    // Observations.
+    turnaroundtime,
+    waitingtime,
+    event,
+    // Amounts per unit of time.
+    throughput,
+    count,
+    // Levels over time.
+    population,
+    occupation,
+    utilization,
+    state,
+};
+
+inline bool is_observed(Source source) {
+    return source <= Source::event;
+}
+
+inline bool is_level(Source source) {
+    return source >= Source::population;
+}
+
+// One stream to be measured.
+struct Watch {
+    Source source = Source::throughput;
+    std::size_t stream = 0;    // for a user's stream
+    std::uint64_t causes = 0;  // the bit of its DUE TO, if any
+    Estimators estimators;
+    oopdes::Measure labels;
+    std::optional<std::size_t> position;  // in the result; none if it only serves a stop
+    std::optional<double> stop_width;     // in percent of the mean
+};
+
+// All that is asked of one component.
+struct Probe {
+    std::vector<Watch> watches;
+    Time start = 0;
+    bool finds_start = false;
+    std::optional<Time> end;  // if it is known beforehand
+    std::optional<std::uint64_t> stop_departures;
+};
+
+// A record; its tallies follow it.
+struct Meter {
+    // The state of the component since `time`.
+    struct Levels {
+        Integer population;
+        Integer serving;
+        double utilization;
+    };
+
+    static oopdes::Ref<Meter> make(const Probe& probe);
+
+    void advance(Time now, const Levels& levels) {
+        ++steps_;
+        if (now >= boundary_) [[unlikely]] {
+            cross_boundaries(now, levels);
+            check_precision();
+        }
+        integrate(now, levels);
+    }
+
+    void depart(const Strand& process, Time now);
+    void count_present(std::uint64_t causes, Integer population, Integer serving);
+    void update(std::size_t stream, double value, std::uint64_t causes);
+    void conclude(Time end, const Levels& levels, Report& report);
+
+    Time time = 0;
+
+private:
+    struct Tally {
+        const Watch* watch;
+        std::uint64_t causes;
+        Source source;
+        hitwarp::Batch open{};
+        double level = 0;    // a state, or with DUE TO the population
+        double serving = 0;  // with DUE TO
+        oopdes::Ref<Distribution> distribution{};
+        oopdes::Array<hitwarp::Batch> closed{};
+
+        bool is_due_to(std::uint64_t given) const { return (given & causes) == causes; }
+        double level_at(const Levels& levels) const;
+        void add(double value, double weight);
+    };
+
+    std::span<Tally> tallies() { return {reinterpret_cast<Tally*>(this + 1), count_}; }
+
+    void integrate(Time until, const Levels& levels);
+    void cross_boundaries(Time now, const Levels& levels);
+    void begin_measuring();
+    void close_batch();
+    void look_for_steady_state();
+    void check_precision();
+    std::span<const hitwarp::Batch> kept(const Tally& tally) const;
+    oopdes::Measure estimate(const Tally& tally, Report& report) const;
+
+    const Probe* probe_ = nullptr;
+    std::size_t count_ = 0;
+    Time boundary_ = 0;  // the end of the open batch; before that, the start
+    Time width_ = 0;
+    std::size_t batches_ = 0;
+    std::uint64_t steps_ = 0;
+    std::uint64_t departures_ = 0;
+    bool is_measuring_ = false;
+    bool is_steady_ = false;  // START has come
+    bool is_precise_ = false;
+};
+
+}  // namespace hit::detail

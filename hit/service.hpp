@@ -1,0 +1,150 @@
+// Services that a component provides, and the used services through which others call them.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+
+#include "hit/component.hpp"
+#include "oopdes/kernel/world.hpp"
+
+namespace hit {
+namespace detail {
+
+Address add_service(Component& owner, std::string_view name, Body& body, bool runs_on_entry);
+
+[[noreturn]] void reject_index(Integer index, Integer first, std::size_t size);
+
+// The offset of `index` in an array that starts at `first`.
+inline std::size_t checked_offset(Integer index, Integer first, std::size_t size) {
+    const auto offset = static_cast<std::size_t>(index) - static_cast<std::size_t>(first);
+    if (offset >= size) [[unlikely]] reject_index(index, first, size);
+    return offset;
+}
+
+template <class F>
+struct OnEntry {
+    F function;
+};
+
+}  // namespace detail
+
+// Makes a service without a stack, which is faster. The function gets the `Process` and the
+// arguments when the process is accepted, and must see to it that `admit` is called, now or later.
+template <class F>
+detail::OnEntry<F> on_entry(F function) {
+    return {std::move(function)};
+}
+
+template <class Signature>
+class Use;
+
+// A used service. Bind it by assigning a provided one, in `refer`.
+template <class R, class... Args>
+class Use<R(Args...)> {
+public:
+    // Announces a process in the provider and waits until that has left.
+    R operator()(const std::decay_t<Args>&... args) const {
+        return detail::Access::call<R>(address_, args...);
+    }
+
+protected:
+    detail::Address address_;
+};
+
+template <class Signature>
+class Service;
+
+// Arguments and results are copied; see lib/codec.hpp for their possible types.
+template <class R, class... Args>
+class Service<R(Args...)> : public Use<R(Args...)> {
+public:
+    template <class F>
+    Service(Component* owner, std::string_view name, F function)
+        : body_(std::make_unique<WithStack<F>>(std::move(function))) {
+        this->address_ = detail::add_service(*owner, name, *body_, false);
+    }
+
+    template <class F>
+    Service(Component* owner, std::string_view name, detail::OnEntry<F> handler)
+        : body_(std::make_unique<WithoutStack<F>>(std::move(handler.function))) {
+        this->address_ = detail::add_service(*owner, name, *body_, true);
+    }
+
+private:
+    friend class Component;
+    using Arguments = std::tuple<std::decay_t<Args>...>;
+
+    void create_in(Component& component, const std::decay_t<Args>&... args) const {
+        detail::Access::create(component, this->address_, args...);
+    }
+
+    template <class F>
+    struct WithStack final : detail::Body {
+        explicit WithStack(F code) : function(std::move(code)) {}
+        void run(Component&, Process process) override {
+            auto arguments = process.arguments().read<Arguments>();
+            if constexpr (std::is_void_v<R>) {
+                std::apply(function, std::move(arguments));
+            } else {
+                detail::Access::set_result<R>(process, std::apply(function, std::move(arguments)));
+            }
+        }
+        F function;
+    };
+
+    template <class F>
+    struct WithoutStack final : detail::Body {
+        explicit WithoutStack(F code) : function(std::move(code)) {}
+        void run(Component&, Process process) override {
+            const auto call = [&](const auto&... args) { function(process, args...); };
+            std::apply(call, process.arguments().read<Arguments>());
+        }
+        F function;
+    };
+
+    std::unique_ptr<detail::Body> body_;
+};
+
+// A used SERVICE ARRAY: one service of every element of a component array.
+template <class Signature>
+class UseArray {
+public:
+    // `provided` takes an element and gives its service.
+    template <class Array, class Provided>
+    void bind(Component& user, const Array& components, Provided provided) {
+        first_ = components.first_index();
+        uses_ = user.world().constants<Use<Signature>>(components.size());
+        for (std::size_t i = 0; i < uses_.size(); ++i) {
+            uses_[i] = provided(components[first_ + static_cast<Integer>(i)]);
+        }
+    }
+
+    const Use<Signature>& operator[](Integer index) const {
+        return uses_[detail::checked_offset(index, first_, uses_.size())];
+    }
+
+    Integer first_index() const { return first_; }
+    Integer last_index() const { return first_ + static_cast<Integer>(uses_.size()) - 1; }
+
+private:
+    Integer first_ = 1;
+    std::span<Use<Signature>> uses_;
+};
+
+// A stream of the user's own, for measures.
+class Stream {
+public:
+    Stream(Component* owner, std::string_view name, StreamKind kind);
+
+    // An observation, a change of the state, or an amount to count.
+    void update(double value) const;
+
+private:
+    Component& owner_;
+    std::size_t number_;
+};
+
+}  // namespace hit

@@ -1,0 +1,111 @@
+// How strands begin and end: created processes, pending actions and concurrent branches.
+#include <cstring>
+
+#include "hit/areas.hpp"
+
+namespace hit {
+
+using detail::Strand;
+using detail::StrandRef;
+
+std::byte* Component::create_process(detail::Address service, std::size_t size) {
+    if (!oopdes::detail::current_store || detail::current_component != this) {
+        hitwarp::fault("processes can be created only by their own component, once the run has begun");
+    }
+    if (service.component != id()) hitwarp::fault("a component can create processes of its own services only");
+    const StrandRef process = make_process(service.service, size);
+    process.edit().place = hitwarp::current_place;
+    announce(process);
+    announced_.push_back(Process(process));
+    return process.edit_extra();
+}
+
+StrandRef Component::make_strand(Code code, std::size_t size) {
+    const StrandRef ref = StrandRef::make(size);
+    Strand& strand = ref.edit();
+    strand.owner = ref;
+    strand.code = code;
+    strand.place = hitwarp::current_place;
+    return ref;
+}
+
+std::byte* Component::make_pending(Time time, Code code, std::size_t size) {
+    if (!oopdes::detail::current_store || detail::current_component != this) {
+        hitwarp::fault("actions can be planned only by their own component, once the run has begun");
+    }
+    if (time < now()) hitwarp::fault("the time {} is in the past, which makes the delay negative", time);
+    if (!(time < oopdes::forever)) hitwarp::fault("the time {} is not finite", time);
+    const StrandRef strand = make_strand(code, size);
+    strand.edit().doing = detail::Doing::holding;
+    send_wake_up(time, strand);
+    return strand.edit_extra();
+}
+
+void Component::fork(Code code, const void* branch) {
+    const StrandRef parent = running("start branches");
+    const StrandRef ref = make_strand(code, sizeof branch);
+    std::memcpy(ref.edit_extra(), static_cast<const void*>(&branch), sizeof branch);
+    Strand& strand = ref.edit();
+    strand.owner = parent->owner;
+    strand.parent = parent;
+    strand.number = ++arrivals_;
+    StrandRef last = parent;
+    while (last->next_branch) last = last->next_branch;
+    last.edit().next_branch = ref;
+    ++parent.edit().branches;
+    make_ready(ref);
+}
+
+void Component::join() {
+    if (running("start branches")->branches > 0) wait(detail::Doing::joining);
+}
+
+void Component::start_coroutine(StrandRef ref) {
+    Strand& strand = ref.edit();
+    strand.older = std::exchange(newest_coroutine_, ref);
+    if (strand.older) strand.older.edit().newer = ref;
+    const auto body = [](void* self) {
+        Component& component = *static_cast<Component*>(self);
+        const StrandRef running = component.running_;
+        if (running->code) {
+            running->code(running);
+        } else {
+            component.blueprint_->services[running->service].body->run(component, Process(running));
+        }
+    };
+    strand.coroutine.start(body, this, strand.parent ? &strand.parent->coroutine : nullptr);
+}
+
+// A branch uses the locals of the strands above it, so those are on the stack during its turn.
+void Component::run_branch(StrandRef ref) {
+    for (StrandRef above = ref->parent; above; above = above->parent) above->coroutine.load();
+    if (ref->coroutine.suspended()) {
+        ref.edit().coroutine.resume();
+    } else {
+        start_coroutine(ref);
+    }
+    for (StrandRef above = ref->parent; above; above = above->parent) above.edit().coroutine.store();
+}
+
+// A process stays on, until it has left the component.
+void Component::end_strand(StrandRef ref) {
+    const Strand& strand = *ref;
+    (strand.newer ? strand.newer.edit().older : newest_coroutine_) = strand.older;
+    if (strand.older) strand.older.edit().newer = strand.newer;
+    if (strand.parent) {
+        StrandRef before = strand.owner;
+        while (before->next_branch != ref) before = before->next_branch;
+        before.edit().next_branch = strand.next_branch;
+        if (--strand.parent.edit().branches == 0) make_ready(strand.parent);
+    }
+    if (strand.code) ref.free();
+}
+
+std::byte* Component::make_result(StrandRef strand, std::size_t size) {
+    if (strand->result) strand->result.free();
+    const auto result = oopdes::Ref<detail::Blob>::make(size);
+    strand.edit().result = result;
+    return result.edit_extra();
+}
+
+}  // namespace hit

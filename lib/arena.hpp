@@ -1,0 +1,78 @@
+// A heap whose whole state lies in a few known spans of memory, so that copying the spans out and
+// back restores it. While an arena is current on a thread, `operator new` allocates from it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+namespace hitwarp {
+
+class Arena {
+public:
+    Arena() = default;
+    Arena(const Arena&) = delete;
+    Arena& operator=(const Arena&) = delete;
+    ~Arena();
+
+    void* allocate(std::size_t size, std::size_t alignment);
+
+    // Gives back memory from any arena. Only the current arena may change, so memory of another
+    // one stays taken until that arena ends.
+    static void release(void* memory);
+    static bool holds(const void* memory);
+
+    // Calls `visit(start, size)` for every span. Sizes are multiples of 8.
+    template <class Visit>
+    void for_each_span(Visit visit) {
+        visit(&state_, sizeof state_);
+        for (Chunk* chunk = state_.chunk; chunk; chunk = chunk->previous) {
+            std::byte* end = chunk == state_.chunk ? state_.top : chunk->used_end;
+            visit(chunk->begin(), static_cast<std::size_t>(end - chunk->begin()));
+        }
+    }
+
+private:
+    // The links are outside the spans: a chunk that a restore leaves behind is found again.
+    struct Chunk {
+        Chunk* previous;
+        Chunk* next;
+        std::byte* used_end;
+        std::size_t size;
+
+        std::byte* begin() { return reinterpret_cast<std::byte*>(this + 1); }
+        std::byte* end() { return reinterpret_cast<std::byte*>(this) + size; }
+    };
+    struct Header;
+    struct State {
+        Chunk* chunk = nullptr;
+        std::byte* top = nullptr;
+        Header** free_lists = nullptr;  // made on the first release; many arenas never need them
+    };
+
+    std::byte* cut(std::size_t size);
+    void move_to_next_chunk(std::size_t size);
+
+    State state_;
+    Chunk* first_ = nullptr;
+};
+
+inline constinit thread_local Arena* current_arena = nullptr;
+
+class ArenaScope {
+public:
+    explicit ArenaScope(Arena* arena) : previous_(std::exchange(current_arena, arena)) {}
+    ArenaScope(const ArenaScope&) = delete;
+    ArenaScope& operator=(const ArenaScope&) = delete;
+    ~ArenaScope() { current_arena = previous_; }
+
+private:
+    Arena* previous_;
+};
+
+// Within this scope `operator new` uses the ordinary heap, which is never rolled back.
+struct OutsideArena : ArenaScope {
+    OutsideArena() : ArenaScope(nullptr) {}
+};
+
+}  // namespace hitwarp

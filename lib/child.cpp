@@ -1,0 +1,114 @@
+#include "lib/child.hpp"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+
+#include "lib/error.hpp"
+#include "lib/files.hpp"
+#include "lib/interrupt.hpp"
+
+namespace hitwarp {
+namespace {
+
+std::vector<char*> pointers_to(const std::vector<std::string>& texts) {
+    std::vector<char*> pointers;
+    pointers.reserve(texts.size() + 1);
+    for (const std::string& text : texts) pointers.push_back(const_cast<char*>(text.c_str()));
+    return pointers;
+}
+
+bool is_overridden(std::string_view entry, const std::vector<std::string>& additions) {
+    const std::string_view name = entry.substr(0, entry.find('=') + 1);
+    for (const std::string& addition : additions) {
+        if (addition.starts_with(name)) return true;
+    }
+    return false;
+}
+
+int status_of(int raw) {
+    return WIFEXITED(raw) ? WEXITSTATUS(raw) : 128 + WTERMSIG(raw);
+}
+
+}  // namespace
+
+Child::Child(const Launch& launch) {
+    std::vector<char*> arguments = pointers_to(launch.arguments);
+    std::vector<char*> environment = pointers_to(launch.environment);
+    for (char** entry = environ; *entry; ++entry) {
+        if (!is_overridden(*entry, launch.environment)) environment.push_back(*entry);
+    }
+    arguments.push_back(nullptr);
+    environment.push_back(nullptr);
+
+    // The pipe closes on a successful exec, and carries errno after a failed one.
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) system_error("cannot make a pipe");
+    const Descriptor reader(ends[0]);
+    Descriptor writer(ends[1]);
+    const pid_t parent = getpid();
+    id_ = fork();
+    if (id_ < 0) system_error("cannot start '" + launch.arguments[0] + "'");
+    if (id_ == 0) {
+        // A group of its own keeps Ctrl-C for the parent, which then ends the whole group.
+        setpgid(0, 0);
+        std::signal(SIGTTOU, SIG_IGN);
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        if (getppid() != parent) _exit(127);
+        if (launch.output >= 0) dup2(launch.output, STDOUT_FILENO);
+        if (launch.errors >= 0) dup2(launch.errors, STDERR_FILENO);
+        execvpe(arguments[0], arguments.data(), environment.data());
+        const int code = errno;
+        _exit(write(writer.get(), &code, sizeof code) < 0 ? 126 : 127);
+    }
+    writer.reset();
+    int code = 0;
+    if (TEMP_FAILURE_RETRY(read(reader.get(), &code, sizeof code)) > 0) {
+        TEMP_FAILURE_RETRY(waitpid(id_, nullptr, 0));
+        errno = code;
+        system_error("cannot start '" + launch.arguments[0] + "'");
+    }
+}
+
+Child::~Child() {
+    if (status_) return;
+    kill(-id_, SIGKILL);
+    TEMP_FAILURE_RETRY(waitpid(id_, nullptr, 0));
+}
+
+std::optional<int> Child::poll() {
+    int raw = 0;
+    if (!status_ && waitpid(id_, &raw, WNOHANG) == id_) status_ = status_of(raw);
+    return status_;
+}
+
+int Child::wait() {
+    while (!status_) {
+        check_interrupt();
+        int raw = 0;
+        if (waitpid(id_, &raw, 0) == id_) {
+            status_ = status_of(raw);
+        } else if (errno != EINTR) {
+            system_error("cannot wait for a process");
+        }
+    }
+    return *status_;
+}
+
+std::string own_executable() {
+    return std::filesystem::read_symlink("/proc/self/exe");
+}
+
+std::string environment_variable(const char* name) {
+    const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): never set by us
+    return value ? value : "";
+}
+
+}  // namespace hitwarp

@@ -1,0 +1,44 @@
+// A child process that outlives neither its `Child` nor the thread that started it.
+// No shell is involved, so arguments stay data.
+#pragma once
+
+#include <sys/types.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace hitwarp {
+
+class Child {
+public:
+    struct Launch {
+        std::vector<std::string> arguments;      // the first is the program, searched in PATH
+        std::vector<std::string> environment{};  // NAME=VALUE, added to ours
+        int output = -1;                         // descriptors; -1 keeps ours
+        int errors = -1;
+    };
+
+    // A program that cannot be started is an environment error.
+    explicit Child(const Launch& launch);
+    Child(const Child&) = delete;
+    Child& operator=(const Child&) = delete;
+    ~Child();
+
+    // The exit status, or 128 plus the signal that ended the child.
+    std::optional<int> poll();
+    int wait();
+
+    pid_t id() const { return id_; }
+
+private:
+    pid_t id_ = -1;
+    std::optional<int> status_;
+};
+
+std::string own_executable();
+
+// The value of an environment variable; empty if it is not set.
+std::string environment_variable(const char* name);
+
+}  // namespace hitwarp

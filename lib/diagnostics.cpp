@@ -1,0 +1,86 @@
+#include "lib/diagnostics.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <new>
+#include <system_error>
+#include <tuple>
+
+namespace hitwarp {
+namespace {
+
+auto order_of(const Place& place) {
+    return std::tuple<unsigned, unsigned, unsigned>(place.file, place.line, place.column);
+}
+
+// The part of a line around a column, and a caret under it. Tabs are kept, so the caret lines up.
+std::string excerpt(std::string_view line, std::uint32_t caret) {
+    constexpr std::uint32_t reach = 100;
+    std::string shown;
+    std::string margin;
+    std::uint32_t column = 0;
+    for (const char byte : line) {
+        if (starts_character(byte)) ++column;
+        if (column + reach < caret) continue;
+        if (column > caret + reach) break;
+        const bool control = static_cast<unsigned char>(byte) < ' ' && byte != '\t';
+        shown += control ? '?' : byte;
+        if (column < caret && starts_character(byte)) margin += byte == '\t' ? '\t' : ' ';
+    }
+    return fmt::format("{}\n{}^\n", shown, margin);
+}
+
+int print(const Error& error, const Sources& sources) {
+    const bool interrupted = error.status() == Status::interrupted;
+    const std::string text = interrupted ? "hitwarp: interrupted\n"
+                                         : render({error.place(), error.what()}, "error", sources);
+    std::fputs(text.c_str(), stderr);
+    return static_cast<int>(error.status());
+}
+
+}  // namespace
+
+std::string render(const Diagnostic& diagnostic, std::string_view severity,
+                   const Sources& sources) {
+    const auto [file, line, column] = order_of(diagnostic.place);
+    if (line == 0 || file >= sources.size()) {
+        return fmt::format("hitwarp: {}: {}\n", severity, diagnostic.message);
+    }
+    return fmt::format("{}:{}:{}: {}: {}\n{}", sources[file].name, line, column, severity,
+                       diagnostic.message, excerpt(sources[file].line(line), column));
+}
+
+void Diagnostics::error(Place place, std::string message) {
+    const auto same_place = [&](const Diagnostic& earlier) {
+        return order_of(earlier.place) == order_of(place);
+    };
+    if (full() || std::ranges::any_of(errors_, same_place)) return;
+    errors_.push_back({place, std::move(message)});
+}
+
+std::string Diagnostics::render(const Sources& sources) const {
+    std::vector<Diagnostic> sorted = errors_;
+    std::ranges::sort(sorted, {}, [](const Diagnostic& error) { return order_of(error.place); });
+    std::string text;
+    for (const Diagnostic& error : sorted) text += hitwarp::render(error, "error", sources);
+    if (full()) text += fmt::format("hitwarp: stopped after {} errors\n", most_errors);
+    return text;
+}
+
+int exit_status_of(const std::function<int()>& body, const Sources& sources) {
+    try {
+        return body();
+    } catch (const Error& error) {
+        return print(error, sources);
+    } catch (const std::bad_alloc&) {
+        return print({Status::environment, "out of memory"}, sources);
+    } catch (const std::system_error& error) {
+        return print({Status::environment, error.what()}, sources);
+    } catch (const std::exception& error) {
+        return print({Status::model, error.what()}, sources);
+    }
+}
+
+}  // namespace hitwarp

@@ -1,0 +1,84 @@
+#include "lib/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <filesystem>
+#include <system_error>
+
+#include "lib/error.hpp"
+
+namespace hitwarp {
+namespace {
+
+[[noreturn]] void cannot_read(const std::string& path) {
+    usage_error(fmt::format("cannot read '{}': {}", path, std::generic_category().message(errno)));
+}
+
+void write_in_place(const std::string& path, std::string_view contents, mode_t mode,
+                    const std::string& name) {
+    const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode));
+    if (file.get() < 0) system_error("cannot write " + name);
+    write_all(file.get(), contents, name);
+}
+
+}  // namespace
+
+void Descriptor::reset(int number) {
+    if (number_ >= 0) close(number_);
+    number_ = number;
+}
+
+std::string read_file(const std::string& path, std::size_t largest) {
+    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (file.get() < 0) cannot_read(path);
+    std::string contents;
+    std::array<char, 1 << 16> buffer{};
+    for (;;) {
+        const ssize_t count = read(file.get(), buffer.data(), buffer.size());
+        if (count == 0) return contents;
+        if (count < 0 && errno != EINTR) cannot_read(path);
+        if (count > 0) contents.append(buffer.data(), static_cast<std::size_t>(count));
+        if (contents.size() > largest) {
+            usage_error(fmt::format("'{}' is larger than {} MB", path, largest >> 20));
+        }
+    }
+}
+
+void write_all(int descriptor, std::string_view text, const std::string& name) {
+    while (!text.empty()) {
+        const ssize_t count = write(descriptor, text.data(), text.size());
+        if (count < 0 && errno != EINTR) system_error("cannot write " + name);
+        if (count > 0) text.remove_prefix(static_cast<std::size_t>(count));
+    }
+}
+
+void write_file(const std::string& path, std::string_view contents, bool executable) {
+    namespace fs = std::filesystem;
+    const mode_t mode = executable ? 0777 : 0666;
+    const std::string name = "'" + path + "'";
+    std::error_code ignored;
+    const fs::file_status status = fs::symlink_status(path, ignored);
+    if (fs::exists(status) && !fs::is_regular_file(status)) {
+        write_in_place(path, contents, mode, name);
+        return;
+    }
+    const std::string draft = fmt::format("{}.{}.tmp", path, getpid());
+    try {
+        write_in_place(draft, contents, mode, name);
+        if (rename(draft.c_str(), path.c_str()) != 0) system_error("cannot write " + name);
+    } catch (const Error&) {
+        unlink(draft.c_str());
+        throw;
+    }
+}
+
+bool same_file(const std::string& a, const std::string& b) {
+    std::error_code missing;
+    return std::filesystem::equivalent(a, b, missing);
+}
+
+}  // namespace hitwarp

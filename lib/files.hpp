@@ -1,0 +1,37 @@
+// Whole files, read and written with errors that name them.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace hitwarp {
+
+inline constexpr std::size_t largest_text_file = std::size_t{64} << 20;
+
+// A file that cannot be read, or is too large, is a usage error.
+std::string read_file(const std::string& path, std::size_t largest = largest_text_file);
+
+// Readers see the old contents or the new, never a part. Devices and pipes are written in place.
+void write_file(const std::string& path, std::string_view contents, bool executable = false);
+
+// Writes everything, or throws an environment error that holds `name`.
+void write_all(int descriptor, std::string_view text, const std::string& name);
+
+bool same_file(const std::string& a, const std::string& b);
+
+class Descriptor {
+public:
+    explicit Descriptor(int number = -1) : number_(number) {}
+    Descriptor(const Descriptor&) = delete;
+    Descriptor& operator=(const Descriptor&) = delete;
+    ~Descriptor() { reset(); }
+
+    int get() const { return number_; }
+    void reset(int number = -1);
+
+private:
+    int number_;
+};
+
+}  // namespace hitwarp

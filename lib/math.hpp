@@ -1,0 +1,16 @@
+// Elementary functions that give the same bits on every processor. The C library's do not: it
+// picks other code where there is fused multiply-add. Models should use these instead.
+#pragma once
+
+namespace hitwarp::math {
+
+double log(double x);
+double exp(double x);
+double pow(double base, double exponent);
+double sin(double x);
+double cos(double x);
+double tan(double x);
+double atan(double x);
+double lgamma(double x);
+
+}  // namespace hitwarp::math

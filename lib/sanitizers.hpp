@@ -1,0 +1,42 @@
+// What memory pools and stacks must tell AddressSanitizer. Without it, all of this is empty.
+#pragma once
+
+#include <cstddef>
+
+#if defined(__SANITIZE_ADDRESS__)
+#define HITWARP_ASAN
+#elif defined(__SANITIZE_THREAD__)
+#define HITWARP_TSAN
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define HITWARP_ASAN
+#elif __has_feature(thread_sanitizer)
+#define HITWARP_TSAN
+#endif
+#endif
+
+#ifdef HITWARP_ASAN
+#include <sanitizer/asan_interface.h>
+#endif
+
+namespace hitwarp {
+
+#if defined(HITWARP_ASAN) || defined(HITWARP_TSAN)
+inline constexpr bool sanitized = true;
+#else
+inline constexpr bool sanitized = false;
+#endif
+
+inline void poison([[maybe_unused]] const void* start, [[maybe_unused]] std::size_t size) {
+#ifdef HITWARP_ASAN
+    __asan_poison_memory_region(start, size);
+#endif
+}
+
+inline void unpoison([[maybe_unused]] const void* start, [[maybe_unused]] std::size_t size) {
+#ifdef HITWARP_ASAN
+    __asan_unpoison_memory_region(start, size);
+#endif
+}
+
+}  // namespace hitwarp

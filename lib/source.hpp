@@ -1,0 +1,31 @@
+// Source text as people save it, turned into UTF-8 with LF line ends.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hitwarp {
+
+// Reads UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Bytes that are not UTF-8 are
+// taken as Windows-1252. CRLF and CR become LF.
+std::string decode_text(std::string_view bytes);
+
+struct SourceFile {
+    std::string name;
+    std::string text;
+
+    // Counted from 1; empty past the end.
+    std::string_view line(std::uint32_t number) const;
+};
+
+// Indexed by `Place::file`.
+using Sources = std::vector<SourceFile>;
+
+// Columns count characters, so the later bytes of a UTF-8 sequence do not count.
+inline bool starts_character(char byte) {
+    return (static_cast<unsigned char>(byte) & 0xC0) != 0x80;
+}
+
+}  // namespace hitwarp

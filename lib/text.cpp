@@ -1,0 +1,106 @@
+#include "lib/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+namespace hitwarp {
+namespace {
+
+template <class T>
+std::optional<T> parse_whole(std::string_view text) {
+    text = trim(text);
+    if (text.starts_with('+')) text.remove_prefix(1);
+    T value{};
+    const auto [end, problem] = std::from_chars(text.begin(), text.end(), value);
+    if (problem != std::errc{} || end != text.end()) return std::nullopt;
+    return value;
+}
+
+// Insertions, deletions, replacements and swaps of neighbours each count as one.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+    std::vector<std::size_t> older(b.size() + 1);
+    std::vector<std::size_t> old(b.size() + 1);
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (std::size_t i = 1; i <= a.size(); ++i) {
+        older.swap(old);
+        old.swap(row);
+        row[0] = i;
+        for (std::size_t j = 1; j <= b.size(); ++j) {
+            const std::size_t replace = old[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+            row[j] = std::min({old[j] + 1, row[j - 1] + 1, replace});
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                row[j] = std::min(row[j], older[j - 2] + 1);
+            }
+        }
+    }
+    return row.back();
+}
+
+}  // namespace
+
+std::string real_text(double value) {
+    // The signs of zero and of NaN say nothing to a modeller, and that of NaN differs by processor.
+    if (std::isnan(value)) return "nan";
+    return fmt::format("{}", value == 0 ? 0.0 : value);
+}
+
+std::string lower_case(std::string_view text) {
+    std::string result(text);
+    for (char& c : result) {
+        if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+    }
+    return result;
+}
+
+std::string_view trim(std::string_view text) {
+    constexpr std::string_view blanks = " \t\r\n";
+    const auto first = text.find_first_not_of(blanks);
+    if (first == std::string_view::npos) return {};
+    return text.substr(first, text.find_last_not_of(blanks) - first + 1);
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    std::vector<std::string_view> parts;
+    for (;;) {
+        const auto end = text.find_first_of(separators);
+        parts.push_back(text.substr(0, end));
+        if (end == std::string_view::npos) return parts;
+        text.remove_prefix(end + 1);
+    }
+}
+
+std::optional<double> parse_real(std::string_view text) {
+    const auto value = parse_whole<double>(text);
+    return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+std::optional<std::int64_t> parse_integer(std::string_view text) {
+    if (const auto exact = parse_whole<std::int64_t>(text)) return exact;
+    const auto real = parse_real(text);
+    if (!real || *real != std::floor(*real) || std::abs(*real) > 0x1p53) return std::nullopt;
+    return static_cast<std::int64_t>(*real);
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
+    constexpr std::size_t longest_compared = 64;
+    if (word.size() > longest_compared) return {};
+    const std::string wanted = lower_case(word);
+    std::size_t best_distance = std::min((word.size() + 2) / 3 + 1, word.size());
+    const std::string* best = nullptr;
+    for (const std::string& candidate : candidates) {
+        if (candidate.size() > word.size() + best_distance) continue;
+        const std::size_t distance = edit_distance(wanted, lower_case(candidate));
+        if (distance < best_distance) {
+            best_distance = distance;
+            best = &candidate;
+        }
+    }
+    return best ? fmt::format("; did you mean '{}'?", *best) : std::string();
+}
+
+}  // namespace hitwarp

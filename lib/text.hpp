@@ -1,0 +1,26 @@
+// Small text helpers. None depends on the locale.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hitwarp {
+
+// The shortest form that reads back, with an exponent only below 1e-4 or from 1e16.
+std::string real_text(double value);
+
+std::string lower_case(std::string_view text);
+std::string_view trim(std::string_view text);
+std::vector<std::string_view> split(std::string_view text, std::string_view separators);
+
+// These accept the whole text or nothing. An integer may be written as `1e6`.
+std::optional<double> parse_real(std::string_view text);
+std::optional<std::int64_t> parse_integer(std::string_view text);
+
+// "; did you mean 'x'?" for the candidate closest to `word`, or nothing if none is close.
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
+
+}  // namespace hitwarp

@@ -1,0 +1,61 @@
+project('hitwarp', 'cpp',
+  version: '0.1.0',
+  meson_version: '>= 1.0.0',
+  default_options: ['cpp_std=c++20', 'optimization=2', 'debug=false', 'warning_level=2',
+                    'b_staticpic=false'])
+
+cpp = meson.get_compiler('cpp')
+sanitizer = get_option('b_sanitize')
+
+# Flags that all code of a simulation needs, translated models included.
+#   fp-contract    the same arithmetic on processors with and without fused multiply-add
+#   cf-protection  a shadow stack would not be rolled back with the real one
+#   clash          a large frame cannot jump over a stack's guard area
+model_args = ['-ffp-contract=off', '-fno-math-errno', '-fstack-clash-protection']
+model_args += cpp.get_supported_arguments('-fcf-protection=none')
+if sanitizer == 'thread'
+  # ThreadSanitizer's shadow of the call stack cannot be rolled back either.
+  model_args += cpp.get_id() == 'gcc' ? ['--param=tsan-instrument-func-entry-exit=0'] : [
+    '-mllvm', '-tsan-instrument-func-entry-exit=0']
+endif
+# See lib/static_guard.cpp.
+model_link_args = ['-Wl,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release,--wrap=__cxa_guard_abort']
+
+add_project_arguments(model_args, '-DHITWARP_VERSION="@0@"'.format(meson.project_version()),
+  language: 'cpp')
+
+# GCC 12 warns wrongly about joining strings (its bug 105329).
+if cpp.get_id() == 'gcc'
+  add_project_arguments('-Wno-restrict', language: 'cpp')
+endif
+
+root = include_directories('.')
+libraries = [
+  dependency('boost', modules: ['context']),
+  dependency('fmt'),
+  dependency('libzmq'),
+  dependency('protobuf-lite'),
+  dependency('sleef'),
+  dependency('threads'),
+]
+foreach header_only : ['CLI11', 'cppzmq', 'libxxhash', 'nlohmann_json']
+  libraries += dependency(header_only).partial_dependency(compile_args: true, includes: true)
+endforeach
+# jemalloc replaces malloc for a whole process, so only executables link it.
+jemalloc = sanitizer == 'none' ? dependency('jemalloc') : declare_dependency()
+
+sources = []
+subdir('lib')
+subdir('oopdes')
+subdir('hit')
+subdir('models')
+subdir('hislang')
+
+runtime = static_library('hitwarp', sources, include_directories: root, dependencies: libraries,
+  install: true)  # which also makes it a whole archive instead of a list of files
+hitwarp_dep = declare_dependency(link_with: runtime, include_directories: root,
+  compile_args: model_args, link_args: model_link_args, dependencies: libraries)
+
+translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
+translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
+subdir('tools')

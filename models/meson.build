@@ -1,0 +1,1 @@
+sources += files('builtin/phold.cpp', 'standard/standard.cpp')

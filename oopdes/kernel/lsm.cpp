@@ -1,0 +1,199 @@
+#include "oopdes/kernel/lsm.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lib/interrupt.hpp"
+#include "lib/text.hpp"
+#include "oopdes/kernel/crash.hpp"
+
+namespace oopdes::detail {
+namespace {
+
+using hitwarp::Error;
+using hitwarp::OutsideArena;
+using hitwarp::Status;
+
+// Unwinds an event that is going to be undone. Models have no reason to catch it.
+struct BrokenOff {};
+
+constinit thread_local std::uint64_t limit_outside = default_instant_limit;
+constinit thread_local std::uint64_t pulses_outside = 0;
+
+void check_pulses(std::uint64_t pulses, std::uint64_t instant_limit) {
+    const std::uint64_t limit = instant_limit * pulses_per_instant_limit;
+    if (pulses <= limit) return;
+    hitwarp::fault(fmt::format(
+        "this loop seems endless: over {} passes without model time passing; --instant-limit "
+        "raises the limit",
+        limit));
+}
+
+}  // namespace
+
+Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& plan)
+    : slots_(world.slots().data()),
+      locations_(mapping.locations.data()),
+      instant_limit_(plan.instant_limit),
+      tracing_(plan.trace),
+      index_(index),
+      world_(world) {}
+
+Lsm::Scope::Scope(Lsm& lsm) {
+    current_lsm = &lsm;
+    current_store = &lsm.store;
+    current_stack = &lsm.stack_;
+    lsm.stack_.attach();
+}
+
+Lsm::Scope::~Scope() {
+    current_lsm = nullptr;
+    current_store = nullptr;
+    current_stack = nullptr;
+}
+
+void Lsm::initialize(Protocol& protocol) {
+    protocol_ = &protocol;
+    for (Id id = 0; id < world_.size(); ++id) {
+        if (locations_[id].lsm != index_) continue;
+        auto* event = static_cast<Event*>(store.create_untracked(sizeof(Event), Role::own));
+        event->size = 0;
+        event->kind = start_kind;
+        event->key = {0, -1, 0, id, 0, id};
+        event->serial = 0;
+        events.push(event);
+    }
+    protocol.initialize();
+}
+
+void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
+    try {
+        if (const char* crash = run_catching_crashes(loop)) {
+            fail_event(Status::model, crash, hitwarp::current_place);
+        }
+    } catch (const Error& error) {
+        hitwarp::current_arena = nullptr;
+        if (!running_ || error.status() != Status::model) {
+            throw Error(error.status(), error.what(), error.place());  // a copy outside the arena
+        }
+        fail_event(Status::model, error.what(), error.place());
+    } catch (const std::bad_alloc&) {
+        if (!running_) throw;
+        fail_event(Status::environment, "out of memory", hitwarp::current_place);
+    } catch (const std::exception& problem) {
+        if (!running_) throw;
+        fail_event(Status::model, problem.what(), hitwarp::current_place);
+    } catch (...) {
+        if (!running_) throw;
+        fail_event(Status::model, "an exception of unknown type was thrown", hitwarp::current_place);
+    }
+}
+
+void Lsm::fail_event(Status status, std::string_view message, hitwarp::Place place) {
+    hitwarp::current_arena = nullptr;
+    const Key key = running_->key;
+    if (std::exchange(overtaken_, false)) {
+        end_event();
+        protocol_->abandon(key);
+        return;
+    }
+    protocol_->halt(Fault{status, with_context(message, key), place});
+    end_event();
+}
+
+std::string Lsm::with_context(std::string_view message, const Key& key) const {
+    return fmt::format("{} (at model time {} in {})", message, hitwarp::real_text(key.time),
+                       world_.path(key.receiver));
+}
+
+void Lsm::post_far(Event* event) {
+    const OutsideArena outside;
+    protocol_->post_event(event);
+}
+
+void Lsm::write(Channel channel, std::string_view line) {
+    const OutsideArena outside;
+    protocol_->write(channel, line);
+}
+
+void Lsm::stop() {
+    const OutsideArena outside;
+    protocol_->halt(std::nullopt);
+}
+
+void Lsm::attend_long_event() {
+    pulses_left = pulses_per_look;
+    if (std::exchange(long_event_, processed_) != processed_) looks_ = 0;
+    const OutsideArena outside;
+    overtaken_ = overtaken_ || protocol_->is_overtaken();
+    if (overtaken_) break_off();
+    check_pulses(++looks_ * pulses_per_look, instant_limit_);
+}
+
+void Lsm::save(Slot& slot) {
+    slot.stamp = store.saved_stamp();
+    store.save(slot.object, slot.size, true);
+    slot.arena.for_each_span([&](void* start, std::size_t size) { store.save(start, size, true); });
+}
+
+void Lsm::trace(const Event& event) {
+    const Key& key = event.key;
+    const std::string what = event.kind == start_kind ? "start" : process_->describe(Message(event));
+    write(Channel::trace, fmt::format("{}\t{}\t{}\t{}\t{}", hitwarp::real_text(key.time), key.depth,
+                                      world_.path(key.sender), world_.path(key.receiver), what));
+}
+
+Time Lsm::last_active() const {
+    Time latest = 0;
+    for (Id id = 0; id < world_.size(); ++id) {
+        if (locations_[id].lsm == index_) latest = std::max(latest, world_[id].last_active());
+    }
+    return latest;
+}
+
+void Lsm::collect_reports(const Ending& ending, std::vector<std::pair<Id, std::string>>& reports) {
+    const Scope scope(*this);
+    store.close();
+    for (Id id = 0; id < world_.size(); ++id) {
+        if (locations_[id].lsm != index_) continue;
+        world_[id].now_ = ending.time;
+        std::string report = world_[id].report(ending);
+        if (!report.empty()) reports.emplace_back(id, std::move(report));
+    }
+}
+
+void Lsm::break_off() {
+    throw BrokenOff{};
+}
+
+void Lsm::reject_payload(std::size_t size) {
+    hitwarp::fault("a message of {} bytes is above the limit of {}", static_cast<double>(size),
+                   largest_payload);
+}
+
+void Lsm::reject_chain() const {
+    hitwarp::fault(
+        "the model seems to loop for ever: {} events in a row without model time passing; "
+        "--instant-limit raises the limit",
+        instant_limit_);
+}
+
+void limit_pulses_outside_events(std::uint32_t instant_limit) {
+    limit_outside = instant_limit;
+    pulses_outside = 0;
+}
+
+void attend_long_event() {
+    if (current_lsm && current_lsm->running()) {
+        current_lsm->attend_long_event();
+        return;
+    }
+    constexpr int pulses_per_look = 1 << 14;
+    pulses_left = pulses_per_look;
+    pulses_outside += pulses_per_look;
+    hitwarp::check_interrupt();
+    check_pulses(pulses_outside, limit_outside);
+}
+
+}  // namespace oopdes::detail

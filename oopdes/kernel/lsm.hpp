@@ -1,0 +1,170 @@
+// A local simulation machine: the event list, memory and stack of one thread, and the one loop
+// that runs events. What may run, and where messages go, is up to its protocol.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "lib/function_ref.hpp"
+#include "oopdes/coroutine/stack.hpp"
+#include "oopdes/kernel/event_list.hpp"
+#include "oopdes/kernel/mapping.hpp"
+#include "oopdes/kernel/protocol.hpp"
+#include "oopdes/kernel/store.hpp"
+#include "oopdes/kernel/world.hpp"
+
+namespace oopdes::detail {
+
+class alignas(64) Lsm {
+public:
+    Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& plan);
+
+    // Makes an LSM the current one of this thread.
+    class Scope {
+    public:
+        explicit Scope(Lsm& lsm);
+        Scope(const Scope&) = delete;
+        Scope& operator=(const Scope&) = delete;
+        ~Scope();
+    };
+
+    // Enters the start event of each own simprocess.
+    void initialize(Protocol& protocol);
+
+    // Runs up to `budget` events, and returns how many it did.
+    template <class P>
+    std::uint64_t run(P& protocol, std::uint64_t budget) {
+        const std::uint64_t before = processed_;
+        guard([&] {
+            for (std::uint64_t left = budget; left > 0; --left) {
+                Event* event = protocol.get_next_event();
+                if (!event) return;
+                protocol.advance_time(*event);
+                execute(event);
+            }
+        });
+        return processed_ - before;
+    }
+
+    Event* compose(SimProcess& sender, Id to, Time time, Kind kind, std::size_t size) {
+        if (size > largest_payload) [[unlikely]] reject_payload(size);
+        const std::uint32_t depth = time == sender.now_ ? running_->key.depth + 1 : 0;
+        if (depth > instant_limit_) [[unlikely]] reject_chain();
+        auto* event = static_cast<Event*>(store.create(sizeof(Event) + size, Role::own));
+        event->size = static_cast<std::uint32_t>(size);
+        event->kind = kind;
+        const auto nth = static_cast<std::uint32_t>(sender.sent_++);
+        event->key = {time, sender.now_, depth, sender.id_, nth, to};
+        event->serial = 0;
+        return event;
+    }
+
+    void post(Event* event) {
+        if (!is_near(event->key.receiver)) {
+            post_far(event);
+        } else if (event->key.depth != 0) {
+            events.push_immediate(event);
+        } else {
+            events.push(event);
+        }
+    }
+
+    // Whether `id` is in the unit of the running event.
+    bool is_near(Id id) const { return !unit_ || locations_[id] == *unit_; }
+    void set_unit(const Location* unit) { unit_ = unit; }
+
+    void write(Channel channel, std::string_view line);
+    void stop();
+    void attend_long_event();
+
+    // Saves a simprocess, with its heap, unless the open checkpoint has it already.
+    void touch(Id id) {
+        if (!store.is_saved(slots_[id]->stamp)) save(*slots_[id]);
+    }
+
+    // After the run.
+    Time last_active() const;
+    void collect_reports(const Ending& ending, std::vector<std::pair<Id, std::string>>& reports);
+
+    std::uint32_t index() const { return index_; }
+    const World& world() const { return world_; }
+    const Location& location(Id id) const { return locations_[id]; }
+    const Event* running() const { return running_; }
+    SimProcess* running_process() const { return process_; }
+    bool is_running(const SimProcess& process) const { return &process == process_; }
+    std::uint64_t processed() const { return processed_; }
+
+    // The text of a fault in the event with this key.
+    std::string with_context(std::string_view message, const Key& key) const;
+
+    EventList events;
+    Store store;
+
+private:
+    static constexpr Kind start_kind = SimProcess::reserved_kinds;
+    static constexpr int pulses_per_look = 1 << 14;
+
+    void execute(Event* event) {
+        Slot& slot = *slots_[event->key.receiver];
+        SimProcess& process = *slot.process;
+        process.sent_ &= -static_cast<std::uint64_t>(process.now_ == event->key.time);
+        process.now_ = event->key.time;
+        running_ = event;
+        process_ = &process;
+        ++processed_;
+        pulses_left = pulses_per_look;
+        if (tracing_) [[unlikely]] trace(*event);
+        hitwarp::current_arena = &slot.arena;
+        if (event->kind == start_kind) [[unlikely]] {
+            process.start();
+        } else {
+            process.handle(Message(*event));
+        }
+        if (overtaken_) [[unlikely]] break_off();  // the model has swallowed the first attempt
+        end_event();
+    }
+
+    void end_event() {
+        hitwarp::current_arena = nullptr;
+        store.release(running_);
+        running_ = nullptr;
+        process_ = nullptr;
+    }
+
+    void guard(hitwarp::FunctionRef<void()> loop);
+    void fail_event(hitwarp::Status status, std::string_view message, hitwarp::Place place);
+    void post_far(Event* event);
+    void save(Slot& slot);
+    void trace(const Event& event);
+    [[noreturn]] static void break_off();
+    [[noreturn]] static void reject_payload(std::size_t size);
+    [[noreturn]] void reject_chain() const;
+
+    Event* running_ = nullptr;
+    SimProcess* process_ = nullptr;
+    const Location* unit_ = nullptr;  // null when the protocol has no use for units
+    Slot* const* slots_;
+    const Location* locations_;
+    std::uint64_t processed_ = 0;
+    std::uint32_t instant_limit_;
+    bool tracing_;
+    bool overtaken_ = false;
+
+    std::uint32_t index_;
+    World& world_;
+    Protocol* protocol_ = nullptr;
+    Stack stack_;
+    std::uint64_t long_event_ = 0;  // the value of `processed_` at the last look
+    std::uint64_t looks_ = 0;       // within that event
+};
+
+inline constinit thread_local Lsm* current_lsm = nullptr;
+
+// The number of pulses that one event may take is this many times the instant limit.
+inline constexpr std::uint64_t pulses_per_instant_limit = 100;
+
+// The same bound for code that runs outside events, such as a model's set-up. Restarts the count.
+void limit_pulses_outside_events(std::uint32_t instant_limit);
+
+}  // namespace oopdes::detail

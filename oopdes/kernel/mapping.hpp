@@ -1,0 +1,35 @@
+// Which LSM runs each simprocess, and which simprocesses roll back together as a unit.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "oopdes/kernel/world.hpp"
+
+namespace oopdes::detail {
+
+struct Location {
+    std::uint32_t lsm = 0;
+    std::uint32_t unit = 0;  // numbered within the LSM
+
+    bool operator==(const Location&) const = default;
+};
+
+struct Mapping {
+    std::vector<Location> locations;         // by id
+    std::vector<std::uint32_t> unit_counts;  // by LSM
+
+    // The LSMs that take part: those with a unit, and LSM 0, which prints.
+    std::vector<std::uint32_t> active_lsms() const;
+};
+
+// `text` is `auto`, `scatter`, or entries such as `m.sub[1..2]=0,m.sub[3]=1`.
+// A text that is malformed or does not fit the world is a usage error.
+Mapping map_world(const World& world, std::string_view text, std::uint32_t lsms);
+
+// The part of that check that needs no world.
+void check_map(std::string_view text, std::uint32_t lsms);
+
+}  // namespace oopdes::detail

@@ -1,0 +1,84 @@
+// How a run is carried out, and what came of it. Nothing in a `Plan` changes the results.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "lib/error.hpp"
+#include "oopdes/kernel/simprocess.hpp"
+
+namespace oopdes {
+
+enum class ProtocolName : std::uint8_t { sequential, timewarp };
+enum class Cancellation : std::uint8_t { lazy, aggressive };
+
+inline constexpr std::uint32_t default_instant_limit = 10'000'000;
+
+// An empty optional means `auto`.
+struct Plan {
+    ProtocolName protocol = ProtocolName::sequential;
+    std::uint32_t nodes = 1;
+    std::uint32_t lsms = 1;  // per node
+    std::string map = "auto";
+    std::optional<std::uint64_t> checkpoint_interval;  // in local increments of model time
+    std::optional<std::uint64_t> gvt_interval;
+    std::optional<Time> optimism;
+    Cancellation cancellation = Cancellation::lazy;
+    std::size_t memory_limit = std::size_t{64} << 20;  // for an LSM's history
+    std::uint32_t instant_limit = default_instant_limit;       // events in one chain without delay
+    bool trace = false;
+    bool verify_rollback = false;
+};
+
+// When a run ends, unless a simprocess stops it or no event is left.
+struct Limits {
+    Time until = forever;  // events at this time do not run
+    double cpu_seconds = forever;
+};
+
+struct Counters {
+    std::uint64_t committed_events = 0;
+    std::uint64_t processed_events = 0;
+    std::uint64_t rollbacks = 0;
+    std::uint64_t checkpoints = 0;
+    std::uint64_t fossil_collections = 0;
+    std::uint64_t gvt_rounds = 0;
+    std::uint64_t anti_messages = 0;
+    std::uint64_t lazy_hits = 0;
+
+    Counters& operator+=(const Counters& other);
+};
+
+struct Outcome {
+    Ending ending;
+    std::vector<std::pair<Id, std::string>> reports;  // those that are not empty, by id
+    Counters counters;
+    double seconds = 0;           // from the first event to the last commit
+    std::size_t peak_memory = 0;  // of all nodes together
+};
+
+namespace detail {
+enum class Channel : std::uint8_t { output, trace };
+}
+
+// Hears what is committed, in the order of events, on the first node's calling thread.
+class Observer {
+public:
+    virtual ~Observer() = default;
+    virtual void write(detail::Channel channel, std::string_view line) = 0;
+    virtual void progress(Time, std::uint64_t /*committed events*/) {}
+};
+
+// Runs a world once. A fault of the model is thrown, after all output that came before it.
+class Engine {
+public:
+    virtual ~Engine() = default;
+    virtual Outcome run(World& world, const Limits& limits, Observer& observer) = 0;
+};
+
+}  // namespace oopdes

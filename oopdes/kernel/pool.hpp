@@ -1,0 +1,85 @@
+// Blocks of memory for one LSM: events, records, stack images and checkpoints.
+// A block's header stays readable until the pool ends, which lets a log name a block that has
+// since been freed.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "lib/sanitizers.hpp"
+
+namespace oopdes::detail {
+
+enum class Role : std::uint8_t {
+    free,
+    record,   // state of a simprocess, or kernel bookkeeping
+    own,      // an event that stays within its unit
+    foreign,  // an event from another unit
+    anti,     // annihilates the foreign event with the same key and serial number
+    review,   // reminds a unit to cancel what it has not sent again
+    dead,     // an own event whose sending was undone
+    sent,     // the sender's copy of a foreign event
+};
+
+struct Block {
+    std::uint64_t stamp;  // see Store
+    Block* next;
+    std::uint32_t size;  // for the user of the block
+    std::uint16_t kind;  // likewise
+    std::uint8_t size_class;
+    Role role;
+
+    std::byte* contents() { return reinterpret_cast<std::byte*>(this + 1); }
+};
+
+class Pool {
+public:
+    Pool() = default;
+    Pool(const Pool&) = delete;
+    Pool& operator=(const Pool&) = delete;
+    ~Pool();
+
+    // `bytes` includes the header.
+    Block* take(std::size_t bytes, Role role) {
+        const std::size_t size_class =
+            bytes <= small_limit ? (bytes - 1) / step : large_class_of(bytes);
+        Block* block = free_[size_class];
+        if (!block) [[unlikely]] block = make(size_class);
+        free_[size_class] = block->next;
+        block->role = role;
+        hitwarp::unpoison(block, capacity(block));
+        return block;
+    }
+
+    void give(Block* block) {
+        hitwarp::poison(block->contents(), capacity(block) - sizeof(Block));
+        block->role = Role::free;
+        block->next = free_[block->size_class];
+        free_[block->size_class] = block;
+    }
+
+    // Includes the header.
+    static std::size_t capacity(const Block* block) { return capacity_of(block->size_class); }
+
+private:
+    static constexpr std::size_t step = 32;
+    static constexpr std::size_t small_classes = 32;
+    static constexpr std::size_t small_limit = step * small_classes;
+    static constexpr std::size_t large_classes = 28;
+
+    static std::size_t capacity_of(std::size_t size_class) {
+        return size_class < small_classes ? (size_class + 1) * step
+                                          : small_limit << (size_class + 1 - small_classes);
+    }
+    static std::size_t large_class_of(std::size_t bytes);
+    Block* make(std::size_t size_class);
+    std::byte* new_slab(std::size_t bytes);
+
+    std::array<Block*, small_classes + large_classes> free_{};
+    std::byte* top_ = nullptr;
+    std::size_t left_ = 0;
+    void* slabs_ = nullptr;
+};
+
+}  // namespace oopdes::detail

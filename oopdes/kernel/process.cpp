@@ -1,0 +1,76 @@
+#include "oopdes/kernel/process.hpp"
+
+#include <cstring>
+#include <utility>
+
+#include "oopdes/kernel/lsm.hpp"
+
+namespace oopdes {
+namespace {
+
+using detail::Block;
+using detail::current_store;
+using detail::Event;
+
+constexpr Kind wake_up = SimProcess::reserved_kinds + 1;
+
+// A kept message is a record that holds a link and then a copy of the event.
+struct Kept : Block {
+    Block* later;
+    Event* event() { return reinterpret_cast<Event*>(this + 1); }
+};
+
+Kept* keep(const Event& event) {
+    const std::size_t bytes = sizeof(Event) + event.size;
+    auto* kept =
+        static_cast<Kept*>(current_store->create(sizeof(Kept) + bytes, detail::Role::record));
+    kept->later = nullptr;
+    std::memcpy(kept->event(), &event, bytes);
+    return kept;
+}
+
+}  // namespace
+
+void Process::start() {
+    coroutine_.start([](void* self) { static_cast<Process*>(self)->body(); }, this);
+}
+
+void Process::handle(const Message& message) {
+    if (!coroutine_.suspended()) return;
+    const Event& event = *detail::current_lsm->running();
+    if (message.kind() == wake_up || !holding_) {
+        delivered_ = &event;
+        coroutine_.resume();
+        delivered_ = nullptr;
+        return;
+    }
+    Kept* kept = keep(event);
+    if (first_kept_) {
+        current_store->touch(last_kept_);
+        static_cast<Kept*>(last_kept_)->later = kept;
+    } else {
+        first_kept_ = kept;
+    }
+    last_kept_ = kept;
+}
+
+Message Process::receive() {
+    if (being_read_) current_store->release(std::exchange(being_read_, nullptr));
+    if (!first_kept_) {
+        Coroutine::suspend();
+        return Message(*delivered_);
+    }
+    auto* kept = static_cast<Kept*>(first_kept_);
+    first_kept_ = kept->later;
+    being_read_ = kept;
+    return Message(*kept->event());
+}
+
+void Process::hold(Time delay) {
+    send(id(), delay, wake_up);
+    holding_ = true;
+    Coroutine::suspend();
+    holding_ = false;
+}
+
+}  // namespace oopdes

@@ -1,0 +1,32 @@
+// The process view: a simprocess written as straight-line code that waits for messages and time.
+#pragma once
+
+#include "oopdes/coroutine/coroutine.hpp"
+#include "oopdes/kernel/simprocess.hpp"
+
+namespace oopdes {
+
+class Process : public SimProcess {
+protected:
+    // Starts at time 0. Messages that come after it has returned are dropped.
+    virtual void body() = 0;
+
+    // The next message, in the order of arrival. It is valid until the next wait.
+    Message receive();
+
+    // Messages that arrive meanwhile are kept for `receive`.
+    void hold(Time delay);
+
+private:
+    void start() final;
+    void handle(const Message& message) final;
+
+    Coroutine coroutine_;
+    const detail::Event* delivered_ = nullptr;  // in this event, straight from the LSM
+    bool holding_ = false;
+    detail::Block* first_kept_ = nullptr;
+    detail::Block* last_kept_ = nullptr;
+    detail::Block* being_read_ = nullptr;
+};
+
+}  // namespace oopdes

@@ -1,0 +1,22 @@
+#include "oopdes/kernel/protocol.hpp"
+
+#include <algorithm>
+
+namespace oopdes::detail {
+
+// All LSMs agree on how the run ended, but only one knows the fault.
+void Conclusion::merge(const Conclusion& other) {
+    if (other.halted_at) halted_at = other.halted_at;
+    if (other.fault) fault = other.fault;
+    out_of_events = out_of_events || other.out_of_events;
+    counters += other.counters;
+    last_active = std::max(last_active, other.last_active);
+}
+
+Ending Conclusion::ending(const Limits& limits) const {
+    if (fault) throw hitwarp::Error(fault->status, fault->message, fault->place);
+    if (halted_at) return {*halted_at, false};
+    return {limits.until == forever ? last_active : limits.until, out_of_events};
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,56 @@
+#include "oopdes/kernel/simprocess.hpp"
+
+#include <fmt/core.h>
+
+#include "oopdes/kernel/lsm.hpp"
+#include "oopdes/kernel/world.hpp"
+
+namespace oopdes {
+namespace {
+
+detail::Lsm& running_lsm() {
+    if (!detail::current_lsm || !detail::current_lsm->running()) {
+        hitwarp::fault("this can be done only while the simulation runs an event");
+    }
+    return *detail::current_lsm;
+}
+
+}  // namespace
+
+SimProcess::SimProcess()
+    : world_(&World::claim_newest()),
+      id_(world_->size() - 1),
+      random_(world_->seed(), world_->path(id_)) {}
+
+const std::string& SimProcess::path() const {
+    return world_->path(id_);
+}
+
+void SimProcess::write_line(std::string_view line) {
+    running_lsm().write(detail::Channel::output, line);
+}
+
+void SimProcess::stop() {
+    running_lsm().stop();
+}
+
+std::string SimProcess::describe(const Message& message) const {
+    return fmt::format("message {}", message.kind());
+}
+
+detail::Event* SimProcess::compose(Id to, Time time, Kind kind, std::size_t size) {
+    detail::Lsm& lsm = running_lsm();
+    if (to >= world_->size()) hitwarp::fault("there is no simprocess number {}", to);
+    if (!lsm.is_running(*this)) hitwarp::fault("a simprocess can send only in its own events");
+    return lsm.compose(*this, to, time, kind, size);
+}
+
+void SimProcess::post(detail::Event* event) {
+    detail::current_lsm->post(event);
+}
+
+void SimProcess::reject_delay(Time delay) {
+    hitwarp::fault(delay < 0 ? "the delay {} is negative" : "the delay {} has no finite end", delay);
+}
+
+}  // namespace oopdes

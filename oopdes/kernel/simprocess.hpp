@@ -1,0 +1,112 @@
+// A simprocess exchanges time-stamped messages with others, and shares nothing else with them.
+//
+// Write it as if nothing ever rolled back: its members, its heap and its random stream are saved
+// and restored for it. This class is the event view; `Process` is the process view.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "lib/codec.hpp"
+#include "lib/random.hpp"
+#include "oopdes/kernel/event.hpp"
+
+namespace oopdes {
+
+class World;
+
+namespace detail {
+
+class Lsm;
+
+inline constinit thread_local int pulses_left = 0;
+void attend_long_event();
+
+}  // namespace detail
+
+// Call in every loop that could be endless in a state that is later undone. It lets the LSM give
+// up such an event, notice Ctrl-C, and report a loop that really has no end.
+inline void pulse() {
+    if (--detail::pulses_left < 0) [[unlikely]] detail::attend_long_event();
+}
+
+// How a run came to its end.
+struct Ending {
+    Time time = 0;
+    bool out_of_events = false;
+};
+
+class SimProcess {
+public:
+    // Kinds from here on are the kernel's.
+    static constexpr Kind reserved_kinds = 0xFFF0;
+
+    SimProcess(const SimProcess&) = delete;
+    SimProcess& operator=(const SimProcess&) = delete;
+    virtual ~SimProcess() = default;
+
+    Id id() const { return id_; }
+    World& world() const { return *world_; }
+    const std::string& path() const;
+
+    Time now() const { return now_; }
+    hitwarp::Random& random() { return random_; }
+
+    // The values are copied; see lib/codec.hpp for the types that can be sent.
+    template <class... T>
+    void send(Id to, Time delay, Kind kind = 0, const T&... values) {
+        detail::Event* event = compose(to, time_after(delay), kind, hitwarp::encoded_size(values...));
+        hitwarp::encode_to(event->payload(), values...);
+        post(event);
+    }
+
+    // A line of the model's output. It appears once this event is certain.
+    static void write_line(std::string_view line);
+
+    // Ends the run with this event.
+    static void stop();
+
+protected:
+    // Simprocesses are made by `World::add`.
+    SimProcess();
+
+    // Runs at time 0, before any message arrives.
+    virtual void start() {}
+
+    virtual void handle(const Message& message) = 0;
+
+    // Runs once after the last event. What it returns reaches the `Outcome`, from whichever node.
+    virtual std::string report(const Ending&) { return {}; }
+
+    // For the trace: what a message means, in a few words that name no address.
+    virtual std::string describe(const Message& message) const;
+
+    // When the latest event that mattered took place.
+    virtual Time last_active() const { return now_; }
+
+    // Sending in two steps, for layers that fill the payload themselves.
+    Time time_after(Time delay) const {
+        const Time time = now_ + delay;
+        if (!(delay >= 0 && time < forever)) [[unlikely]] reject_delay(delay);
+        return time;
+    }
+    detail::Event* compose(Id to, Time time, Kind kind, std::size_t size);
+    static void post(detail::Event* event);
+
+private:
+    friend class detail::Lsm;
+    template <class T>
+    friend class Tickets;
+
+    [[noreturn]] static void reject_delay(Time delay);
+
+    // Other threads may read the constant members, so none shares a word with one that changes.
+    World* world_;
+    alignas(8) Id id_;
+    alignas(8) Time now_ = 0;
+    hitwarp::Random random_;
+    alignas(8) std::uint64_t sent_ = 0;  // at this instant
+};
+
+}  // namespace oopdes

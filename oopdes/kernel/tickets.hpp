@@ -1,0 +1,57 @@
+// Matches a reply to the record that waits for it.
+//
+// Within a unit the ticket is the record's address. Elsewhere that would not do: a re-executed
+// request must be equal to the first one, and the reply to a request that is about to be
+// cancelled must do no harm. So there the ticket is the request's place in the event order.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+
+#include "lib/error.hpp"
+#include "oopdes/kernel/records.hpp"
+#include "oopdes/kernel/simprocess.hpp"
+
+namespace oopdes {
+
+struct Ticket {
+    std::uint64_t first = 0;
+    std::uint64_t second = 0;
+};
+
+template <class T>
+class Tickets {
+public:
+    // For the next message that `sender` sends. `near` tells whether `to` is in its unit.
+    Ticket issue(const SimProcess& sender, Id to, bool near, Ref<T> waiter) {
+        if (near) return {std::bit_cast<std::uint64_t>(waiter), 0};
+        const std::uint64_t number = (std::uint64_t{to} + 1) << 32 | sender.sent_;
+        const Ticket ticket{std::bit_cast<std::uint64_t>(sender.now()), number};
+        far_.put({ticket, waiter});
+        return ticket;
+    }
+
+    Ref<T> redeem(Ticket ticket) {
+        if (ticket.second == 0) return std::bit_cast<Ref<T>>(ticket.first);
+        const Entry entry = far_.find({ticket, {}});
+        if (!entry) hitwarp::fault("a reply came for which nobody waits");
+        far_.erase(entry);
+        return entry.waiter;
+    }
+
+private:
+    struct Entry {
+        Ticket ticket;
+        Ref<T> waiter;
+
+        explicit operator bool() const { return static_cast<bool>(waiter); }
+        std::uint64_t hash() const { return ticket.first + ticket.second * 0x9E3779B1; }
+        bool same_key(const Entry& other) const {
+            return ticket.first == other.ticket.first && ticket.second == other.ticket.second;
+        }
+    };
+
+    Table<Entry> far_;
+};
+
+}  // namespace oopdes

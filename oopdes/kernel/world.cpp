@@ -1,0 +1,91 @@
+#include "oopdes/kernel/world.hpp"
+
+#include <fmt/core.h>
+
+#include <ranges>
+
+namespace oopdes {
+namespace {
+
+// Whole cache lines, so that two LSMs never write to the same one.
+constexpr std::size_t slot_alignment = 64;
+static_assert(sizeof(detail::Slot) == slot_alignment);
+
+constinit thread_local World* awaiting_simprocess = nullptr;
+
+}  // namespace
+
+World::~World() {
+    for (detail::Slot* slot : std::views::reverse(slots_)) {
+        const hitwarp::ArenaScope scope(&slot->arena);
+        if (slot->process) slot->process->~SimProcess();
+    }
+    for (detail::Slot* slot : slots_) {
+        slot->~Slot();
+        ::operator delete(slot, std::align_val_t{slot_alignment});
+    }
+    for (void* memory : kept_) ::operator delete(memory);
+}
+
+World& World::claim_newest() {
+    if (!awaiting_simprocess) {
+        hitwarp::fault("a simprocess or component must be made by World::add, or as a Part");
+    }
+    return *std::exchange(awaiting_simprocess, nullptr);
+}
+
+detail::Slot& World::add_slot(std::string_view name, std::size_t size) {
+    if (slots_.size() >= most_simprocesses) {
+        hitwarp::fault("the model has more than {} parts", most_simprocesses);
+    }
+    if (nesting_ >= deepest_nesting) {
+        hitwarp::fault("the parts of the model are nested more than {} deep", deepest_nesting);
+    }
+    const hitwarp::OutsideArena outside;
+    std::string full = builder_ == nobody ? std::string(name)
+                                          : fmt::format("{}.{}", path(builder_), name);
+    members_.push_back({std::move(full), builder_, false});
+    const std::size_t lines = (size + slot_alignment - 1) / slot_alignment + 1;
+    void* memory = ::operator new(lines * slot_alignment, std::align_val_t{slot_alignment});
+    detail::Slot* slot = slots_.emplace_back(new (memory) detail::Slot);
+    slot->object = reinterpret_cast<std::byte*>(slot + 1);
+    slot->size = size;
+    return *slot;
+}
+
+void World::build(std::string_view name, std::size_t size,
+                  hitwarp::FunctionRef<SimProcess*(void*)> construct) {
+    detail::Slot& slot = add_slot(name, size);
+    const Id outer = std::exchange(builder_, this->size() - 1);
+    ++nesting_;
+    awaiting_simprocess = this;
+    set_up(builder_, [&] { slot.process = construct(slot.object); });
+    --nesting_;
+    builder_ = outer;
+}
+
+void World::set_up(Id id, hitwarp::FunctionRef<void()> step) {
+    try {
+        const hitwarp::ArenaScope scope(&slots_[id]->arena);
+        step();
+    } catch (const std::exception& problem) {
+        awaiting_simprocess = nullptr;
+        if (std::exchange(failed_, true) || dynamic_cast<const std::bad_alloc*>(&problem)) throw;
+        // The message lies in an arena that ends with this world, so it is copied out.
+        const hitwarp::OutsideArena outside;
+        const auto* error = dynamic_cast<const hitwarp::Error*>(&problem);
+        if (error && error->status() != hitwarp::Status::model) {
+            throw hitwarp::Error(error->status(), error->what());
+        }
+        throw hitwarp::Error(hitwarp::Status::model,
+                             fmt::format("{} (at model time 0 in {})", problem.what(), path(id)),
+                             error ? error->place() : hitwarp::Place{});
+    }
+}
+
+void* World::keep(std::size_t bytes) {
+    const hitwarp::OutsideArena outside;
+    return kept_.emplace_back(::operator new(bytes));
+}
+
+}  // namespace oopdes

@@ -1,0 +1,103 @@
+// The simprocesses of one run, as a tree of names. Every node builds the whole world, in the same
+// order, and then runs its share of it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <span>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+#include "lib/arena.hpp"
+#include "lib/function_ref.hpp"
+#include "oopdes/kernel/simprocess.hpp"
+
+namespace oopdes {
+namespace detail {
+
+// Stands right before a simprocess in memory.
+struct Slot {
+    SimProcess* process = nullptr;
+    std::uint64_t stamp = 0;  // see Store
+    std::byte* object = nullptr;
+    std::size_t size = 0;
+    hitwarp::Arena arena;
+};
+
+}  // namespace detail
+
+class World {
+public:
+    static constexpr Id most_simprocesses = 20'000'000;
+    static constexpr int deepest_nesting = 200;
+
+    explicit World(std::uint64_t seed = 1) : seed_(seed) {}
+    World(const World&) = delete;
+    World& operator=(const World&) = delete;
+    ~World();
+
+    // Called from a simprocess's constructor, it adds a child of that one. The arguments are
+    // copied, never moved, so that what the new simprocess keeps lies in its own arena.
+    template <class T, class... Args>
+    T& add(std::string_view name, const Args&... args) {
+        return add_with<T>(name, [&](void* place) { return new (place) T(args...); });
+    }
+
+    // `construct` builds a T at the place given, with the new simprocess's arena current.
+    template <class T, class Construct>
+    T& add_with(std::string_view name, Construct construct) {
+        static_assert(std::is_base_of_v<SimProcess, T> && alignof(T) <= 64);
+        T* object = nullptr;
+        build(name, sizeof(T), [&](void* place) -> SimProcess* { return object = construct(place); });
+        return *object;
+    }
+
+    // Runs a later step of a simprocess's set-up, with its arena current.
+    void set_up(Id id, hitwarp::FunctionRef<void()> step);
+
+    // Values that never change once the run starts. They are no part of any checkpoint.
+    template <class T>
+    std::span<T> constants(std::size_t count) {
+        static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= 16);
+        return {new (keep(count * sizeof(T))) T[count](), count};
+    }
+
+    // Tells `--map auto` that a simprocess talks mostly to its parent.
+    void keep_with_parent(Id id) { members_[id].clings = true; }
+
+    Id size() const { return static_cast<Id>(slots_.size()); }
+    std::uint64_t seed() const { return seed_; }
+    const std::string& path(Id id) const { return members_[id].path; }
+    Id parent(Id id) const { return members_[id].parent; }
+    bool clings(Id id) const { return members_[id].clings; }
+    SimProcess& operator[](Id id) const { return *slots_[id]->process; }
+    std::span<detail::Slot* const> slots() const { return slots_; }
+
+private:
+    friend class SimProcess;
+
+    struct Member {
+        std::string path;
+        Id parent;
+        bool clings;
+    };
+
+    void build(std::string_view name, std::size_t size,
+               hitwarp::FunctionRef<SimProcess*(void*)> construct);
+    detail::Slot& add_slot(std::string_view name, std::size_t size);
+    void* keep(std::size_t bytes);
+    static World& claim_newest();
+
+    std::uint64_t seed_;
+    std::vector<detail::Slot*> slots_;
+    std::vector<Member> members_;
+    std::vector<void*> kept_;
+    Id builder_ = nobody;  // whose constructor runs
+    int nesting_ = 0;
+    bool failed_ = false;
+};
+
+}  // namespace oopdes

@@ -1,0 +1,18 @@
+sources += custom_target('frame',
+  input: 'net/frame.proto',
+  output: ['frame.pb.cc', 'frame.pb.h'],
+  command: [find_program('protoc'), '--proto_path', meson.current_source_dir() / 'net',
+            '--cpp_out', '@OUTDIR@', meson.current_source_dir() / 'net/frame.proto'])
+
+sources += files(
+  'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
+  'kernel/crash.cpp', 'kernel/event_list.cpp', 'kernel/lsm.cpp', 'kernel/mapping.cpp',
+  'kernel/plan.cpp', 'kernel/pool.cpp', 'kernel/process.cpp', 'kernel/protocol.cpp',
+  'kernel/simprocess.cpp', 'kernel/store.cpp', 'kernel/world.cpp',
+  'protocol/cancellation.cpp', 'protocol/commit.cpp', 'protocol/gvt.cpp', 'protocol/history.cpp',
+  'protocol/line_merger.cpp', 'protocol/mail.cpp', 'protocol/sequential.cpp',
+  'protocol/time_warp.cpp', 'protocol/tuner.cpp', 'protocol/verifier.cpp',
+  'net/cluster.cpp', 'net/node.cpp', 'net/switchboard.cpp', 'net/wire.cpp',
+  'net/zmq_transport.cpp',
+  'run/console.cpp', 'run/options.cpp', 'run/program.cpp', 'run/session.cpp',
+  'run/writer_csv.cpp', 'run/writer_json.cpp', 'run/writer_table.cpp')

@@ -1,0 +1,158 @@
+#include "oopdes/net/node.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <fstream>
+#include <iterator>
+#include <memory>
+#include <thread>
+
+#include "oopdes/net/switchboard.hpp"
+#include "oopdes/protocol/sequential.hpp"
+#include "oopdes/protocol/time_warp.hpp"
+#include "oopdes/protocol/verifier.hpp"
+
+namespace oopdes::detail {
+namespace {
+
+using Reports = decltype(Outcome::reports);
+
+struct Deaf final : Observer {
+    void write(Channel, std::string_view) override {}
+};
+
+// getrusage would include the peak of the program that this process was before its exec.
+std::size_t peak_memory() {
+    std::ifstream status("/proc/self/status");
+    std::size_t kilobytes = 0;
+    for (std::string word; status >> word;) {
+        if (word == "VmHWM:" && status >> kilobytes) break;
+    }
+    return kilobytes << 10;
+}
+
+// One run on this node.
+class Run {
+public:
+    Run(const Plan& plan, Cluster* cluster, World& world, const Limits& limits, Observer& observer)
+        : plan_(plan),
+          limits_(limits),
+          observer_(observer),
+          world_(world),
+          mapping_(map_world(world, plan.map, plan.nodes * plan.lsms)),
+          board_(mapping_.active_lsms(), plan.lsms, cluster),
+          workers_(board_.locals().size()) {}
+
+    Conclusion simulate() {
+        {
+            std::vector<std::jthread> threads;
+            try {
+                for (std::size_t i = 1; i < workers_.size(); ++i) threads.emplace_back([this, i] { work(i); });
+            } catch (const std::system_error& problem) {
+                board_.abort();
+                hitwarp::environment_error(std::string("cannot start an LSM: ") + problem.what());
+            }
+            if (!workers_.empty()) work(0);
+        }
+        Conclusion conclusion;
+        for (const Worker& worker : workers_) {
+            if (worker.error) std::rethrow_exception(worker.error);
+            conclusion.merge(worker.conclusion);
+        }
+        return conclusion;
+    }
+
+    Reports reports(const Ending& ending) {
+        Reports all;
+        for (const Worker& worker : workers_) worker.lsm->collect_reports(ending, all);
+        return all;
+    }
+
+private:
+    struct Worker {
+        std::unique_ptr<Lsm> lsm;
+        Conclusion conclusion;
+        std::exception_ptr error;
+    };
+
+    std::unique_ptr<Protocol> make_protocol(Lsm& lsm, Link& link) {
+        Observer& observer = lsm.index() == 0 ? observer_ : deaf_;
+        if (plan_.verify_rollback) return std::make_unique<Verifier>(lsm, limits_, observer);
+        if (plan_.protocol == ProtocolName::sequential) {
+            return std::make_unique<Sequential>(lsm, limits_, observer);
+        }
+        return std::make_unique<TimeWarp>(lsm, mapping_, plan_, limits_, link, observer);
+    }
+
+    void work(std::size_t number) {
+        Worker& worker = workers_[number];
+        try {
+            const std::uint32_t index = board_.locals()[number];
+            worker.lsm = std::make_unique<Lsm>(index, world_, mapping_, plan_);
+            Switchboard::Port port(board_, index);
+            const Lsm::Scope scope(*worker.lsm);
+            const std::unique_ptr<Protocol> protocol = make_protocol(*worker.lsm, port);
+            worker.lsm->initialize(*protocol);
+            while (protocol->step()) {
+            }
+            port.flush();
+            worker.conclusion = protocol->conclusion();
+            worker.conclusion.last_active = worker.lsm->last_active();
+        } catch (const Aborted&) {  // NOLINT(bugprone-empty-catch): another worker has the cause
+        } catch (...) {
+            worker.error = std::current_exception();
+            board_.abort();
+        }
+    }
+
+    const Plan& plan_;
+    const Limits& limits_;
+    Observer& observer_;
+    Deaf deaf_;
+    World& world_;
+    Mapping mapping_;
+    Switchboard board_;
+    std::vector<Worker> workers_;
+};
+
+Conclusion agree(Cluster& cluster, const Conclusion& own) {
+    Conclusion all;
+    for (const std::string& part : cluster.gather(hitwarp::encode(own))) {
+        all.merge(hitwarp::Reader(part).read<Conclusion>());
+    }
+    return hitwarp::Reader(cluster.broadcast(hitwarp::encode(all))).read<Conclusion>();
+}
+
+void gather_reports(Cluster& cluster, Outcome& outcome) {
+    const auto parts = cluster.gather(hitwarp::encode(outcome.peak_memory, outcome.reports));
+    outcome.peak_memory = 0;
+    outcome.reports.clear();
+    for (const std::string& part : parts) {
+        hitwarp::Reader reader(part);
+        outcome.peak_memory += reader.read<std::size_t>();
+        std::ranges::move(reader.read<Reports>(), std::back_inserter(outcome.reports));
+    }
+}
+
+}  // namespace
+
+Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
+    Run run(plan_, cluster_, world, limits, observer);
+    if (cluster_) cluster_->begin_run();
+    const double start = wall_seconds();
+    Conclusion conclusion = run.simulate();
+    if (cluster_) conclusion = agree(*cluster_, conclusion);
+
+    Outcome outcome;
+    outcome.seconds = wall_seconds() - start;
+    outcome.ending = conclusion.ending(limits);
+    outcome.counters = conclusion.counters;
+    outcome.reports = run.reports(outcome.ending);
+    outcome.peak_memory = peak_memory();
+    if (cluster_) gather_reports(*cluster_, outcome);
+    std::ranges::sort(outcome.reports);
+    limit_pulses_outside_events(plan_.instant_limit);
+    return outcome;
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,22 @@
+// The engine of one process: a thread for each of its LSMs, the calling thread being the first.
+#pragma once
+
+#include "oopdes/kernel/plan.hpp"
+
+namespace oopdes::detail {
+
+class Cluster;
+
+class Node final : public Engine {
+public:
+    // With a cluster, only node 0 gets the reports and hears the output.
+    explicit Node(Plan plan, Cluster* cluster = nullptr) : plan_(std::move(plan)), cluster_(cluster) {}
+
+    Outcome run(World& world, const Limits& limits, Observer& observer) override;
+
+private:
+    Plan plan_;
+    Cluster* cluster_;
+};
+
+}  // namespace oopdes::detail

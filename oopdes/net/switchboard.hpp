@@ -1,0 +1,97 @@
+// The links between the LSMs of one node, in memory, and from them to other nodes.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <deque>
+#include <mutex>
+#include <vector>
+
+#include "lib/files.hpp"
+#include "oopdes/net/cluster.hpp"
+#include "oopdes/protocol/mail.hpp"
+
+namespace oopdes::detail {
+
+// Thrown in an LSM when another one of its node has failed.
+struct Aborted {};
+
+class Switchboard {
+public:
+    // `active` lists the LSMs of all nodes that take part. `cluster` may be null.
+    Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t lsms_per_node,
+                Cluster* cluster);
+
+    // The active LSMs of this node.
+    const std::vector<std::uint32_t>& locals() const { return locals_; }
+
+    void abort();
+
+    class Port;
+
+private:
+    // Held for a few copies at most, so a waiter need not sleep; but it gives way to the holder.
+    class SpinLock {
+    public:
+        void lock();
+        void unlock() { held_.store(false, std::memory_order_release); }
+
+    private:
+        std::atomic<bool> held_ = false;
+    };
+
+    struct Mailbox {
+        alignas(64) std::atomic<bool> has_mail = false;
+        SpinLock lock;
+        Mail mail;
+        alignas(64) std::atomic<Time> clock = 0;
+        alignas(64) std::atomic<bool> asleep = false;
+        std::atomic<Time> awaited = forever;
+        hitwarp::Descriptor bell;
+    };
+
+    bool is_local(std::uint32_t lsm) const { return lsm - first_ < mailboxes_.size(); }
+    Mailbox& mailbox(std::uint32_t lsm) { return mailboxes_[lsm - first_]; }
+    void deliver(std::uint32_t to, Mail& mail);
+    static void wake(Mailbox& box);
+
+    std::uint32_t first_;
+    std::deque<Mailbox> mailboxes_;
+    std::vector<std::uint32_t> locals_;
+    Cluster* cluster_;
+    bool is_remote_;
+    bool has_own_cores_;
+    std::atomic<bool> aborted_ = false;
+};
+
+// One LSM's link.
+class Switchboard::Port final : public Link {
+public:
+    Port(Switchboard& board, std::uint32_t lsm);
+
+    void send(std::uint32_t to, Mail& mail) override;
+    void receive(Mail& mail) override;
+    Time exchange_clocks(Time own) override;
+    bool wait_briefly(Time clock) override;
+    void sleep(Time clock) override;
+    bool is_remote() const override { return board_.is_remote_; }
+    double seconds() override { return wall_seconds(); }
+
+    // Sends what is held back for other nodes.
+    void flush();
+
+private:
+    void poll_network();
+    Time slowest_clock() const;
+    bool is_ready(Time clock);
+    bool yield_until_ready(Time clock, double seconds);
+
+    Switchboard& board_;
+    Mailbox& own_;
+    std::vector<Mailbox*> others_;
+    std::vector<std::pair<std::uint32_t, Mail>> held_;
+    double next_flush_ = 0;
+    double next_poll_ = 0;
+};
+
+}  // namespace oopdes::detail

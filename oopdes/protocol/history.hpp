@@ -1,0 +1,85 @@
+// The past of an LSM's units, as far as it can still change: checkpoints, copies of the messages
+// sent to other units, and lines of output. It rolls units back and collects their fossils.
+//
+// A rollback puts the events that it undoes back into the LSM's event list. Those before the
+// straggler then simply run again, which is coasting forward; what they send and write is
+// recognized as old and dropped.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "oopdes/kernel/lsm.hpp"
+#include "oopdes/protocol/mail.hpp"
+
+namespace oopdes::detail {
+
+struct Unit {
+    Checkpoint* newest = nullptr;
+    Checkpoint* oldest = nullptr;
+    Key coast_until = Key::first_at(-forever);  // events below it have had their effects
+    bool is_listed = false;                     // among the units that have a past
+    // Messages whose sending was undone but which are not cancelled yet; the earliest is last.
+    std::vector<Event*> doubtful;
+    std::vector<Line> lines;
+
+    bool has_passed(const Key& key) const { return newest && newest->last >= key; }
+};
+
+// The sender's copy of a message also holds the key of the event that sent it.
+Event* copy_with_cause(Store& store, const Event& event, const Key& cause);
+Key cause_of(const Event& sent);
+
+class History {
+public:
+    History(Lsm& lsm, std::uint32_t units) : lsm_(lsm), units_(units) {}
+
+    Unit& unit_of(Id id) { return units_[lsm_.location(id).unit]; }
+
+    Checkpoint* take_checkpoint(Unit& unit);
+
+    // Restores the unit's latest checkpoint from before `straggler`. Returns the events undone.
+    std::uint64_t roll_back(Unit& unit, const Key& straggler);
+
+    void add_line(Unit& unit, Line line);
+    void drop_lines(Unit& unit, const Key& from);
+
+    // Frees all that lies before `gvt`, and moves the lines from before it to `lines`.
+    void fossil_collect(const Key& gvt, std::vector<Line>& lines);
+
+    // Drops what is left of cancelled events, once that is a large part of the event list.
+    void note_garbage(std::size_t events) { garbage_ += events; }
+    void purge_if_littered();
+
+    // The first event, after dropping the dead ones and the annihilated pairs before it.
+    Event* first_event() {
+        Event* event = lsm_.events.first();
+        while (event && is_garbage(*event)) {
+            drop_first(event);
+            event = lsm_.events.first();
+        }
+        return event;
+    }
+
+    const std::vector<Unit*>& units_with_past() const { return listed_; }
+    bool has_lines() const { return line_bytes_ > 0; }
+    std::size_t bytes() const { return lsm_.store.history_bytes() + line_bytes_; }
+    std::uint64_t committed_events() const { return committed_events_; }
+
+private:
+    static bool is_garbage(const Event& event) {
+        return event.role == Role::dead || event.role == Role::anti;
+    }
+    void drop_first(Event* event);
+    void revive(Unit& unit, Block* retired);
+    void commit_lines(Unit& unit, const Key& gvt, std::vector<Line>& lines);
+
+    Lsm& lsm_;
+    std::vector<Unit> units_;
+    std::vector<Unit*> listed_;
+    std::size_t line_bytes_ = 0;
+    std::size_t garbage_ = 0;
+    std::uint64_t committed_events_ = 0;
+};
+
+}  // namespace oopdes::detail

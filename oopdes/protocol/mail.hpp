@@ -1,0 +1,132 @@
+// What LSMs send each other, and the link over which they do it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include "oopdes/kernel/event.hpp"
+#include "oopdes/kernel/plan.hpp"
+
+namespace oopdes::detail {
+
+// An event or anti-message between LSMs. Its payload follows, with no alignment.
+struct Envelope {
+    Key key;
+    std::uint64_t serial;
+    std::uint32_t size;
+    Kind kind;
+    std::uint8_t is_anti;
+    std::uint8_t colour;  // see Gvt
+};
+
+struct Line {
+    Key key;  // of the event that wrote it
+    Channel channel = Channel::output;
+    std::string text;
+};
+
+// What an LSM, or all of them together, can say about the state of the run.
+struct Estimate {
+    Key bound = no_key;        // nothing below it can change any more
+    bool halts = false;        // the run ends at `bound`
+    bool has_lines = false;    // output awaits its commit
+    bool out_of_time = false;  // the limit on CPU time is reached
+    std::uint64_t committed_events = 0;
+
+    void merge(const Estimate& other);
+};
+
+// A non-event message.
+struct Control {
+    // The five steps of a GVT round, and committed lines on their way to LSM 0.
+    enum class Type : std::uint8_t { start, acknowledge, stop, reply, update, lines };
+    struct Count {
+        std::uint32_t lsm;
+        std::uint64_t messages;
+    };
+
+    Type type = Type::start;
+    std::uint64_t round = 0;
+    std::vector<Count> counts{};
+    Estimate estimate{};
+    std::vector<Line> lines{};
+};
+
+struct Mail {
+    std::vector<std::byte> events;
+    std::vector<Control> controls;
+    Time earliest = forever;  // among the events
+
+    bool empty() const { return events.empty() && controls.empty(); }
+    void add(const Envelope& envelope, hitwarp::Bytes payload);
+    void take_from(Mail& other);
+    void clear();
+
+    // Calls `visit(envelope, payload)`. False if the bytes do not divide into whole events.
+    template <class Visit>
+    bool for_each_event(Visit visit) const {
+        hitwarp::Bytes left = events;
+        while (left.size() >= sizeof(Envelope)) {
+            Envelope envelope;
+            std::memcpy(&envelope, left.data(), sizeof envelope);
+            left = left.subspan(sizeof envelope);
+            if (envelope.size > left.size()) return false;
+            visit(envelope, left.first(envelope.size));
+            left = left.subspan(envelope.size);
+        }
+        return left.empty();
+    }
+};
+
+// One LSM's view of all others. Mail from one LSM to another arrives in order, sooner or later.
+class Link {
+public:
+    virtual ~Link() = default;
+
+    // Leaves `mail` empty.
+    virtual void send(std::uint32_t to, Mail& mail) = 0;
+
+    // Adds to `mail`. Throws if the run cannot go on.
+    virtual void receive(Mail& mail) = 0;
+
+    // Tells the others the time of this LSM's next event, and returns that of the slowest of
+    // them. This is a hint for the throttle; minus infinity means that it is not known.
+    virtual Time exchange_clocks(Time own) = 0;
+
+    // Both wait for mail, or for the slowest clock to reach `clock`. The first takes some
+    // microseconds and returns whether that happened. The second gives up the processor.
+    virtual bool wait_briefly(Time clock) = 0;
+    virtual void sleep(Time clock) = 0;
+
+    // Whether some LSMs are in other processes, which makes messages slow.
+    virtual bool is_remote() const = 0;
+
+    // A steady clock.
+    virtual double seconds() = 0;
+};
+
+// Collects an LSM's outgoing mail between flushes.
+class Outbox {
+public:
+    Outbox(std::size_t lsms, Link& link) : mail_(lsms), link_(link) {}
+
+    Mail& to(std::uint32_t lsm) {
+        if (mail_[lsm].empty()) filled_.push_back(lsm);
+        return mail_[lsm];
+    }
+
+    void flush() {
+        for (const std::uint32_t lsm : filled_) link_.send(lsm, mail_[lsm]);
+        filled_.clear();
+    }
+
+private:
+    std::vector<Mail> mail_;
+    std::vector<std::uint32_t> filled_;
+    Link& link_;
+};
+
+}  // namespace oopdes::detail

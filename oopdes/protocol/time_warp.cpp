@@ -1,0 +1,173 @@
+// The forward path of Time Warp: which event runs, what is saved for it, and when to wait.
+#include "oopdes/protocol/time_warp.hpp"
+
+#include <algorithm>
+
+namespace oopdes::detail {
+
+TimeWarp::TimeWarp(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limits& limits,
+                   Link& link, Observer& observer)
+    : lsm_(lsm),
+      link_(link),
+      observer_(observer),
+      is_lazy_(plan.cancellation == Cancellation::lazy),
+      memory_limit_(plan.memory_limit),
+      end_(Key::first_at(limits.until)),
+      cpu_(limits.cpu_seconds),
+      history_(lsm, mapping.unit_counts[lsm.index()]),
+      tuner_(plan, link.is_remote()),
+      outbox_(mapping.unit_counts.size(), link),
+      rounds_(lsm.index(), mapping.active_lsms(), outbox_, *this),
+      merger_(rounds_.members(), observer),
+      limit_(end_) {}
+
+void TimeWarp::initialize() {
+    set_horizon();
+}
+
+inline Event* TimeWarp::get_next_event() {
+    for (;;) {
+        Event* event = history_.first_event();
+        if (!event || event->key.time > horizon_ || event->key >= limit_) return nullptr;
+        lsm_.events.remove_first(event);
+        if (event->role != Role::review) [[likely]] return event;
+        review(event);
+    }
+}
+
+inline void TimeWarp::advance_time(const Event& event) {
+    const Key& key = event.key;
+    unit_ = &history_.unit_of(key.receiver);
+    Checkpoint* checkpoint = unit_->newest;
+    const bool increments = !checkpoint || checkpoint->last.time != key.time;
+    if (!checkpoint || tuner_.is_full(*checkpoint, increments)) {
+        checkpoint = history_.take_checkpoint(*unit_);
+        ++conclusion_.counters.checkpoints;
+    }
+    checkpoint->last = key;
+    ++checkpoint->events;
+    checkpoint->increments += increments ? 1 : 0;
+    increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
+    lsm_.store.reopen(checkpoint);
+    lsm_.set_unit(&lsm_.location(key.receiver));
+    lsm_.touch(key.receiver);
+}
+
+void TimeWarp::post_message(Mail& mail) {
+    mail.for_each_event([&](const Envelope& envelope, hitwarp::Bytes payload) {
+        rounds_.note_received(envelope.colour);
+        if (!last_gvt_) accept(envelope, payload);
+    });
+    for (Control& control : mail.controls) {
+        if (control.type == Control::Type::lines) {
+            merger_.add(control.round, std::move(control.lines));
+        } else {
+            rounds_.receive(control);
+        }
+    }
+    mail.clear();
+    rounds_.reply_if_due();
+}
+
+void TimeWarp::exchange_mail() {
+    link_.receive(inbox_);
+    if (!inbox_.empty()) post_message(inbox_);
+    if (!last_gvt_ && rounds_.may_start() && is_gvt_due()) rounds_.start();
+    outbox_.flush();
+}
+
+// The paper's second and third triggers. The first, having nothing to do, is in `idle`.
+bool TimeWarp::is_gvt_due() {
+    const std::size_t bytes = history_.bytes();
+    const std::uint64_t events = lsm_.processed() - processed_at_gvt_;
+    if (bytes > memory_limit_) return true;
+    // Where only GVT moves the window on, it should do so before the LSM hits the window's end.
+    if (floor_is_gvt_ && events > 0 && time_ > floor_ + tuner_.window() / 2) return true;
+    return tuner_.is_gvt_due(increments_, events, bytes - std::min(bytes, bytes_at_gvt_));
+}
+
+// Events at the time of GVT may always run, so neither limit can bring the run to a standstill.
+void TimeWarp::set_horizon() {
+    const Event* next = history_.first_event();
+    const Time slowest = link_.exchange_clocks(next && next->key < limit_ ? next->key.time : forever);
+    floor_is_gvt_ = slowest == -forever;
+    floor_ = std::max(gvt_.time, slowest);
+    horizon_ = history_.bytes() > memory_limit_ ? gvt_.time : floor_ + tuner_.window();
+}
+
+bool TimeWarp::step() {
+    exchange_mail();
+    if (last_gvt_) {
+        finish();
+        if (merger_.is_waiting()) link_.sleep(forever);
+        return merger_.is_waiting();
+    }
+    set_horizon();
+    const std::uint64_t ran = lsm_.run(*this, tuner_.batch());
+    outbox_.flush();
+    if (ran == 0 && inbox_.empty()) idle();
+    if (++steps_ % 16 == 0 || ran < 4) {
+        tuner_.review(link_.seconds(), lsm_.processed(), gvt_.time);
+        history_.purge_if_littered();
+    }
+    return true;
+}
+
+void TimeWarp::idle() {
+    const Event* next = history_.first_event();
+    const bool has_work = next && next->key < limit_;
+    const bool throttled = has_work && history_.bytes() <= memory_limit_;
+    if (throttled) tuner_.note_throttled(next->key.time - floor_);
+    const Time awaited = throttled ? next->key.time - tuner_.window() : forever;
+    const bool needs_gvt = has_work && (!throttled || floor_is_gvt_);
+    link_.exchange_clocks(has_work ? next->key.time : forever);
+
+    // Most waits end within microseconds, and those are not worth a round.
+    const double start = link_.seconds();
+    if ((needs_gvt && rounds_.may_start()) || !link_.wait_briefly(awaited)) {
+        if (rounds_.may_start()) {
+            rounds_.start();
+        } else {
+            link_.sleep(awaited);
+        }
+    }
+    tuner_.note_wait(link_.seconds() - start, throttled);
+}
+
+// A long event may be one that should never have started. Meanwhile GVT rounds must go on, since
+// the LSM that could say so may be waiting for one.
+bool TimeWarp::is_overtaken() {
+    const Key& key = lsm_.running()->key;
+    bool overtaken = false;
+    link_.receive(inbox_);
+    inbox_.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {
+        overtaken = overtaken || key >= envelope.key;
+    });
+    if (overtaken) return true;
+    post_message(inbox_);
+    if (!last_gvt_ && rounds_.may_start()) rounds_.start();
+    outbox_.flush();
+    link_.exchange_clocks(key.time);
+    return last_gvt_ && key >= last_gvt_->bound;
+}
+
+void TimeWarp::abandon(const Key& key) {
+    make_way_for(key);
+}
+
+// Brings every unit to the state at the end, coasting forward where one has gone past it.
+void TimeWarp::finish() {
+    if (std::exchange(is_finished_, true)) return;
+    const Key end = last_gvt_->bound;
+    for (Unit* unit : history_.units_with_past()) {
+        if (unit->has_passed(end)) rewind(*unit, end);
+    }
+    limit_ = std::min(end, end_);
+    horizon_ = forever;
+    while (lsm_.run(*this, 1024) > 0) {
+    }
+    commit(rounds_.rounds(), end, true);
+    outbox_.flush();
+}
+
+}  // namespace oopdes::detail

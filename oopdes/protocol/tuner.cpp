@@ -1,0 +1,80 @@
+#include "oopdes/protocol/tuner.hpp"
+
+#include <algorithm>
+
+namespace oopdes::detail {
+namespace {
+
+constexpr double period_seconds = 500e-6;
+constexpr double seconds_per_saved_byte = 0.06e-9;
+
+void blend(double& average, double sample) {
+    average += (sample - average) / 8;
+}
+
+}  // namespace
+
+Tuner::Tuner(const Plan& plan, bool is_remote)
+    : checkpoint_interval_(plan.checkpoint_interval.value_or(0)),
+      gvt_interval_(plan.gvt_interval.value_or(0)),
+      window_is_fixed_(plan.optimism.has_value()),
+      is_remote_(is_remote),
+      window_(plan.optimism.value_or(0)) {}
+
+// Often enough that the history stays in the cache, and seldom enough that rounds cost little.
+bool Tuner::is_gvt_due(std::uint64_t increments, std::uint64_t events,
+                       std::size_t new_bytes) const {
+    if (gvt_interval_ != 0) return increments >= gvt_interval_;
+    const double seconds = static_cast<double>(events) * seconds_per_event_;
+    if (is_remote_) return seconds >= 2e-3;
+    return seconds >= 1e-3 || (seconds >= 50e-6 && new_bytes >= std::size_t{256} << 10);
+}
+
+void Tuner::note_wait(double seconds, bool throttled) {
+    period_.waited += seconds;
+    if (throttled) period_.throttled += seconds;
+}
+
+// The model's scale of time is unknown at first; the first gap that blocks the LSM gives a hint.
+void Tuner::note_throttled(Time distance) {
+    if (window_ == 0 && !window_is_fixed_) window_ = distance;
+}
+
+void Tuner::review(double now, std::uint64_t processed, Time clock) {
+    const double elapsed = now - period_.start;
+    const auto events = static_cast<double>(processed - period_.processed);
+    if (elapsed < period_seconds || events == 0) return;
+    if (period_.start != 0) {
+        // A sample far above the average more likely means that the thread lost its processor.
+        const double cost = std::max(elapsed - period_.waited, 0.0) / events;
+        blend(seconds_per_event_, std::clamp(cost, 1e-9, 4 * seconds_per_event_));
+        blend(rollbacks_per_event_, period_.rollbacks / events);
+        if (clock > period_.clock) blend(spacing_, (clock - period_.clock) / events);
+        adapt_window(events, spacing_);
+
+        // A checkpoint every n events costs bytes / n per event, and n / 2 events of coasting
+        // per rollback. The sum is least at the n below.
+        const double coasting = seconds_per_event_ * std::max(rollbacks_per_event_, 1e-5);
+        events_squared_per_byte_ = 2 * seconds_per_saved_byte / coasting;
+
+        const double by_window = spacing_ > 0 ? window_ / spacing_ / 8 : 0;
+        const double by_time = 20e-6 / seconds_per_event_;
+        batch_ = static_cast<std::uint64_t>(std::max(1.0, std::min(std::max(by_window, 32.0), by_time)));
+    }
+    period_ = {.start = now, .processed = processed, .clock = clock};
+}
+
+// A wider window turns waiting into work that may be undone. The best width is near the one at
+// which both lose about as much.
+void Tuner::adapt_window(double events, Time spacing) {
+    if (window_is_fixed_) return;
+    const double wasted = period_.undone * seconds_per_event_;
+    if (wasted > period_.throttled) {
+        if (period_.undone > events / 100) window_ *= 0.9;
+    } else if (period_.undone < events / 2) {
+        window_ *= wasted < period_.throttled / 16 ? 2 : 1.1;
+    }
+    window_ = std::clamp(window_, spacing, 1e300);
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,91 @@
+#include "oopdes/run/console.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "oopdes/net/cluster.hpp"
+
+namespace oopdes::detail {
+namespace {
+
+constexpr double seconds_between_updates = 0.2;
+
+std::string duration_text(double seconds) {
+    if (seconds < 100) return fmt::format("{:.0f} s", seconds);
+    if (seconds < 6000) return fmt::format("{:.0f} min", seconds / 60);
+    return fmt::format("{:.3g} h", seconds / 3600);
+}
+
+std::string progress_text(Time time, Time until, std::uint64_t events, double elapsed) {
+    const std::string rate = fmt::format("{:.3g} M events/s", static_cast<double>(events) / elapsed / 1e6);
+    if (until == forever || time <= 0) return fmt::format("model time {:.6g}, {}", time, rate);
+    return fmt::format("model time {:.6g}, {:.0f}% done, {}, {} left", time, 100 * time / until, rate,
+                       duration_text(elapsed * (until - time) / time));
+}
+
+}  // namespace
+
+LineFile::LineFile(const std::string& path, int fallback)
+    : descriptor_(fallback), name_(path.empty() ? "the output" : "'" + path + "'"), is_stale_(false) {
+    if (path.empty()) return;
+    file_.reset(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+    descriptor_ = file_.get();
+    struct stat status {};
+    if (descriptor_ < 0 || fstat(descriptor_, &status) != 0) hitwarp::system_error("cannot write " + name_);
+    is_stale_ = S_ISREG(status.st_mode);
+}
+
+void LineFile::add(std::string_view line) {
+    buffer_ += line;
+    buffer_ += '\n';
+}
+
+void LineFile::flush() {
+    if (std::exchange(is_stale_, false) && ftruncate(descriptor_, 0) != 0) {
+        hitwarp::system_error("cannot write " + name_);
+    }
+    hitwarp::write_all(descriptor_, std::exchange(buffer_, {}), name_);
+}
+
+Console::Console(const Options& options)
+    : output_(options.output_file, options.format == Format::table ? STDOUT_FILENO : STDERR_FILENO),
+      trace_(options.trace_file, -1),
+      on_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void Console::begin_run(Time until) {
+    until_ = until;
+    started_ = wall_seconds();
+    next_update_ = started_ + seconds_between_updates;
+}
+
+void Console::write(Channel channel, std::string_view line) {
+    LineFile& file = channel == Channel::output ? output_ : trace_;
+    file.add(line);
+    if (file.is_due()) flush();
+}
+
+void Console::progress(Time time, std::uint64_t events) {
+    const double now = wall_seconds();
+    if (now < next_update_) return;
+    next_update_ = now + seconds_between_updates;
+    if (!output_.empty()) flush();
+    if (!on_terminal_) return;
+    std::fputs(("\r" + progress_text(time, until_, events, now - started_) + "\x1B[K").c_str(), stderr);
+    shows_progress_ = true;
+}
+
+void Console::clear_progress() {
+    if (std::exchange(shows_progress_, false)) std::fputs("\r\x1B[K", stderr);
+}
+
+void Console::flush() {
+    clear_progress();
+    output_.flush();
+    trace_.flush();
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,243 @@
+#include "oopdes/run/options.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cstdio>
+
+#include "lib/files.hpp"
+#include "lib/text.hpp"
+#include "oopdes/kernel/mapping.hpp"
+
+namespace oopdes::detail {
+namespace {
+
+using hitwarp::usage_error;
+
+constexpr std::int64_t most_lsms = 256;
+constexpr std::int64_t most_nodes = 256;
+
+// The text given for an option. Its conversions throw errors that name both.
+struct Given {
+    std::string_view option;
+    const std::string& text;
+
+    [[noreturn]] void reject(std::string_view wanted) const {
+        usage_error(fmt::format("{}: '{}' is not {}", option, text, wanted));
+    }
+
+    std::uint64_t whole(std::int64_t low, std::int64_t high = INT64_MAX) const {
+        const auto value = hitwarp::parse_integer(text);
+        if (value && *value >= low && *value <= high) return static_cast<std::uint64_t>(*value);
+        reject(high == INT64_MAX ? fmt::format("a whole number from {} up", low)
+                                 : fmt::format("a whole number from {} to {}", low, high));
+    }
+
+    std::uint32_t count(std::int64_t most) const { return static_cast<std::uint32_t>(whole(1, most)); }
+
+    Time time() const {
+        const auto value = hitwarp::parse_real(text);
+        if (!value || *value < 0) reject("a model time from 0 up");
+        return *value;
+    }
+
+    std::optional<std::uint64_t> interval() const {
+        return text == "auto" ? std::nullopt : std::optional(whole(1));
+    }
+
+    std::size_t size() const {
+        std::string digits = hitwarp::lower_case(text);
+        if (digits.ends_with("ib")) digits.resize(digits.size() - 2);
+        if (digits.ends_with('b')) digits.pop_back();
+        const auto unit = digits.empty() ? std::string::npos : std::string_view("kmgt").find(digits.back());
+        if (unit != std::string::npos) digits.pop_back();
+        const double bytes = hitwarp::parse_real(digits).value_or(0) *
+                             static_cast<double>(std::uint64_t{1} << (10 * (unit + 1)));
+        if (bytes < 1 || bytes > 0x1p60) reject("a size such as 500K, 10M or 2G");
+        return static_cast<std::size_t>(bytes);
+    }
+
+    template <class Enum>
+    Enum choice(const std::vector<std::string>& words) const {
+        const auto found = std::ranges::find(words, hitwarp::lower_case(text));
+        if (found == words.end()) reject(fmt::format("one of: {}", fmt::join(words, ", ")));
+        return static_cast<Enum>(found - words.begin());
+    }
+
+    std::string file() const {
+        if (text.empty()) reject("the name of a file");
+        return text;
+    }
+
+    Settings::Assignment assignment() const {
+        const auto equals = text.find('=');
+        if (equals == std::string::npos) reject("of the form NAME=VALUE");
+        return {hitwarp::lower_case(hitwarp::trim(text.substr(0, equals))), text.substr(equals + 1)};
+    }
+
+    std::string map() const {
+        return text.starts_with('@') ? hitwarp::decode_text(hitwarp::read_file(text.substr(1))) : text;
+    }
+};
+
+struct RunOption {
+    const char* name;
+    const char* value;
+    const char* help;
+    void (*apply)(Options&, const Given&);
+};
+
+const std::vector<RunOption> run_options = {
+    {"--set", "NAME=VALUE", "a constant or a parameter of the model",
+     [](Options& o, const Given& g) { o.settings.assignments.push_back(g.assignment()); }},
+    {"--seed", "N", "the seed of all random streams (1)",
+     [](Options& o, const Given& g) { o.settings.seed = g.whole(0); }},
+    {"--until", "T", "stop before this model time",
+     [](Options& o, const Given& g) { o.settings.until = g.time(); }},
+    {"--method", "NAME", "simulative, in place of the experiment's METHOD",
+     [](Options& o, const Given& g) {
+         g.choice<int>({"simulative"});
+         o.settings.method = hitwarp::lower_case(g.text);
+     }},
+    {"--lsms", "N", "local simulation machines (threads) per node (1)",
+     [](Options& o, const Given& g) { o.plan.lsms = g.count(most_lsms); }},
+    {"--nodes", "N", "node processes on this machine (1)",
+     [](Options& o, const Given& g) { o.plan.nodes = g.count(most_nodes); }},
+    {"--protocol", "NAME", "sequential (for one LSM) or timewarp (for more)",
+     [](Options& o, const Given& g) {
+         o.plan.protocol = g.choice<ProtocolName>({"sequential", "timewarp"});
+     }},
+    {"--transport", "NAME", "between nodes: zmq", [](Options&, const Given& g) { g.choice<int>({"zmq"}); }},
+    {"--map", "MAP", "auto, scatter, 'm.sub[1..2]=0,m.sub[3]=1' or @FILE (auto)",
+     [](Options& o, const Given& g) { o.plan.map = hitwarp::trim(g.map()); }},
+    {"--checkpoint-interval", "N|auto", "in local increments of model time (auto)",
+     [](Options& o, const Given& g) { o.plan.checkpoint_interval = g.interval(); }},
+    {"--gvt-interval", "N|auto", "in local increments of model time (auto)",
+     [](Options& o, const Given& g) { o.plan.gvt_interval = g.interval(); }},
+    {"--optimism", "T|auto", "how far an LSM may run ahead of the slowest (auto)",
+     [](Options& o, const Given& g) {
+         o.plan.optimism = g.text == "auto" ? std::nullopt : std::optional(g.time());
+     }},
+    {"--cancellation", "KIND", "lazy or aggressive (lazy)",
+     [](Options& o, const Given& g) {
+         o.plan.cancellation = g.choice<Cancellation>({"lazy", "aggressive"});
+     }},
+    {"--memory-limit", "SIZE", "for an LSM's history; past it the LSM waits for GVT (64M)",
+     [](Options& o, const Given& g) { o.plan.memory_limit = g.size(); }},
+    {"--instant-limit", "N", "events in a row without model time passing (1e7)",
+     [](Options& o, const Given& g) { o.plan.instant_limit = g.count(4'000'000'000); }},
+    {"--format", "NAME", "table, json or csv (table)",
+     [](Options& o, const Given& g) { o.format = g.choice<Format>({"table", "json", "csv"}); }},
+    {"--output", "FILE", "for the model's own lines",
+     [](Options& o, const Given& g) { o.output_file = g.file(); }},
+    {"--trace", "FILE", "for the committed events",
+     [](Options& o, const Given& g) { o.trace_file = g.file(); }},
+};
+
+void add_run_options(CLI::App& app, Options& options) {
+    for (const RunOption& option : run_options) {
+        const auto apply = [&](const CLI::results_t& texts) {
+            for (const std::string& text : texts) {
+                option.apply(options, {option.name, text});
+                options.given.push_back(fmt::format("{}={}", option.name, text));
+            }
+            return true;
+        };
+        app.add_option(option.name, apply, option.help)
+            ->type_name(option.value)
+            ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    }
+    app.add_flag("--verify-rollback", options.plan.verify_rollback,
+                 "run every event twice, on one LSM, to find state outside the simulation");
+}
+
+void complete_plan(Options& options, bool protocol_is_given) {
+    Plan& plan = options.plan;
+    const std::uint32_t lsms = plan.nodes * plan.lsms;
+    check_map(plan.map, lsms);
+    if (lsms > 1 && plan.protocol == ProtocolName::sequential) {
+        if (protocol_is_given) usage_error("--protocol sequential runs on one LSM and one node only");
+        plan.protocol = ProtocolName::timewarp;
+    }
+    plan.trace = !options.trace_file.empty();
+    if (plan.trace && (options.trace_file == options.output_file ||
+                       hitwarp::same_file(options.trace_file, options.output_file))) {
+        usage_error("--trace and --output name the same file");
+    }
+    if (plan.verify_rollback) {
+        options.given.emplace_back("--verify-rollback");
+        plan.protocol = ProtocolName::sequential;
+        plan.nodes = plan.lsms = 1;
+        plan.map = "auto";
+    }
+}
+
+void reject_extras(const CLI::App& app) {
+    const std::vector<std::string> extras = app.remaining();
+    const auto extra = std::ranges::find_if(extras, [](const auto& word) { return word != "--"; });
+    if (extra == extras.end()) return;
+    const auto option = std::ranges::find_if(
+        extras, [](const std::string& word) { return word != "--" && word.starts_with('-'); });
+    const std::string word = option == extras.end() ? *extra : option->substr(0, option->find('='));
+    std::vector<std::string> known;
+    for (const CLI::Option* known_option : app.get_options()) known.push_back(known_option->get_name());
+    for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
+    const char* what = option != extras.end()          ? "unknown option"
+                       : app.get_subcommands({}).empty() ? "unexpected argument"
+                                                         : "unknown command";
+    const std::string hint = hitwarp::suggestion(word, known);
+    usage_error(fmt::format("{} '{}'{}", what, word, hint.empty() ? "; see --help" : hint));
+}
+
+void add_command(CLI::App& program, const Command& command, Invocation& invocation) {
+    CLI::App& app = *program.add_subcommand(command.name, command.description);
+    if (!command.operand.empty()) app.add_option(command.operand, invocation.operand)->type_name("");
+    if (!command.destination.empty()) {
+        app.add_option("-o", invocation.destination)->type_name(command.destination);
+    }
+    if (command.runs) add_run_options(app, invocation.options);
+}
+
+const CLI::App& chosen_command(const CLI::App& program, const std::vector<Command>& commands,
+                               Invocation& invocation) {
+    if (program.get_subcommands().empty()) usage_error("a command is missing; see --help");
+    const CLI::App& app = *program.get_subcommands().front();
+    reject_extras(app);
+    invocation.command = app.get_name();
+    const Command& command = *std::ranges::find(commands, invocation.command, &Command::name);
+    if (!command.operand.empty() && invocation.operand.empty()) {
+        usage_error(fmt::format("{} needs a {}", command.name, command.operand));
+    }
+    return app;
+}
+
+}  // namespace
+
+std::optional<Invocation> parse_command_line(int argc, char** argv,
+                                             const std::vector<Command>& commands) {
+    Invocation invocation;
+    invocation.options.arguments.assign(argv, argv + argc);
+    CLI::App program(commands.empty() ? "A Hitwarp simulation" : "Parallel discrete-event simulation");
+    program.allow_extras()->require_subcommand(0, 1);
+    program.get_formatter()->column_width(36);
+    program.set_version_flag("--version", "Hitwarp " HITWARP_VERSION);
+    if (commands.empty()) add_run_options(program, invocation.options);
+    for (const Command& command : commands) add_command(program, command, invocation);
+    try {
+        program.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+        program.exit(request);
+        return std::nullopt;
+    } catch (const CLI::ParseError& problem) {
+        usage_error(problem.what());
+    }
+    reject_extras(program);
+    const CLI::App& app = commands.empty() ? program : chosen_command(program, commands, invocation);
+    if (const CLI::Option* protocol = app.get_option_no_throw("--protocol")) {
+        complete_plan(invocation.options, protocol->count() > 0);
+    }
+    return invocation;
+}
+
+}  // namespace oopdes::detail

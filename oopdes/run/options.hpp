@@ -1,0 +1,50 @@
+// The options of `hitwarp run`, which every simulation program takes.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "oopdes/run/session.hpp"
+
+namespace oopdes::detail {
+
+enum class Format : std::uint8_t { table, json, csv };
+
+struct Options {
+    Settings settings;
+    Plan plan;
+    Format format = Format::table;
+    std::string output_file;
+    std::string trace_file;
+    std::vector<std::string> arguments;  // the whole command line, to start nodes with
+    std::vector<std::string> given;      // just these options, to pass them on
+};
+
+// A program's own part of the command line.
+struct Command {
+    std::string name;
+    std::string description;
+    std::string operand{};      // its name in the help, such as FILE; empty if there is none
+    std::string destination{};  // likewise for the value of -o
+    bool runs = false;          // takes the options of `run`
+};
+
+struct Invocation {
+    std::string command;
+    std::string operand;
+    std::string destination;
+    Options options;
+};
+
+// The one option parser. Without `commands`, the program takes just the options of `run`.
+// Returns nothing after it has printed the help or the version. Anything wrong is a usage error.
+std::optional<Invocation> parse_command_line(int argc, char** argv,
+                                             const std::vector<Command>& commands = {});
+
+// `oopdes::run` for options that are parsed already.
+int run_with(const Options& options, hitwarp::FunctionRef<void(Session&)> body,
+             const hitwarp::Sources& sources = {});
+
+}  // namespace oopdes::detail

@@ -1,0 +1,100 @@
+#include "oopdes/run/session.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <ranges>
+
+#include "lib/arena.hpp"
+#include "lib/text.hpp"
+
+namespace oopdes {
+namespace {
+
+template <class T>
+T required(const std::optional<T>& value, std::string_view name, const std::string& text,
+           const char* wanted) {
+    if (value) return *value;
+    const bool comma = text.find(',') != std::string::npos;
+    hitwarp::usage_error(fmt::format("--set {}: '{}' is not {}{}", name, text, wanted,
+                                     comma ? "; write a decimal point, not a comma" : ""));
+}
+
+std::optional<bool> parse_boolean(std::string_view text) {
+    const std::string word = hitwarp::lower_case(hitwarp::trim(text));
+    if (word != "true" && word != "false") return std::nullopt;
+    return word == "true";
+}
+
+// A model's constructor may ask for a parameter, and the session outlives its arena.
+void list(std::vector<Named>& values, std::string_view name, const Value& value) {
+    const hitwarp::OutsideArena outside;
+    std::erase_if(values, [&](const Named& listed) { return listed.name == name; });
+    values.push_back({std::string(name), value});
+}
+
+}  // namespace
+
+void parse_setting(std::string_view name, const std::string& text, std::int64_t& value) {
+    value = required(hitwarp::parse_integer(text), name, text, "a whole number");
+}
+
+void parse_setting(std::string_view name, const std::string& text, double& value) {
+    value = required(hitwarp::parse_real(text), name, text, "a number");
+}
+
+void parse_setting(std::string_view name, const std::string& text, bool& value) {
+    value = required(parse_boolean(text), name, text, "true or false");
+}
+
+void parse_setting(std::string_view, const std::string& text, std::string& value) {
+    value = text;
+}
+
+void Session::declare(std::string_view name) {
+    const hitwarp::OutsideArena outside;
+    declared_.push_back(hitwarp::lower_case(name));
+}
+
+const std::string* Session::setting(std::string_view name) {
+    const std::string key = hitwarp::lower_case(name);
+    if (results_.empty()) declare(key);
+    for (const auto& assignment : std::views::reverse(settings_.assignments)) {
+        if (assignment.name == key) return &assignment.text;
+    }
+    return nullptr;
+}
+
+void Session::check_settings() const {
+    for (const auto& [name, text] : settings_.assignments) {
+        if (std::ranges::find(declared_, name) != declared_.end()) continue;
+        hitwarp::usage_error(fmt::format("--set: the model has no constant or parameter '{}'{}",
+                                         name, hitwarp::suggestion(name, declared_)));
+    }
+}
+
+void Session::list_parameter(std::string_view name, const Value& value) {
+    list(parameters_, name, value);
+}
+
+void Session::list_constant(std::string_view name, const Value& value) {
+    list(constants_, name, value);
+}
+
+Outcome Session::simulate(World& world, Limits limits) {
+    check_settings();
+    limits.until = settings_.until.value_or(limits.until);
+    return run_world(world, limits);
+}
+
+void Session::add(Result result) {
+    result.parameters = std::exchange(parameters_, {});
+    for (const Named& constant : constants_) {
+        if (std::ranges::count(result.parameters, constant.name, &Named::name) == 0) {
+            result.parameters.push_back(constant);
+        }
+    }
+    results_.push_back(std::move(result));
+}
+
+}  // namespace oopdes

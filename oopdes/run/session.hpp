@@ -1,0 +1,105 @@
+// What a simulation program sees of its surroundings: the user's settings, a way to run worlds,
+// and a place for results. On several nodes, each node runs the same program.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lib/function_ref.hpp"
+#include "lib/source.hpp"
+#include "oopdes/kernel/plan.hpp"
+#include "oopdes/run/results.hpp"
+
+namespace oopdes {
+
+// The options that can change results.
+struct Settings {
+    struct Assignment {
+        std::string name;  // in lower case
+        std::string text;
+    };
+
+    std::uint64_t seed = 1;
+    std::optional<Time> until;
+    std::string method;  // empty: as the experiment says
+    std::vector<Assignment> assignments;
+};
+
+// The text of a `--set` as a value. One of another type is a usage error.
+void parse_setting(std::string_view name, const std::string& text, std::int64_t& value);
+void parse_setting(std::string_view name, const std::string& text, double& value);
+void parse_setting(std::string_view name, const std::string& text, bool& value);
+void parse_setting(std::string_view name, const std::string& text, std::string& value);
+
+class Session {
+public:
+    explicit Session(Settings settings) : settings_(std::move(settings)) {}
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    virtual ~Session() = default;
+
+    std::uint64_t seed() const { return settings_.seed; }
+    const std::string& method() const { return settings_.method; }
+
+    // The value given with `--set`, or else `fallback`. T is std::int64_t, double, bool or
+    // std::string. The parameter is listed in the next result.
+    template <class T>
+    T parameter(std::string_view name, T fallback) {
+        read_setting(name, fallback);
+        list_parameter(name, Value(fallback));
+        return fallback;
+    }
+
+    // The same, but listed in every result if it was set, and otherwise in none.
+    template <class T>
+    T constant(std::string_view name, T fallback) {
+        if (read_setting(name, fallback)) list_constant(name, Value(fallback));
+        return fallback;
+    }
+
+    // A `--set` of a name not heard of by the first run is an error. This announces a later one.
+    void declare(std::string_view name);
+    void check_settings() const;
+    const std::string* setting(std::string_view name);
+    void list_parameter(std::string_view name, const Value& value);
+    void list_constant(std::string_view name, const Value& value);
+
+    // `--until` takes the place of `limits.until`. Only the first node gets the reports.
+    Outcome simulate(World& world, Limits limits = {});
+    std::optional<Time> until() const { return settings_.until; }
+
+    // Fills in the parameters.
+    void add(Result result);
+    const std::vector<Result>& results() const { return results_; }
+
+    // Output from outside a run, and warnings.
+    virtual void write_line(std::string_view line) = 0;
+    virtual void warn(const std::string& message, hitwarp::Place place) = 0;
+
+protected:
+    virtual Outcome run_world(World& world, const Limits& limits) = 0;
+
+private:
+    template <class T>
+    bool read_setting(std::string_view name, T& value) {
+        const std::string* text = setting(name);
+        if (text) parse_setting(name, *text, value);
+        return text != nullptr;
+    }
+
+    Settings settings_;
+    std::vector<std::string> declared_;
+    std::vector<Named> constants_;
+    std::vector<Named> parameters_;
+    std::vector<Result> results_;
+};
+
+// The whole of a program's `main`: reads the options of `hitwarp run`, starts the nodes, calls
+// `body`, and prints results and errors. Returns the exit status.
+int run(int argc, char** argv, hitwarp::FunctionRef<void(Session&)> body,
+        const hitwarp::Sources& sources = {});
+
+}  // namespace oopdes

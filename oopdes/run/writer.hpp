@@ -1,0 +1,33 @@
+// The one results writer: table, JSON and CSV.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "oopdes/run/options.hpp"
+
+namespace oopdes::detail {
+
+// Describes this execution alone, summed over its runs.
+struct Execution {
+    Plan plan;
+    Counters counters;
+    double seconds = 0;
+    std::size_t peak_memory = 0;
+
+    const char* protocol() const {
+        return plan.protocol == ProtocolName::sequential ? "sequential" : "timewarp";
+    }
+};
+
+std::string as_table(const std::vector<Result>& results, const Execution& execution);
+std::string as_json(const std::vector<Result>& results, const Execution& execution);
+std::string as_csv(const std::vector<Result>& results);
+
+// Text as it is; anything else as in JSON.
+std::string as_text(const Value& value);
+
+// The estimators besides the mean and its interval, such as {"quantile_0.95", 13}.
+std::vector<std::pair<std::string, double>> further_estimates(const Measure& measure);
+
+}  // namespace oopdes::detail

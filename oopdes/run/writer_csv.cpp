@@ -1,0 +1,92 @@
+// One row for each measure and each value, in the form of RFC 4180.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "lib/text.hpp"
+#include "oopdes/run/writer.hpp"
+
+namespace oopdes::detail {
+namespace {
+
+using Row = std::map<std::string, std::string>;
+
+// A leading apostrophe keeps a spreadsheet from taking text for a formula.
+std::string text_cell(std::string text) {
+    if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
+    if (text.find_first_of(",;\"\r\n") == std::string::npos) return text;
+    std::string quoted = "\"";
+    for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+    return quoted + "\"";
+}
+
+std::string number_cell(double value) {
+    return std::isfinite(value) ? hitwarp::real_text(value) : "";
+}
+
+std::string cell(const Value& value) {
+    if (value.type == Value::Type::real) return number_cell(value.real);
+    return value.type == Value::Type::integer ? as_text(value) : text_cell(as_text(value));
+}
+
+class Sheet {
+public:
+    void add(const Result& result) {
+        Row common{{"result", std::to_string(results_++)}, {"model_time", number_cell(result.model_time)}};
+        for (const auto& [name, value] : result.parameters) put(common, "parameter_" + name, cell(value));
+        for (const Measure& measure : result.measures) add(common, measure);
+        for (const auto& [name, value] : result.values) {
+            Row& row = rows_.emplace_back(common);
+            put(row, "stream", text_cell(name));
+            put(row, "value", cell(value));
+        }
+        if (result.measures.empty() && result.values.empty()) rows_.push_back(common);
+    }
+
+    std::string text() {
+        std::string text = line([](const std::string& column) { return text_cell(column); });
+        for (Row& row : rows_) text += line([&](const std::string& column) { return row[column]; });
+        return text;
+    }
+
+private:
+    void add(const Row& common, const Measure& measure) {
+        Row& row = rows_.emplace_back(common);
+        put(row, "object", text_cell(measure.object));
+        put(row, "stream", text_cell(measure.stream));
+        put(row, "due_to", text_cell(measure.due_to));
+        put(row, "mean", number_cell(measure.mean));
+        put(row, "level", number_cell(measure.level));
+        put(row, "half_width", number_cell(measure.half_width));
+        for (const auto& [name, value] : further_estimates(measure)) put(row, name, number_cell(value));
+    }
+
+    void put(Row& row, const std::string& column, std::string contents) {
+        if (std::ranges::find(columns_, column) == columns_.end()) columns_.push_back(column);
+        row[column] = std::move(contents);
+    }
+
+    template <class Cell>
+    std::string line(Cell cell_in) const {
+        std::vector<std::string> cells;
+        std::ranges::transform(columns_, std::back_inserter(cells), cell_in);
+        return fmt::format("{}\n", fmt::join(cells, ","));
+    }
+
+    std::vector<std::string> columns_{"result", "model_time", "object", "stream",
+                                      "due_to", "mean",       "level",  "half_width"};
+    std::vector<Row> rows_;
+    std::size_t results_ = 0;
+};
+
+}  // namespace
+
+std::string as_csv(const std::vector<Result>& results) {
+    Sheet sheet;
+    for (const Result& result : results) sheet.add(result);
+    return sheet.text();
+}
+
+}  // namespace oopdes::detail

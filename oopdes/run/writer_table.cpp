@@ -1,0 +1,93 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/text.hpp"
+#include "oopdes/run/writer.hpp"
+
+namespace oopdes::detail {
+namespace {
+
+using hitwarp::real_text;
+using Row = std::vector<std::string>;
+
+std::string digits(double value, int count) {
+    return std::isnan(value) ? "-" : fmt::format("{:.{}g}", value, count);
+}
+
+std::string aligned(const std::vector<Row>& rows) {
+    std::vector<std::size_t> widths;
+    for (const Row& row : rows) {
+        widths.resize(std::max(widths.size(), row.size()));
+        for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+    }
+    std::string text;
+    for (const Row& row : rows) {
+        std::string line;
+        for (std::size_t i = 0; i < row.size(); ++i) line += fmt::format("{:{}}  ", row[i], widths[i]);
+        text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+    }
+    return text;
+}
+
+std::string table_of(const std::vector<Measure>& measures) {
+    std::vector<Row> rows{{"object", "stream", "mean", "confidence interval"}};
+    for (const Measure& measure : measures) {
+        const std::string interval = std::isnan(measure.half_width) ? "-" : fmt::format(
+            "+/- {} ({}%)", digits(measure.half_width, 2), real_text(measure.level));
+        rows.push_back({measure.object,
+                        measure.stream + (measure.due_to.empty() ? "" : " due to " + measure.due_to),
+                        digits(measure.mean, 6), interval});
+        for (const auto& [name, value] : further_estimates(measure)) {
+            rows.push_back({"", "  " + name, digits(value, 6)});
+        }
+    }
+    return aligned(rows);
+}
+
+std::string table_of(const Result& result) {
+    std::string text = "model time " + real_text(result.model_time);
+    for (const auto& [name, value] : result.parameters) text += fmt::format(", {} = {}", name, as_text(value));
+    text += "\n";
+    if (!result.measures.empty()) text += table_of(result.measures);
+    std::vector<Row> rows;
+    rows.reserve(result.values.size());
+    for (const auto& [name, value] : result.values) rows.push_back({name, as_text(value)});
+    return text + aligned(rows) + "\n";
+}
+
+std::string summary_of(const Execution& execution) {
+    const Counters& counters = execution.counters;
+    const std::string work = fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);
+    if (execution.plan.protocol == ProtocolName::sequential) return fmt::format("sequential: {}\n", work);
+    const auto committed = static_cast<double>(std::max<std::uint64_t>(counters.committed_events, 1));
+    const auto redone = static_cast<double>(counters.processed_events - counters.committed_events);
+    return fmt::format(
+        "{} on {} x {} LSMs: {}\noverhead {:.1f}%, {} checkpoints, {} rollbacks, {} fossil collections\n",
+        execution.protocol(), execution.plan.nodes, execution.plan.lsms, work, 100 * redone / committed,
+        counters.checkpoints, counters.rollbacks, counters.fossil_collections);
+}
+
+}  // namespace
+
+std::vector<std::pair<std::string, double>> further_estimates(const Measure& measure) {
+    std::vector<std::pair<std::string, double>> estimates;
+    if (measure.variance) estimates.emplace_back("variance", *measure.variance);
+    if (measure.stddev) estimates.emplace_back("stddev", *measure.stddev);
+    if (measure.min) estimates.emplace_back("min", *measure.min);
+    if (measure.max) estimates.emplace_back("max", *measure.max);
+    for (const auto& [p, value] : measure.quantiles) estimates.emplace_back("quantile_" + real_text(p), value);
+    for (const auto& [from, to, share] : measure.frequency) {
+        estimates.emplace_back(fmt::format("share_{}..{}", real_text(from), real_text(to)), share);
+    }
+    return estimates;
+}
+
+std::string as_table(const std::vector<Result>& results, const Execution& execution) {
+    std::string text;
+    for (const Result& result : results) text += table_of(result);
+    return text + summary_of(execution);
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,126 @@
+// The `hitwarp` command.
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+
+#include "hislang/emit/emitter.hpp"
+#include "hislang/model.hpp"
+#include "hislang/runtime/runtime.hpp"
+#include "lib/files.hpp"
+#include "lib/interrupt.hpp"
+#include "lib/text.hpp"
+#include "models/builtin/builtin.hpp"
+#include "oopdes/run/options.hpp"
+#include "oopdes/run/writer.hpp"
+#include "tools/compiler.hpp"
+
+namespace tools {
+namespace {
+
+using oopdes::detail::Invocation;
+
+const std::vector<oopdes::detail::Command> commands = {
+    {"run", "Run a .hit file or a built-in model", "MODEL", "", true},
+    {"check", "Report the errors in a .hit file", "FILE"},
+    {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
+    {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
+    {"models", "List the built-in models and their parameters"},
+};
+
+int list_models() {
+    for (const models::Builtin& model : models::builtins()) {
+        fmt::print("{}: {}\n", model.name, model.description);
+        for (const auto& [name, fallback, meaning] : model.parameters) {
+            fmt::print("  {:<18} {}\n", name + "=" + oopdes::detail::as_text(fallback), meaning);
+        }
+    }
+    return 0;
+}
+
+void require_runnable(hislang::Model& model, const Invocation& invocation) {
+    const std::optional<hislang::Experiment>& experiment = model.file.experiment;
+    if (!experiment) {
+        model.diagnostics.error(model.file.end, "the file has no EXPERIMENT, so there is nothing to run");
+    } else if (invocation.command == "run" && experiment->method.text != "simulative" &&
+               invocation.options.settings.method.empty()) {
+        model.diagnostics.error(experiment->method.place,
+                                fmt::format("METHOD {} is not available; run with --method simulative", experiment->method.text));
+    }
+}
+
+void protect_sources(const hislang::Model& model, const Invocation& invocation) {
+    for (const std::string& target : {invocation.destination, invocation.options.output_file, invocation.options.trace_file}) {
+        for (const hitwarp::SourceFile& source : model.sources) {
+            if (!hitwarp::same_file(target, source.name) || !std::filesystem::is_regular_file(target)) continue;
+            hitwarp::usage_error(fmt::format("'{}' is part of the model and would be overwritten", target));
+        }
+    }
+}
+
+// This process becomes the model's program, so signals and the exit status need no go-between.
+[[noreturn]] void become(const std::string& program, const Invocation& invocation) {
+    std::vector<const char*> arguments{"hitwarp"};
+    for (const std::string& option : invocation.options.given) arguments.push_back(option.c_str());
+    arguments.push_back(nullptr);
+    const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
+    setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
+    hitwarp::check_interrupt();
+    execv(program.c_str(), const_cast<char**>(arguments.data()));
+    hitwarp::system_error("cannot start '" + program + "'");
+}
+
+int work_on_file(const Invocation& invocation) {
+    const std::string& command = invocation.command;
+    if (command == "build" && invocation.destination.empty()) hitwarp::usage_error("build needs -o PROGRAM");
+    const auto model = hislang::read_model(invocation.operand, hitwarp::read_file(invocation.operand));
+    if (model->diagnostics.empty() && (command == "run" || command == "build")) require_runnable(*model, invocation);
+    if (!model->diagnostics.empty()) {
+        std::fputs(model->diagnostics.render(model->sources).c_str(), stderr);
+        return static_cast<int>(hitwarp::Status::model);
+    }
+    if (command == "check") return 0;
+
+    protect_sources(*model, invocation);
+    const std::string cpp = hislang::Emitter(*model).translation();
+    hitwarp::catch_interrupts();
+    if (command == "run") become(compiled_program(cpp), invocation);
+    if (command == "build") {
+        hitwarp::write_file(invocation.destination, hitwarp::read_file(compiled_program(cpp), SIZE_MAX), true);
+    } else if (invocation.destination.empty()) {
+        hitwarp::write_all(STDOUT_FILENO, cpp, "the translation");
+    } else {
+        hitwarp::write_file(invocation.destination, cpp);
+    }
+    return 0;
+}
+
+int run(const Invocation& invocation) {
+    const std::string& name = invocation.operand;
+    std::vector<std::string> known;
+    for (const models::Builtin& model : models::builtins()) {
+        const auto body = [&](oopdes::Session& session) { model.run(session); };
+        if (model.name == name) return oopdes::detail::run_with(invocation.options, body);
+        known.push_back(model.name);
+    }
+    std::error_code ignored;
+    if (name.find_first_of("./") == std::string::npos && !std::filesystem::exists(name, ignored)) {
+        hitwarp::usage_error(fmt::format("there is no file or built-in model '{}'{}", name, hitwarp::suggestion(name, known)));
+    }
+    return work_on_file(invocation);
+}
+
+}  // namespace
+}  // namespace tools
+
+int main(int argc, char** argv) {
+    return hitwarp::exit_status_of([&] {
+        const auto invocation = oopdes::detail::parse_command_line(argc, argv, tools::commands);
+        if (!invocation) return 0;
+        if (invocation->command == "models") return tools::list_models();
+        return invocation->command == "run" ? tools::run(*invocation) : tools::work_on_file(*invocation);
+    });
+}
