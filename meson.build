@@ -13,6 +13,8 @@ sanitizer = get_option('b_sanitize')
 #   clash          a large frame cannot jump over a stack's guard area
 model_args = ['-ffp-contract=off', '-fno-math-errno', '-fstack-clash-protection']
 model_args += cpp.get_supported_arguments('-fcf-protection=none')
+# Packing small stores into vectors makes the loads that follow them wait.
+model_args += '-fno-tree-slp-vectorize'
 if sanitizer == 'thread'
   # ThreadSanitizer's shadow of the call stack cannot be rolled back either.
   model_args += cpp.get_id() == 'gcc' ? ['--param=tsan-instrument-func-entry-exit=0'] : [
@@ -59,3 +61,4 @@ hitwarp_dep = declare_dependency(link_with: runtime, include_directories: root,
 translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
 translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
 subdir('tools')
+subdir('bench')

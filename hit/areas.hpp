@@ -154,9 +154,7 @@ inline void Component::settle() {
 }
 
 inline detail::StrandRef Component::running(const char* action) const {
-    if (!running_ || detail::current_component != this) [[unlikely]] {
-        hitwarp::fault(std::string("only a process of this component, with a stack, can ") + action);
-    }
+    if (!running_ || detail::current_component != this) [[unlikely]] reject_wait(action);
     return running_;
 }
 

@@ -64,6 +64,10 @@ void Component::adopt(std::unique_ptr<Offer> offer) {
     offer_ = std::move(offer);
 }
 
+void Component::reject_wait(const char* action) {
+    hitwarp::fault(fmt::format("only a process of this component, with a stack, can {}", action));
+}
+
 void Component::note_growth() {
     if (population_ > largest_population) {
         hitwarp::fault("more than {} processes are present: the population grows without bound",

@@ -163,6 +163,7 @@ private:
     void adopt(std::unique_ptr<Dispatch> dispatch);
     void adopt(std::unique_ptr<Offer> offer);
     void note_growth();
+    [[noreturn]] static void reject_wait(const char* action);
     std::string report(const oopdes::Ending& ending) final;
     std::string describe(const oopdes::Message& message) const final;
     Time last_active() const final { return active_at_; }

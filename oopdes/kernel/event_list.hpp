@@ -23,6 +23,8 @@ public:
                                                                                : heap_[0].event;
     }
 
+    bool is_express(const Event* event) const { return event == express_ && event; }
+
     // `event` is what `first` returned.
     void remove_first(const Event* event) {
         if (event == express_) {

@@ -132,8 +132,8 @@ void Lsm::attend_long_event() {
 }
 
 void Lsm::save(Slot& slot) {
+    store.save(&slot.stamp, sizeof slot.stamp + slot.size, true);
     slot.stamp = store.saved_stamp();
-    store.save(slot.object, slot.size, true);
     slot.arena.for_each_span([&](void* start, std::size_t size) { store.save(start, size, true); });
 }
 

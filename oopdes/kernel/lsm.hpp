@@ -60,7 +60,7 @@ public:
         return event;
     }
 
-    void post(Event* event) {
+    [[gnu::always_inline]] void post(Event* event) {
         if (!is_near(event->key.receiver)) {
             post_far(event);
         } else if (event->key.depth != 0) {

@@ -48,7 +48,6 @@ detail::Slot& World::add_slot(std::string_view name, std::size_t size) {
     const std::size_t lines = (size + slot_alignment - 1) / slot_alignment + 1;
     void* memory = ::operator new(lines * slot_alignment, std::align_val_t{slot_alignment});
     detail::Slot* slot = slots_.emplace_back(new (memory) detail::Slot);
-    slot->object = reinterpret_cast<std::byte*>(slot + 1);
     slot->size = size;
     return *slot;
 }
@@ -59,7 +58,7 @@ void World::build(std::string_view name, std::size_t size,
     const Id outer = std::exchange(builder_, this->size() - 1);
     ++nesting_;
     awaiting_simprocess = this;
-    set_up(builder_, [&] { slot.process = construct(slot.object); });
+    set_up(builder_, [&] { slot.process = construct(slot.object()); });
     --nesting_;
     builder_ = outer;
 }

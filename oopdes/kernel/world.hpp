@@ -21,10 +21,12 @@ namespace detail {
 // Stands right before a simprocess in memory.
 struct Slot {
     SimProcess* process = nullptr;
-    std::uint64_t stamp = 0;  // see Store
-    std::byte* object = nullptr;
-    std::size_t size = 0;
     hitwarp::Arena arena;
+    std::size_t size = 0;
+    std::uint64_t padding = 0;
+    std::uint64_t stamp = 0;  // see Store; last, so that it is saved with the simprocess
+
+    void* object() { return this + 1; }
 };
 
 }  // namespace detail

@@ -136,15 +136,14 @@ Time Switchboard::Port::slowest_clock() const {
     return slowest;
 }
 
-Time Switchboard::Port::exchange_clocks(Time own) {
-    if (board_.is_remote_) return -forever;
+void Switchboard::Port::tell_clock(Time own) {
+    if (board_.is_remote_) return;
     // Unread mail may have set the clock back.
     if (!own_.has_mail.load(std::memory_order_relaxed)) own_.clock.store(own, std::memory_order_relaxed);
     for (Mailbox* other : others_) {
         const Time awaited = other->awaited.load(std::memory_order_relaxed);
         if (awaited < forever && own >= awaited) wake(*other);
     }
-    return slowest_clock();
 }
 
 bool Switchboard::Port::is_ready(Time clock) {

@@ -71,7 +71,8 @@ public:
 
     void send(std::uint32_t to, Mail& mail) override;
     void receive(Mail& mail) override;
-    Time exchange_clocks(Time own) override;
+    void tell_clock(Time own) override;
+    Time slowest_clock() const override;
     bool wait_briefly(Time clock) override;
     void sleep(Time clock) override;
     bool is_remote() const override { return board_.is_remote_; }
@@ -82,7 +83,6 @@ public:
 
 private:
     void poll_network();
-    Time slowest_clock() const;
     bool is_ready(Time clock);
     bool yield_until_ready(Time clock, double seconds);
 

@@ -97,6 +97,7 @@ void TimeWarp::rewind(Unit& unit, const Key& straggler) {
     history_.drop_lines(unit, straggler);
     if (!unit.has_passed(straggler)) return;
     ++conclusion_.counters.rollbacks;
+    checkpoint_ = nullptr;
     tuner_.note_rollback(history_.roll_back(unit, straggler));
     const auto is_undone = [&](const Halt& halt) {
         return &history_.unit_of(halt.key.receiver) == &unit;

@@ -20,6 +20,7 @@ void TimeWarp::halt(std::optional<Fault> fault) {
 }
 
 void TimeWarp::update_limit() {
+    checkpoint_ = nullptr;
     limit_ = end_;
     for (const Halt& halt : halts_) limit_ = std::min(limit_, halt.key);
 }

@@ -92,9 +92,10 @@ public:
     // Adds to `mail`. Throws if the run cannot go on.
     virtual void receive(Mail& mail) = 0;
 
-    // Tells the others the time of this LSM's next event, and returns that of the slowest of
-    // them. This is a hint for the throttle; minus infinity means that it is not known.
-    virtual Time exchange_clocks(Time own) = 0;
+    // Hints for the throttle: the time of this LSM's next event, and that of the slowest other
+    // one. Minus infinity means that it is not known. Sending an event sets the receiver's back.
+    virtual void tell_clock(Time own) = 0;
+    virtual Time slowest_clock() const = 0;
 
     // Both wait for mail, or for the slowest clock to reach `clock`. The first takes some
     // microseconds and returns whether that happened. The second gives up the processor.

@@ -25,32 +25,57 @@ void TimeWarp::initialize() {
     set_horizon();
 }
 
-inline Event* TimeWarp::get_next_event() {
-    for (;;) {
-        Event* event = history_.first_event();
-        if (!event || event->key.time > horizon_ || event->key >= limit_) return nullptr;
+[[gnu::always_inline]] inline Event* TimeWarp::get_next_event() {
+    // A call or return within the unit that has just run needs none of the checks below.
+    Event* event = lsm_.events.first();
+    continues_ = checkpoint_ && lsm_.events.is_express(event) && event->role == Role::own &&
+                 lsm_.is_near(event->key.receiver);
+    if (continues_) {
         lsm_.events.remove_first(event);
-        if (event->role != Role::review) [[likely]] return event;
-        review(event);
+        return event;
+    }
+    for (;; event = lsm_.events.first()) {
+        if (!event || event->key.time > horizon_ || event->key >= limit_) return nullptr;
+        if (event->role == Role::own || event->role == Role::foreign) [[likely]] break;
+        attend_to(event);
+    }
+    lsm_.events.remove_first(event);
+    return event;
+}
+
+// For the first entry of the event list, when it is no event of the model.
+void TimeWarp::attend_to(Event* entry) {
+    if (entry->role == Role::review) {
+        lsm_.events.remove_first(entry);
+        review(entry);
+    } else {
+        history_.first_event();
     }
 }
 
-inline void TimeWarp::advance_time(const Event& event) {
+[[gnu::always_inline]] inline void TimeWarp::advance_time(const Event& event) {
     const Key& key = event.key;
-    unit_ = &history_.unit_of(key.receiver);
-    Checkpoint* checkpoint = unit_->newest;
-    const bool increments = !checkpoint || checkpoint->last.time != key.time;
-    if (!checkpoint || tuner_.is_full(*checkpoint, increments)) {
-        checkpoint = history_.take_checkpoint(*unit_);
-        ++conclusion_.counters.checkpoints;
+    if (!continues_) {
+        unit_ = &history_.unit_of(key.receiver);
+        checkpoint_ = unit_->newest;
+        const bool increments = !checkpoint_ || checkpoint_->last.time != key.time;
+        if (!checkpoint_ || tuner_.is_full(*checkpoint_, increments)) {
+            checkpoint_ = history_.take_checkpoint(*unit_);
+            ++conclusion_.counters.checkpoints;
+        }
+        checkpoint_->increments += increments ? 1 : 0;
+        increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
+        lsm_.store.reopen(checkpoint_);
+        lsm_.set_unit(&lsm_.location(key.receiver));
     }
-    checkpoint->last = key;
-    ++checkpoint->events;
-    checkpoint->increments += increments ? 1 : 0;
-    increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
-    lsm_.store.reopen(checkpoint);
-    lsm_.set_unit(&lsm_.location(key.receiver));
+    checkpoint_->last = key;
+    ++checkpoint_->events;
     lsm_.touch(key.receiver);
+}
+
+std::uint64_t TimeWarp::run_events(std::uint64_t budget) {
+    checkpoint_ = nullptr;
+    return lsm_.run(*this, budget);
 }
 
 void TimeWarp::post_message(Mail& mail) {
@@ -58,6 +83,7 @@ void TimeWarp::post_message(Mail& mail) {
         rounds_.note_received(envelope.colour);
         if (!last_gvt_) accept(envelope, payload);
     });
+    told_clock_ = std::min(told_clock_, mail.earliest);  // the sender has seen to that
     for (Control& control : mail.controls) {
         if (control.type == Control::Type::lines) {
             merger_.add(control.round, std::move(control.lines));
@@ -87,12 +113,20 @@ bool TimeWarp::is_gvt_due() {
 }
 
 // Events at the time of GVT may always run, so neither limit can bring the run to a standstill.
+// Each look at another core's memory is slow, so clocks are told and read only when it matters.
 void TimeWarp::set_horizon() {
     const Event* next = history_.first_event();
-    const Time slowest = link_.exchange_clocks(next && next->key < limit_ ? next->key.time : forever);
-    floor_is_gvt_ = slowest == -forever;
-    floor_ = std::max(gvt_.time, slowest);
-    horizon_ = history_.bytes() > memory_limit_ ? gvt_.time : floor_ + tuner_.window();
+    const Time clock = next && next->key < limit_ ? next->key.time : forever;
+    const Time window = tuner_.window();
+    if (clock < told_clock_ || clock > told_clock_ + window / 4) link_.tell_clock(told_clock_ = clock);
+    if (clock > floor_ + window) {
+        const Time slowest = link_.slowest_clock();
+        floor_is_gvt_ = slowest == -forever;
+        // An idle LSM may get work at any moment, so it is asked again after a window.
+        floor_ = std::min(slowest, clock < forever ? clock : floor_);
+    }
+    floor_ = std::max(floor_, gvt_.time);
+    horizon_ = history_.bytes() > memory_limit_ ? gvt_.time : floor_ + window;
 }
 
 bool TimeWarp::step() {
@@ -103,10 +137,10 @@ bool TimeWarp::step() {
         return merger_.is_waiting();
     }
     set_horizon();
-    const std::uint64_t ran = lsm_.run(*this, tuner_.batch());
+    const std::uint64_t ran = run_events(tuner_.batch());
     outbox_.flush();
     if (ran == 0 && inbox_.empty()) idle();
-    if (++steps_ % 16 == 0 || ran < 4) {
+    if (++steps_ % 16 == 0 || tuner_.batch() < 4) {
         tuner_.review(link_.seconds(), lsm_.processed(), gvt_.time);
         history_.purge_if_littered();
     }
@@ -120,7 +154,7 @@ void TimeWarp::idle() {
     if (throttled) tuner_.note_throttled(next->key.time - floor_);
     const Time awaited = throttled ? next->key.time - tuner_.window() : forever;
     const bool needs_gvt = has_work && (!throttled || floor_is_gvt_);
-    link_.exchange_clocks(has_work ? next->key.time : forever);
+    link_.tell_clock(told_clock_ = has_work ? next->key.time : forever);
 
     // Most waits end within microseconds, and those are not worth a round.
     const double start = link_.seconds();
@@ -147,7 +181,7 @@ bool TimeWarp::is_overtaken() {
     post_message(inbox_);
     if (!last_gvt_ && rounds_.may_start()) rounds_.start();
     outbox_.flush();
-    link_.exchange_clocks(key.time);
+    link_.tell_clock(told_clock_ = key.time);
     return last_gvt_ && key >= last_gvt_->bound;
 }
 
@@ -164,7 +198,7 @@ void TimeWarp::finish() {
     }
     limit_ = std::min(end, end_);
     horizon_ = forever;
-    while (lsm_.run(*this, 1024) > 0) {
+    while (run_events(1024) > 0) {
     }
     commit(rounds_.rounds(), end, true);
     outbox_.flush();

@@ -63,6 +63,8 @@ private:
     void update_limit();
 
     // time_warp.cpp
+    void attend_to(Event* entry);
+    std::uint64_t run_events(std::uint64_t budget);
     void exchange_mail();
     void set_horizon();
     bool is_gvt_due();
@@ -84,6 +86,9 @@ private:
     LineMerger merger_;
 
     Unit* unit_ = nullptr;  // of the running event
+    Checkpoint* checkpoint_ = nullptr;  // its open one; null if the next event must look anew
+    bool continues_ = false;            // the event follows the one before without delay
+    Time told_clock_ = 0;
     Key limit_;             // no event from here on runs: the end, or the first halt
     Time horizon_ = 0;      // nor does one after this time, for now
     Time floor_ = 0;        // the slowest LSM's time, as far as is known

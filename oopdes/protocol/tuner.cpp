@@ -32,7 +32,8 @@ bool Tuner::is_gvt_due(std::uint64_t increments, std::uint64_t events,
 
 void Tuner::note_wait(double seconds, bool throttled) {
     period_.waited += seconds;
-    if (throttled) period_.throttled += seconds;
+    // A long wait means that another LSM has lost its processor, which no window would mend.
+    if (throttled) period_.throttled += std::min(seconds, is_remote_ ? 200e-6 : 20e-6);
 }
 
 // The model's scale of time is unknown at first; the first gap that blocks the LSM gives a hint.
@@ -69,10 +70,10 @@ void Tuner::review(double now, std::uint64_t processed, Time clock) {
 void Tuner::adapt_window(double events, Time spacing) {
     if (window_is_fixed_) return;
     const double wasted = period_.undone * seconds_per_event_;
-    if (wasted > period_.throttled) {
+    if (wasted > period_.throttled / 3) {
         if (period_.undone > events / 100) window_ *= 0.9;
     } else if (period_.undone < events / 2) {
-        window_ *= wasted < period_.throttled / 16 ? 2 : 1.1;
+        window_ *= wasted < period_.throttled / 32 ? 2 : 1.1;
     }
     window_ = std::clamp(window_, spacing, 1e300);
 }

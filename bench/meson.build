@@ -1,0 +1,1 @@
+executable('loops', 'loops.cpp', dependencies: [hitwarp_dep, jemalloc])

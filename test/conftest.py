@@ -1,0 +1,48 @@
+"""What the end-to-end tests share: the built command, and a way to run it."""
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("HITWARP_BUILD", ROOT / "build")).resolve()
+PROGRAM = BUILD / "tools" / "hitwarp"
+
+# Compiled models stay with the build, so that a second run of the tests is quick.
+os.environ.setdefault("HITWARP_CACHE", str(BUILD / "cache"))
+
+
+class Hitwarp:
+    root = ROOT
+    build = BUILD
+    program = PROGRAM
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __call__(self, *arguments, **options):
+        command = [str(PROGRAM), *map(str, arguments)]
+        options.setdefault("cwd", self.folder)
+        return subprocess.run(command, capture_output=True, text=True, errors="replace",
+                              timeout=300, **options)
+
+    def write(self, text, name="model.hit"):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return path
+
+    def simulate(self, model, *options):
+        """Runs a model that must succeed. Returns its JSON, with "lines" and "stderr" added."""
+        lines = self.folder / "lines.txt"
+        done = self("run", model, "--format", "json", "--output", lines, *options)
+        assert done.returncode == 0, done.stderr
+        report = json.loads(done.stdout)
+        return {**report, "lines": lines.read_text().split("\n")[:-1], "stderr": done.stderr}
+
+
+@pytest.fixture
+def hitwarp(tmp_path):
+    return Hitwarp(tmp_path)
