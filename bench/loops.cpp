@@ -35,7 +35,8 @@ Outcome phold() {
     for (; events.top().time < 1000; ++count) {
         Event event = events.top();
         events.pop();
-        if (random.draw(0.25)) event.target = static_cast<std::uint32_t>(random.randint(0, lps - 1));
+        if (random.draw(0.25))
+            event.target = static_cast<std::uint32_t>(random.randint(0, lps - 1));
         events.push({event.time + 0.1 + random.negexp(1), event.target});
     }
     return {count, static_cast<double>(count)};
@@ -135,8 +136,12 @@ int main(int argc, char** argv) {
         return 2;
     }
     const auto start = std::chrono::steady_clock::now();
-    const Outcome outcome = name == "phold" ? phold() : name == "mm1" ? mm1() : CentralServer().run();
+    const Outcome outcome = name == "phold" ? phold()
+                            : name == "mm1" ? mm1()
+                                            : CentralServer().run();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    fmt::print(R"({{"count": {}, "check": {}, "seconds": {}}})" "\n", outcome.count, outcome.check, elapsed.count());
+    fmt::print(R"({{"count": {}, "check": {}, "seconds": {}}})"
+               "\n",
+               outcome.count, outcome.check, elapsed.count());
     return 0;
 }

@@ -21,7 +21,8 @@ inline detail::StrandRef Component::make_process(std::uint32_t service, std::siz
 
 inline void Component::announce(StrandRef process) {
     active_at_ = now();
-    if (++population_ >= next_doubling_) [[unlikely]] note_growth();
+    if (++population_ >= next_doubling_) [[unlikely]]
+        note_growth();
     if (process->causes != 0 && meter_) meter_.edit().count_present(process->causes, 1, 0);
 }
 
@@ -144,7 +145,8 @@ inline void Component::settle() {
             run(strand);
         } else if (!exiting_.empty() && offer_->offers(Areas(*this), exiting_.front())) {
             leave(exiting_.pop_front().ref_);
-        } else if (!announced_.empty() && (!accept_ || accept_->accepts(Areas(*this), announced_.front()))) {
+        } else if (!announced_.empty() &&
+                   (!accept_ || accept_->accepts(Areas(*this), announced_.front()))) {
             oopdes::pulse();  // processes may create each other without end
             enter(announced_.pop_front().ref_);
         } else {
@@ -154,7 +156,8 @@ inline void Component::settle() {
 }
 
 inline detail::StrandRef Component::running(const char* action) const {
-    if (!running_ || detail::current_component != this) [[unlikely]] reject_wait(action);
+    if (!running_ || detail::current_component != this) [[unlikely]]
+        reject_wait(action);
     return running_;
 }
 

@@ -98,14 +98,17 @@ std::string Component::report(const oopdes::Ending& ending) {
         if (!ending.out_of_events) continue;
         const detail::Strand& process = *strand->owner;
         const std::string who = process.code ? path() : name_of(world(), {id(), process.service});
-        report.add_wait(fmt::format("{} waits for {}", who, name_of(world(), strand->awaited)), strand->place);
+        report.add_wait(fmt::format("{} waits for {}", who, name_of(world(), strand->awaited)),
+                        strand->place);
     }
     if (ending.out_of_events) report.stranded = population_;
 
     // It doubled slowly, late in the run, and has stayed high. Processes that are away on a call
     // queue somewhere else.
-    const bool grows = doubled_at_ > ending.time / 4 && doubled_at_ - doubled_before_at_ > ending.time / 10;
-    if (grows && !ending.out_of_events && next_doubling_ > 64 && population_ - calling >= next_doubling_ / 3) {
+    const bool grows =
+        doubled_at_ > ending.time / 4 && doubled_at_ - doubled_before_at_ > ending.time / 10;
+    if (grows && !ending.out_of_events && next_doubling_ > 64 &&
+        population_ - calling >= next_doubling_ / 3) {
         report.warnings.push_back(fmt::format(
             "the queue of {} seems to grow without bound: it holds {} processes at the end", path(),
             population_));

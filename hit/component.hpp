@@ -124,7 +124,8 @@ private:
     void handle(const oopdes::Message& message) final;
     void receive_call(const oopdes::Message& message);
     void receive_return(const oopdes::Message& message);
-    oopdes::detail::Event* prepare_call(detail::Address to, std::size_t size, std::byte*& arguments);
+    oopdes::detail::Event* prepare_call(detail::Address to, std::size_t size,
+                                        std::byte*& arguments);
     void await_return(oopdes::detail::Event* call);
     void send_return(const detail::Strand& process);
     void send_wake_up(Time time, StrandRef strand);
@@ -242,7 +243,8 @@ struct Access {
 
     template <class... Args>
     static void create(Component& component, Address service, const Args&... args) {
-        hitwarp::encode_to(component.create_process(service, hitwarp::encoded_size(args...)), args...);
+        hitwarp::encode_to(component.create_process(service, hitwarp::encoded_size(args...)),
+                           args...);
     }
 
     template <class R, class... Args>

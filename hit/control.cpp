@@ -16,7 +16,8 @@ Integer checked_places(Integer places) {
 }  // namespace
 
 Limited::Limited(Integer most) : most_(most) {
-    if (most < 1) hitwarp::fault("limited needs a limit of at least 1, not {}", static_cast<double>(most));
+    if (most < 1)
+        hitwarp::fault("limited needs a limit of at least 1, not {}", static_cast<double>(most));
 }
 
 Fcfs::Fcfs(Integer places) : places_(checked_places(places)) {}
@@ -46,7 +47,8 @@ void RandomOrder::on_entry(Areas areas, Process process) {
 void RandomOrder::on_exit(Areas areas, Process) {
     if (waiting_.empty()) return;
     const std::size_t last = waiting_.size() - 1;
-    const auto chosen = static_cast<std::size_t>(areas.random().randint(0, static_cast<Integer>(last)));
+    const auto chosen =
+        static_cast<std::size_t>(areas.random().randint(0, static_cast<Integer>(last)));
     const Process process = waiting_[chosen];
     waiting_.set(chosen, waiting_[last]);
     waiting_.truncate(last);

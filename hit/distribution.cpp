@@ -36,7 +36,8 @@ void Distribution::add_to_bucket(double value, double weight) {
     const Bucket fresh{std::bit_cast<std::uint64_t>(value) >> dropped_bits, weight, value, value};
     const Bucket old = buckets_.find(fresh);
     if (old) {
-        buckets_.put({old.key, old.weight + weight, std::min(old.low, value), std::max(old.high, value)});
+        buckets_.put(
+            {old.key, old.weight + weight, std::min(old.low, value), std::max(old.high, value)});
     } else {
         buckets_.put(fresh);
     }
@@ -63,7 +64,8 @@ double Distribution::quantile(double fraction) const {
     return sorted.empty() ? unknown : max_;
 }
 
-void Distribution::estimate(const Estimators& wanted, bool is_sample, oopdes::Measure& measure) const {
+void Distribution::estimate(const Estimators& wanted, bool is_sample,
+                            oopdes::Measure& measure) const {
     const double freedom = is_sample ? weight_ - 1 : weight_;
     const double variance = freedom > 0 ? std::max(squares_, 0.0) / freedom : unknown;
     if (wanted.variance) measure.variance = variance;
@@ -72,10 +74,12 @@ void Distribution::estimate(const Estimators& wanted, bool is_sample, oopdes::Me
         measure.min = weight_ > 0 ? min_ : unknown;
         measure.max = weight_ > 0 ? max_ : unknown;
     }
-    for (const double fraction : wanted.quantiles) measure.quantiles.push_back({fraction, quantile(fraction)});
+    for (const double fraction : wanted.quantiles)
+        measure.quantiles.push_back({fraction, quantile(fraction)});
     for (std::size_t i = 0; i < wanted.frequency.size(); ++i) {
         const auto [from, to] = wanted.frequency[i];
-        measure.frequency.push_back({from, to, weight_ > 0 ? interval_weights_[i] / weight_ : unknown});
+        measure.frequency.push_back(
+            {from, to, weight_ > 0 ? interval_weights_[i] / weight_ : unknown});
     }
 }
 

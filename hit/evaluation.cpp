@@ -48,7 +48,8 @@ Watch watch_of(const Component& component, std::string_view stream) {
         watch.source = source;
         if (known.emplace_back(standard) == name) return watch;
     }
-    fault(fmt::format("{} has no stream '{}'{}", component.path(), stream, hitwarp::suggestion(name, known)));
+    fault(fmt::format("{} has no stream '{}'{}", component.path(), stream,
+                      hitwarp::suggestion(name, known)));
 }
 
 void check(const Estimators& estimators) {
@@ -56,7 +57,8 @@ void check(const Estimators& estimators) {
         fault("the confidence level {} is not a percentage from 1 to below 100", estimators.level);
     }
     for (const double fraction : estimators.quantiles) {
-        if (!(fraction >= 0 && fraction <= 1)) fault("the quantile {} is not a fraction from 0 to 1", fraction);
+        if (!(fraction >= 0 && fraction <= 1))
+            fault("the quantile {} is not a fraction from 0 to 1", fraction);
     }
     for (const auto& [from, to] : estimators.frequency) {
         if (!(from < to)) fault("the frequency interval {}..{} is empty", from, to);
@@ -80,7 +82,8 @@ public:
     }
 
     void finish() const {
-        if (count_ > most) session_.warn(fmt::format("{} more like these are left out", count_ - most), {});
+        if (count_ > most)
+            session_.warn(fmt::format("{} more like these are left out", count_ - most), {});
     }
 
 private:
@@ -110,7 +113,8 @@ struct Evaluation::State {
     std::uint64_t cause_bit(const std::string& due_to);
     void complete_probes();
     oopdes::Result result_of(const oopdes::Outcome& outcome) const;
-    void warn_of_waits(const std::vector<detail::Report>& reports, const oopdes::Outcome& outcome) const;
+    void warn_of_waits(const std::vector<detail::Report>& reports,
+                       const oopdes::Outcome& outcome) const;
 
     oopdes::Session& session;
     std::deque<Probe> probes;
@@ -138,7 +142,8 @@ std::uint64_t Evaluation::State::cause_bit(const std::string& due_to) {
             is_found = true;
         }
     });
-    if (!is_found) session.warn(fmt::format("the model has no service {}", due_to), hitwarp::current_place);
+    if (!is_found)
+        session.warn(fmt::format("the model has no service {}", due_to), hitwarp::current_place);
     return bit;
 }
 
@@ -153,11 +158,14 @@ void Evaluation::State::complete_probes() {
 
 void Evaluation::State::warn_of_waits(const std::vector<detail::Report>& reports,
                                       const oopdes::Outcome& outcome) const {
-    const auto is_stuck = [](const auto& report) { return report.stranded > 0 || !report.waits.empty(); };
+    const auto is_stuck = [](const auto& report) {
+        return report.stranded > 0 || !report.waits.empty();
+    };
     if (std::ranges::none_of(reports, is_stuck)) return;
     session.warn("deadlock: no event is left, but processes still wait", {});
     Warnings warnings(session);
-    const bool has_waits = std::ranges::any_of(reports, [](const auto& r) { return !r.waits.empty(); });
+    const bool has_waits =
+        std::ranges::any_of(reports, [](const auto& r) { return !r.waits.empty(); });
     for (std::size_t i = 0; i < reports.size(); ++i) {
         for (const auto& [text, place, count] : reports[i].waits) {
             warnings.add(count == 1 ? text : fmt::format("{} ({} processes)", text, count), place);
@@ -179,7 +187,8 @@ oopdes::Result Evaluation::State::result_of(const oopdes::Outcome& outcome) cons
     for (const auto& [id, bytes] : outcome.reports) {
         detail::Report& report = reports.emplace_back();
         if (dynamic_cast<Component*>(&world[id])) hitwarp::Reader(bytes).read_into(report);
-        for (auto& [position, measure] : report.measures) result.measures.at(position) = std::move(measure);
+        for (auto& [position, measure] : report.measures)
+            result.measures.at(position) = std::move(measure);
         for (const std::string& warning : report.warnings) warnings.add(warning);
     }
     warnings.finish();
@@ -216,7 +225,8 @@ void Evaluation::measure_everything() {
         for (const auto& [name, source] : standard_streams) {
             if (!blueprint.services.empty()) measure(component.path(), component, name);
         }
-        for (const auto& stream : blueprint.streams) measure(component.path(), component, stream.name);
+        for (const auto& stream : blueprint.streams)
+            measure(component.path(), component, stream.name);
     });
 }
 
@@ -240,7 +250,9 @@ void Evaluation::stop_after_cpu_seconds(double seconds) {
 }
 
 void Evaluation::stop_after_departures(Component& component, Integer count) {
-    if (count < 1) fault("the number of events to stop after, {}, is not positive", static_cast<double>(count));
+    if (count < 1)
+        fault("the number of events to stop after, {}, is not positive",
+              static_cast<double>(count));
     Probe& probe = state_->probe_of(component);
     const auto departures = static_cast<std::uint64_t>(count);
     probe.stop_departures = std::min(departures, probe.stop_departures.value_or(departures));

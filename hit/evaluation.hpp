@@ -43,7 +43,8 @@ public:
     void stop_after_cpu_seconds(double seconds);
     void stop_after_departures(Component& component, Integer count);
     // `width` is the half-width in percent of the mean.
-    void stop_at_precision(Component& component, std::string_view stream, double level, double width);
+    void stop_at_precision(Component& component, std::string_view stream, double level,
+                           double width);
 
     // Adds the result to the session.
     void run();

@@ -133,10 +133,12 @@ Event* Component::prepare_call(detail::Address to, std::size_t size, std::byte*&
     }
     strand.edit().awaited = to;
     oopdes::detail::Lsm& lsm = *current_lsm;
-    const oopdes::Ticket ticket = tickets_.issue(*this, to.component, lsm.is_near(to.component), strand);
+    const oopdes::Ticket ticket =
+        tickets_.issue(*this, to.component, lsm.is_near(to.component), strand);
     const auto kind = static_cast<oopdes::Kind>(MessageKind::call + to.service);
     Event* event = lsm.compose(*this, to.component, now(), kind, sizeof(Call) + size);
-    new (event->payload()) Call{{ticket.first, ticket.second}, process.causes, hitwarp::current_place, process.nesting + 1};
+    new (event->payload()) Call{
+        {ticket.first, ticket.second}, process.causes, hitwarp::current_place, process.nesting + 1};
     arguments = event->payload() + sizeof(Call);
     return event;
 }

@@ -44,7 +44,8 @@ oopdes::Ref<Meter> Meter::make(const Probe& probe) {
     for (std::size_t i = 0; i < meter.count_; ++i) {
         const Watch& watch = probe.watches[i];
         auto* tally = new (&meter.tallies()[i]) Tally{&watch, watch.causes, watch.source};
-        if (watch.estimators.needs_distribution()) tally->distribution = oopdes::Ref<Distribution>::make();
+        if (watch.estimators.needs_distribution())
+            tally->distribution = oopdes::Ref<Distribution>::make();
     }
     if (probe.start == 0) meter.begin_measuring();
     return ref;
@@ -62,7 +63,8 @@ inline double Meter::Tally::level_at(const Levels& levels) const {
 
 inline void Meter::Tally::add(double value, double weight) {
     open += {value * weight, weight};
-    if (distribution) [[unlikely]] distribution.edit().add(value, weight, watch->estimators);
+    if (distribution) [[unlikely]]
+        distribution.edit().add(value, weight, watch->estimators);
 }
 
 void Meter::integrate(Time until, const Levels& levels) {
@@ -110,7 +112,8 @@ void Meter::begin_measuring() {
     is_measuring_ = true;
     is_steady_ = !probe_->finds_start;
     steps_ = 0;
-    if (probe_->end && *probe_->end > probe_->start) width_ = (*probe_->end - probe_->start) / fewest_batches;
+    if (probe_->end && *probe_->end > probe_->start)
+        width_ = (*probe_->end - probe_->start) / fewest_batches;
     boundary_ = probe_->start + width_;
 }
 
@@ -182,12 +185,14 @@ oopdes::Measure Meter::estimate(const Tally& tally, Report& report) const {
     measure.mean = mean_of(batches);
     measure.level = watch.estimators.level;
     measure.half_width = hitwarp::half_width(batches, measure.level).value_or(std::nan(""));
-    if (tally.distribution) tally.distribution->estimate(watch.estimators, is_observed(watch.source), measure);
+    if (tally.distribution)
+        tally.distribution->estimate(watch.estimators, is_observed(watch.source), measure);
 
     const std::string name = fmt::format("{} at {}{}{}", measure.stream, measure.object,
                                          measure.due_to.empty() ? "" : " due to ", measure.due_to);
     if (std::isnan(measure.mean)) {
-        report.warnings.push_back(fmt::format("nothing was observed of {}: the run may be too short", name));
+        report.warnings.push_back(
+            fmt::format("nothing was observed of {}: the run may be too short", name));
     } else if (!hitwarp::long_enough(batches)) {
         report.warnings.push_back(fmt::format(
             "the run is too short for an honest confidence interval of {}; make it longer", name));
@@ -195,7 +200,8 @@ oopdes::Measure Meter::estimate(const Tally& tally, Report& report) const {
         report.warnings.push_back(fmt::format("START AUTO found no steady state for {}", name));
     }
     if (tally.distribution && !is_observed(watch.source) && !is_level(watch.source)) {
-        report.warnings.push_back(fmt::format("{} is a rate, which has a mean but no distribution", name));
+        report.warnings.push_back(
+            fmt::format("{} is a rate, which has a mean but no distribution", name));
     }
     return measure;
 }
@@ -211,7 +217,8 @@ void Meter::conclude(Time end, const Levels& levels, Report& report) {
         if (tally.closed.empty()) tally.closed.push_back({});
         Batch last = tally.closed[tally.closed.size() - 1];
         tally.closed.set(tally.closed.size() - 1, last += tally.open);
-        if (tally.watch->position) report.measures.emplace_back(*tally.watch->position, estimate(tally, report));
+        if (tally.watch->position)
+            report.measures.emplace_back(*tally.watch->position, estimate(tally, report));
     }
 }
 

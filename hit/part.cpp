@@ -13,7 +13,8 @@ Component* component_at(const oopdes::World& world, oopdes::Id id) {
 
 const PartList* find_enclosed(const Component& component, const std::string& name) {
     const oopdes::World& world = component.world();
-    for (oopdes::Id id = world.parent(component.id()); id != oopdes::nobody; id = world.parent(id)) {
+    for (oopdes::Id id = world.parent(component.id()); id != oopdes::nobody;
+         id = world.parent(id)) {
         const Component* outer = component_at(world, id);
         if (!outer) continue;
         const std::vector<PartList>& parts = Access::blueprint(*outer).parts;
@@ -26,7 +27,8 @@ const PartList* find_enclosed(const Component& component, const std::string& nam
 void resolve(const Component& component, const Enclosure& enclosure) {
     hitwarp::current_place = enclosure.place;
     const PartList* found = find_enclosed(component, enclosure.name);
-    if (!found) hitwarp::fault(fmt::format("no enclosing component has a part '{}'", enclosure.name));
+    if (!found)
+        hitwarp::fault(fmt::format("no enclosing component has a part '{}'", enclosure.name));
     if (found->is_array != enclosure.is_array ||
         (!found->components.empty() && !enclosure.fits(*found->components[0]))) {
         hitwarp::fault(fmt::format("the enclosed part '{}' is of another type", enclosure.name));
@@ -37,15 +39,19 @@ void resolve(const Component& component, const Enclosure& enclosure) {
 
 }  // namespace
 
-std::span<Component*> add_parts(Component& owner, std::string_view name, Range range, bool is_array) {
-    const auto extent = static_cast<std::uint64_t>(range.last) - static_cast<std::uint64_t>(range.first);
+std::span<Component*> add_parts(Component& owner, std::string_view name, Range range,
+                                bool is_array) {
+    const auto extent =
+        static_cast<std::uint64_t>(range.last) - static_cast<std::uint64_t>(range.first);
     if (range.last >= range.first && extent >= oopdes::World::most_simprocesses) {
         hitwarp::fault(fmt::format("the array '{}' has more than {} components", name,
                                    oopdes::World::most_simprocesses));
     }
     const hitwarp::OutsideArena outside;
-    const auto components = owner.world().constants<Component*>(range.last < range.first ? 0 : extent + 1);
-    Access::blueprint(owner).parts.push_back({std::string(name), components, range.first, is_array});
+    const auto components =
+        owner.world().constants<Component*>(range.last < range.first ? 0 : extent + 1);
+    Access::blueprint(owner).parts.push_back(
+        {std::string(name), components, range.first, is_array});
     return components;
 }
 
@@ -71,7 +77,8 @@ void link(oopdes::World& world) {
         current_component = nullptr;
     };
     for_each_component([](const Component& component) {
-        for (const Enclosure& enclosure : Access::blueprint(component).enclosures) resolve(component, enclosure);
+        for (const Enclosure& enclosure : Access::blueprint(component).enclosures)
+            resolve(component, enclosure);
     });
     for_each_component(Access::refer);
 }

@@ -24,7 +24,8 @@ struct Each {
     F function;
 };
 
-std::span<Component*> add_parts(Component& owner, std::string_view name, Range range, bool is_array);
+std::span<Component*> add_parts(Component& owner, std::string_view name, Range range,
+                                bool is_array);
 void add_enclosure(Component& owner, std::string_view name, bool is_array,
                    bool (*fits)(const Component&), std::span<Component* const>& components,
                    Integer& first_index);
@@ -69,7 +70,9 @@ public:
     Integer last_index() const { return first_ + static_cast<Integer>(size()) - 1; }
 
 protected:
-    static bool fits(const Component& component) { return dynamic_cast<const T*>(&component) != nullptr; }
+    static bool fits(const Component& component) {
+        return dynamic_cast<const T*>(&component) != nullptr;
+    }
 
     std::span<Component* const> components_;
     Integer first_ = 1;
@@ -118,7 +121,8 @@ public:
             oopdes::pulse();
             const Integer index = range.first + static_cast<Integer>(i);
             const auto build = [&](const auto&... args) {
-                return &detail::build<T>(owner->world(), detail::element_name(name, index), args...);
+                return &detail::build<T>(owner->world(), detail::element_name(name, index),
+                                         args...);
             };
             components[i] = std::apply(build, arguments.function(index));
         }

@@ -29,8 +29,9 @@ struct Report {
 
     void add_wait(std::string text, hitwarp::Place place) {
         constexpr std::size_t most_kinds = 100;
-        const auto known = std::ranges::find_if(
-            waits, [&](const Wait& wait) { return wait.place.line == place.line && wait.text == text; });
+        const auto known = std::ranges::find_if(waits, [&](const Wait& wait) {
+            return wait.place.line == place.line && wait.text == text;
+        });
         if (known != waits.end()) {
             ++known->count;
         } else if (waits.size() < most_kinds) {
@@ -38,7 +39,9 @@ struct Report {
         }
     }
 
-    bool empty() const { return measures.empty() && warnings.empty() && waits.empty() && stranded == 0; }
+    bool empty() const {
+        return measures.empty() && warnings.empty() && waits.empty() && stranded == 0;
+    }
     auto fields() { return std::tie(measures, warnings, waits, stranded); }
 };
 

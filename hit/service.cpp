@@ -13,13 +13,15 @@ namespace detail {
 Address add_service(Component& owner, std::string_view name, Body& body, bool runs_on_entry) {
     const hitwarp::OutsideArena outside;
     auto& services = Access::blueprint(owner).services;
-    if (services.size() >= most_services) hitwarp::fault("a component has over {} services", most_services);
+    if (services.size() >= most_services)
+        hitwarp::fault("a component has over {} services", most_services);
     services.push_back({&body, runs_on_entry, 0, std::string(name)});
     return {owner.id(), static_cast<std::uint32_t>(services.size() - 1)};
 }
 
 void reject_index(Integer index, Integer first, std::size_t size) {
-    if (size == 0) hitwarp::fault(fmt::format("index {} is out of range: the array is empty", index));
+    if (size == 0)
+        hitwarp::fault(fmt::format("index {} is out of range: the array is empty", index));
     hitwarp::fault(fmt::format("index {} is out of range {}..{}", index, first,
                                first + static_cast<Integer>(size - 1)));
 }
@@ -36,7 +38,8 @@ void Stream::update(double value) const {
     if (!oopdes::detail::current_store || detail::current_component != &owner_) {
         hitwarp::fault("a stream can be updated only by its own component, once the run has begun");
     }
-    if (!std::isfinite(value)) hitwarp::fault("a stream is updated by {}, which is not finite", value);
+    if (!std::isfinite(value))
+        hitwarp::fault("a stream is updated by {}, which is not finite", value);
     if (const auto meter = detail::Access::meter(owner_)) {
         meter.edit().update(number_, value, detail::Access::running_causes(owner_));
     }

@@ -20,7 +20,8 @@ Address add_service(Component& owner, std::string_view name, Body& body, bool ru
 // The offset of `index` in an array that starts at `first`.
 inline std::size_t checked_offset(Integer index, Integer first, std::size_t size) {
     const auto offset = static_cast<std::size_t>(index) - static_cast<std::size_t>(first);
-    if (offset >= size) [[unlikely]] reject_index(index, first, size);
+    if (offset >= size) [[unlikely]]
+        reject_index(index, first, size);
     return offset;
 }
 

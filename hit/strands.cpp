@@ -10,9 +10,11 @@ using detail::StrandRef;
 
 std::byte* Component::create_process(detail::Address service, std::size_t size) {
     if (!oopdes::detail::current_store || detail::current_component != this) {
-        hitwarp::fault("processes can be created only by their own component, once the run has begun");
+        hitwarp::fault(
+            "processes can be created only by their own component, once the run has begun");
     }
-    if (service.component != id()) hitwarp::fault("a component can create processes of its own services only");
+    if (service.component != id())
+        hitwarp::fault("a component can create processes of its own services only");
     const StrandRef process = make_process(service.service, size);
     process.edit().place = hitwarp::current_place;
     announce(process);
@@ -31,9 +33,11 @@ StrandRef Component::make_strand(Code code, std::size_t size) {
 
 std::byte* Component::make_pending(Time time, Code code, std::size_t size) {
     if (!oopdes::detail::current_store || detail::current_component != this) {
-        hitwarp::fault("actions can be planned only by their own component, once the run has begun");
+        hitwarp::fault(
+            "actions can be planned only by their own component, once the run has begun");
     }
-    if (time < now()) hitwarp::fault("the time {} is in the past, which makes the delay negative", time);
+    if (time < now())
+        hitwarp::fault("the time {} is in the past, which makes the delay negative", time);
     if (!(time < oopdes::forever)) hitwarp::fault("the time {} is not finite", time);
     const StrandRef strand = make_strand(code, size);
     strand.edit().doing = detail::Doing::holding;
@@ -84,7 +88,8 @@ void Component::run_branch(StrandRef ref) {
     } else {
         start_coroutine(ref);
     }
-    for (StrandRef above = ref->parent; above; above = above->parent) above.edit().coroutine.store();
+    for (StrandRef above = ref->parent; above; above = above->parent)
+        above.edit().coroutine.store();
 }
 
 // A process stays on, until it has left the component.

@@ -43,7 +43,8 @@ public:
             for (gather_ended(now); !ended_.empty(); ended_.pop()) finished(ended_.top().strand);
             return;
         }
-        for (; !marks_.empty() && marks_.top().at <= now; marks_.pop()) finished(marks_.top().strand);
+        for (; !marks_.empty() && marks_.top().at <= now; marks_.pop())
+            finished(marks_.top().strand);
     }
 
     // The speeds given out, relative to that of one process alone.

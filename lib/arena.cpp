@@ -113,7 +113,8 @@ void* Arena::allocate(std::size_t size, std::size_t alignment) {
     } else {
         block = cut(sizeof(Header) + capacity_of(size_class));
     }
-    const auto padding = -reinterpret_cast<std::uintptr_t>(block + sizeof(Header)) & (alignment - 1);
+    const auto padding =
+        -reinterpret_cast<std::uintptr_t>(block + sizeof(Header)) & (alignment - 1);
     auto* header = new (block + padding)
         Header{this, static_cast<std::uint32_t>(size_class), static_cast<std::uint32_t>(padding)};
     return header + 1;

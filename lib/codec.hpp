@@ -29,11 +29,12 @@ concept TupleLike = requires { std::tuple_size<T>::value; };
 template <class T>
 concept OptionalLike = requires(T& value) { value.has_value(), value.emplace(), *value; };
 template <class T>
-concept Container = !TupleLike<T> && requires(T& value) { value.begin(), value.end(), value.size(); };
+concept Container =
+    !TupleLike<T> && requires(T& value) { value.begin(), value.end(), value.size(); };
 template <class T>
-concept Flat = std::is_trivially_copyable_v<T> && !ListsFields<T> && !OptionalLike<T> &&
-               !Container<T> && !std::is_pointer_v<T> &&
-               (!TupleLike<T> || requires(T& array) { array.data(); });
+concept Flat =
+    std::is_trivially_copyable_v<T> && !ListsFields<T> && !OptionalLike<T> && !Container<T> &&
+    !std::is_pointer_v<T> && (!TupleLike<T> || requires(T& array) { array.data(); });
 template <class T>
 concept NumberSequence = std::is_arithmetic_v<typename T::value_type> &&
                          requires(T& value) { value.data(), value.resize(0); };

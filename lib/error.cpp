@@ -14,8 +14,8 @@ void fault(const std::string& message) {
 }
 
 void fault(const char* pattern, double first, double second, double third) {
-    fault(fmt::format(fmt::runtime(pattern), real_text(first), real_text(second),
-                      real_text(third)));
+    fault(
+        fmt::format(fmt::runtime(pattern), real_text(first), real_text(second), real_text(third)));
 }
 
 void usage_error(const std::string& message) {

@@ -7,7 +7,13 @@
 
 namespace hitwarp {
 
-enum class Status : std::uint8_t { ok = 0, model = 1, usage = 2, environment = 3, interrupted = 130 };
+enum class Status : std::uint8_t {
+    ok = 0,
+    model = 1,
+    usage = 2,
+    environment = 3,
+    interrupted = 130
+};
 
 // A position in a model's source text. Line 0 means that none is known.
 struct Place {

@@ -26,14 +26,15 @@ void note_interrupt(int) {
 }  // namespace
 
 void catch_interrupts() {
-    struct sigaction action {};
+    struct sigaction action{};
     action.sa_handler = note_interrupt;
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);
 }
 
 void check_interrupt() {
-    if (interrupted.load(std::memory_order_relaxed)) throw Error(Status::interrupted, "interrupted");
+    if (interrupted.load(std::memory_order_relaxed))
+        throw Error(Status::interrupted, "interrupted");
 }
 
 }  // namespace hitwarp

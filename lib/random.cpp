@@ -64,7 +64,8 @@ double Random::exponential() {
         const std::uint64_t word = bits();
         const std::size_t layer = word % Ziggurat::layers;
         const double x = static_cast<double>(word >> 11) * 0x1p-53 * ziggurat.edge[layer];
-        if (x < ziggurat.edge[layer + 1]) [[likely]] return offset + x;
+        if (x < ziggurat.edge[layer + 1]) [[likely]]
+            return offset + x;
         if (layer == 0) {
             offset += Ziggurat::tail_start;  // the tail is exponential again
             continue;

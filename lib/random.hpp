@@ -56,7 +56,7 @@ public:
     double pareto(double shape, double minimum);
     double triangular(double low, double mode, double high);
     std::int64_t poisson(double mean);
-    std::int64_t geometric(double mean);                   // 0, 1, 2 ...
+    std::int64_t geometric(double mean);                    // 0, 1, 2 ...
     std::size_t discrete(std::span<const double> weights);  // an index from 0
 
 private:

@@ -56,8 +56,10 @@ bool mostly_zero(std::string_view bytes, std::size_t first) {
 std::string to_utf8(std::string_view bytes) {
     if (bytes.starts_with("\xFF\xFE\0\0"sv)) return convert(bytes, "UTF-32LE", 4);
     if (bytes.starts_with("\0\0\xFE\xFF"sv)) return convert(bytes, "UTF-32BE", 4);
-    if (bytes.starts_with("\xFF\xFE") || mostly_zero(bytes, 1)) return convert(bytes, "UTF-16LE", 2);
-    if (bytes.starts_with("\xFE\xFF") || mostly_zero(bytes, 0)) return convert(bytes, "UTF-16BE", 2);
+    if (bytes.starts_with("\xFF\xFE") || mostly_zero(bytes, 1))
+        return convert(bytes, "UTF-16LE", 2);
+    if (bytes.starts_with("\xFE\xFF") || mostly_zero(bytes, 0))
+        return convert(bytes, "UTF-16BE", 2);
     if (bytes.starts_with("\uFEFF")) return convert(bytes, "UTF-8", 1);
     std::string_view rest = bytes;
     std::string text = convert_prefix(rest, "UTF-8");

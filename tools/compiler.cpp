@@ -53,22 +53,26 @@ std::vector<std::string> compiler_command() {
     const fs::path program = find_program(words[0]);
     if (program.empty()) {
         hitwarp::environment_error(fmt::format(
-            "the C++ compiler '{}' is not found; install g++, or name a compiler in HITWARP_CXX", words[0]));
+            "the C++ compiler '{}' is not found; install g++, or name a compiler in HITWARP_CXX",
+            words[0]));
     }
     words[0] = program;
     return words;
 }
 
 fs::path library() {
-    fs::path path = fs::path(hitwarp::own_executable()).parent_path().parent_path() / "libhitwarp.a";
-    if (!fs::exists(path)) hitwarp::environment_error(fmt::format("Hitwarp's library '{}' is missing", path.string()));
+    fs::path path =
+        fs::path(hitwarp::own_executable()).parent_path().parent_path() / "libhitwarp.a";
+    if (!fs::exists(path))
+        hitwarp::environment_error(fmt::format("Hitwarp's library '{}' is missing", path.string()));
     return path;
 }
 
 std::vector<fs::path> headers() {
     std::vector<fs::path> paths;
     for (const char* layer : {"lib", "oopdes", "hit", "models", "hislang/runtime"}) {
-        for (const auto& entry : fs::recursive_directory_iterator(fs::path(toolchain::include_folder) / layer)) {
+        for (const auto& entry :
+             fs::recursive_directory_iterator(fs::path(toolchain::include_folder) / layer)) {
             if (entry.path().extension() == ".hpp") paths.push_back(entry.path());
         }
     }
@@ -84,8 +88,10 @@ std::string hash_of(std::string_view bytes) {
 std::string cache_key(const std::string& cpp, const std::vector<std::string>& compiler) {
     // Asking the compiler for its version would take longer than all the rest of a cached start.
     const auto changed = fs::last_write_time(compiler[0]).time_since_epoch().count();
-    std::string all = fmt::format("{} {} {} {} {} {}", fmt::join(compiler, " "), fs::file_size(compiler[0]), changed,
-                                  fmt::join(toolchain::compile_arguments, " "), fmt::join(toolchain::link_arguments, " "), hash_of(cpp));
+    std::string all =
+        fmt::format("{} {} {} {} {} {}", fmt::join(compiler, " "), fs::file_size(compiler[0]),
+                    changed, fmt::join(toolchain::compile_arguments, " "),
+                    fmt::join(toolchain::link_arguments, " "), hash_of(cpp));
     all += hash_of(hitwarp::read_file(library(), SIZE_MAX));
     for (const fs::path& header : headers()) all += hash_of(hitwarp::read_file(header));
     return hash_of(all);
@@ -96,9 +102,10 @@ bool make_private_folder(const fs::path& folder) {
     std::error_code ignored;
     fs::create_directories(folder.parent_path(), ignored);
     mkdir(folder.c_str(), 0700);
-    struct stat status {};
-    return lstat(folder.c_str(), &status) == 0 && S_ISDIR(status.st_mode) && status.st_uid == geteuid() &&
-           (status.st_mode & 0077) == 0 && access(folder.c_str(), W_OK) == 0;
+    struct stat status{};
+    return lstat(folder.c_str(), &status) == 0 && S_ISDIR(status.st_mode) &&
+           status.st_uid == geteuid() && (status.st_mode & 0077) == 0 &&
+           access(folder.c_str(), W_OK) == 0;
 }
 
 fs::path cache_folder() {
@@ -114,8 +121,10 @@ fs::path cache_folder() {
     }
     const auto usable = std::ranges::find_if(choices, make_private_folder);
     if (usable != choices.end()) return *usable;
-    hitwarp::environment_error(fmt::format(
-        "cannot use '{}' as a private cache for compiled models; name another folder in HITWARP_CACHE", choices[0].string()));
+    hitwarp::environment_error(
+        fmt::format("cannot use '{}' as a private cache for compiled models; name another folder "
+                    "in HITWARP_CACHE",
+                    choices[0].string()));
 }
 
 void evict_oldest(const fs::path& cache) {
@@ -125,13 +134,15 @@ void evict_oldest(const fs::path& cache) {
         entries.emplace_back(entry.last_write_time(ignored), entry.path());
     }
     std::ranges::sort(entries, std::greater());
-    for (std::size_t i = most_cached_programs; i < entries.size(); ++i) fs::remove_all(entries[i].second, ignored);
+    for (std::size_t i = most_cached_programs; i < entries.size(); ++i)
+        fs::remove_all(entries[i].second, ignored);
 }
 
 class Workshop {
 public:
     explicit Workshop(const fs::path& cache) : folder_(cache / "work-XXXXXX") {
-        if (!mkdtemp(folder_.data())) hitwarp::system_error("cannot write to '" + cache.string() + "'");
+        if (!mkdtemp(folder_.data()))
+            hitwarp::system_error("cannot write to '" + cache.string() + "'");
     }
     Workshop(const Workshop&) = delete;
     Workshop& operator=(const Workshop&) = delete;
@@ -149,16 +160,22 @@ private:
 void compile(const std::string& cpp, std::vector<std::string> command, const fs::path& program) {
     const Workshop workshop(program.parent_path());
     hitwarp::write_file(workshop.file("model.cpp"), cpp);
-    command.insert(command.end(), toolchain::compile_arguments.begin(), toolchain::compile_arguments.end());
-    command.insert(command.end(), {"-I", toolchain::include_folder, workshop.file("model.cpp"), library(), "-o", workshop.file("model")});
-    command.insert(command.end(), toolchain::link_arguments.begin(), toolchain::link_arguments.end());
+    command.insert(command.end(), toolchain::compile_arguments.begin(),
+                   toolchain::compile_arguments.end());
+    command.insert(command.end(), {"-I", toolchain::include_folder, workshop.file("model.cpp"),
+                                   library(), "-o", workshop.file("model")});
+    command.insert(command.end(), toolchain::link_arguments.begin(),
+                   toolchain::link_arguments.end());
 
-    const hitwarp::Descriptor log(open(workshop.file("log").c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
-    const int status = hitwarp::Child({command, {"TMPDIR=" + workshop.file("")}, log.get(), log.get()}).wait();
+    const hitwarp::Descriptor log(
+        open(workshop.file("log").c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
+    const int status =
+        hitwarp::Child({command, {"TMPDIR=" + workshop.file("")}, log.get(), log.get()}).wait();
     if (status != 0 || !is_program(workshop.file("model"))) {
         constexpr std::size_t longest_report = 4000;
-        hitwarp::environment_error(fmt::format("the C++ compiler '{}' failed, with status {}\n{}", command[0], status,
-                                               hitwarp::read_file(workshop.file("log"), SIZE_MAX).substr(0, longest_report)));
+        hitwarp::environment_error(fmt::format(
+            "the C++ compiler '{}' failed, with status {}\n{}", command[0], status,
+            hitwarp::read_file(workshop.file("log"), SIZE_MAX).substr(0, longest_report)));
     }
     fs::rename(workshop.file("model"), program);
 }

@@ -44,19 +44,26 @@ int list_models() {
 void require_runnable(hislang::Model& model, const Invocation& invocation) {
     const std::optional<hislang::Experiment>& experiment = model.file.experiment;
     if (!experiment) {
-        model.diagnostics.error(model.file.end, "the file has no EXPERIMENT, so there is nothing to run");
+        model.diagnostics.error(model.file.end,
+                                "the file has no EXPERIMENT, so there is nothing to run");
     } else if (invocation.command == "run" && experiment->method.text != "simulative" &&
                invocation.options.settings.method.empty()) {
-        model.diagnostics.error(experiment->method.place,
-                                fmt::format("METHOD {} is not available; run with --method simulative", experiment->method.text));
+        model.diagnostics.error(
+            experiment->method.place,
+            fmt::format("METHOD {} is not available; run with --method simulative",
+                        experiment->method.text));
     }
 }
 
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
-    for (const std::string& target : {invocation.destination, invocation.options.output_file, invocation.options.trace_file}) {
+    for (const std::string& target :
+         {invocation.destination, invocation.options.output_file, invocation.options.trace_file}) {
         for (const hitwarp::SourceFile& source : model.sources) {
-            if (!hitwarp::same_file(target, source.name) || !std::filesystem::is_regular_file(target)) continue;
-            hitwarp::usage_error(fmt::format("'{}' is part of the model and would be overwritten", target));
+            if (!hitwarp::same_file(target, source.name) ||
+                !std::filesystem::is_regular_file(target))
+                continue;
+            hitwarp::usage_error(
+                fmt::format("'{}' is part of the model and would be overwritten", target));
         }
     }
 }
@@ -75,9 +82,12 @@ void protect_sources(const hislang::Model& model, const Invocation& invocation) 
 
 int work_on_file(const Invocation& invocation) {
     const std::string& command = invocation.command;
-    if (command == "build" && invocation.destination.empty()) hitwarp::usage_error("build needs -o PROGRAM");
-    const auto model = hislang::read_model(invocation.operand, hitwarp::read_file(invocation.operand));
-    if (model->diagnostics.empty() && (command == "run" || command == "build")) require_runnable(*model, invocation);
+    if (command == "build" && invocation.destination.empty())
+        hitwarp::usage_error("build needs -o PROGRAM");
+    const auto model =
+        hislang::read_model(invocation.operand, hitwarp::read_file(invocation.operand));
+    if (model->diagnostics.empty() && (command == "run" || command == "build"))
+        require_runnable(*model, invocation);
     if (!model->diagnostics.empty()) {
         std::fputs(model->diagnostics.render(model->sources).c_str(), stderr);
         return static_cast<int>(hitwarp::Status::model);
@@ -89,7 +99,8 @@ int work_on_file(const Invocation& invocation) {
     hitwarp::catch_interrupts();
     if (command == "run") become(compiled_program(cpp), invocation);
     if (command == "build") {
-        hitwarp::write_file(invocation.destination, hitwarp::read_file(compiled_program(cpp), SIZE_MAX), true);
+        hitwarp::write_file(invocation.destination,
+                            hitwarp::read_file(compiled_program(cpp), SIZE_MAX), true);
     } else if (invocation.destination.empty()) {
         hitwarp::write_all(STDOUT_FILENO, cpp, "the translation");
     } else {
@@ -108,7 +119,8 @@ int run(const Invocation& invocation) {
     }
     std::error_code ignored;
     if (name.find_first_of("./") == std::string::npos && !std::filesystem::exists(name, ignored)) {
-        hitwarp::usage_error(fmt::format("there is no file or built-in model '{}'{}", name, hitwarp::suggestion(name, known)));
+        hitwarp::usage_error(fmt::format("there is no file or built-in model '{}'{}", name,
+                                         hitwarp::suggestion(name, known)));
     }
     return work_on_file(invocation);
 }
@@ -121,6 +133,7 @@ int main(int argc, char** argv) {
         const auto invocation = oopdes::detail::parse_command_line(argc, argv, tools::commands);
         if (!invocation) return 0;
         if (invocation->command == "models") return tools::list_models();
-        return invocation->command == "run" ? tools::run(*invocation) : tools::work_on_file(*invocation);
+        return invocation->command == "run" ? tools::run(*invocation)
+                                            : tools::work_on_file(*invocation);
     });
 }

@@ -11,8 +11,10 @@ Type Checker::check_call(Expr& call, const Context& context) {
     const std::string& name = call.name.text;
     const Symbol* symbol = lookup(call.name, context);
     if (symbol && symbol->variable) {
-        error(call.place, fmt::format("'{}' is data and cannot be called{}", name,
-                                      symbol->variable->declared.type.rank > 0 ? "; an index stands in [ ]" : ""));
+        error(call.place,
+              fmt::format(
+                  "'{}' is data and cannot be called{}", name,
+                  symbol->variable->declared.type.rank > 0 ? "; an index stands in [ ]" : ""));
     }
     if (!symbol || symbol->variable) {
         for (Expr& actual : call.operands) value(actual, context);
@@ -21,8 +23,9 @@ Type Checker::check_call(Expr& call, const Context& context) {
     call.predefined = symbol->predefined;
     call.signature = call.predefined ? &call.predefined->signature : symbol->signature;
     if (call.signature->is_array == call.subscript.empty()) {
-        error(call.place, call.signature->is_array ? fmt::format("the SERVICE ARRAY '{}' needs an index", name)
-                                                   : fmt::format("'{}' is no SERVICE ARRAY and takes no index", name));
+        error(call.place, call.signature->is_array
+                              ? fmt::format("the SERVICE ARRAY '{}' needs an index", name)
+                              : fmt::format("'{}' is no SERVICE ARRAY and takes no index", name));
     }
     for (Expr& index : call.subscript) require(index, {Base::integer}, "an index", context);
     if (call.predefined) return check_predefined(call, context);
@@ -60,7 +63,9 @@ Type Checker::check_predefined(Expr& call, const Context& context) {
 Type Checker::check_number_function(Expr& call, const Context& context) {
     const bool is_abs = call.name.text == "abs";
     if (is_abs ? call.operands.size() != 1 : call.operands.size() < 2) {
-        reject_arity(call, is_abs ? "abs takes 1 argument" : call.name.text + " takes 2 or more arguments", call.place);
+        reject_arity(
+            call, is_abs ? "abs takes 1 argument" : call.name.text + " takes 2 or more arguments",
+            call.place);
     }
     Type type{Base::integer};
     for (Expr& actual : call.operands) {
@@ -77,11 +82,14 @@ void Checker::check_bound_function(Expr& call, const Context& context) {
         return;
     }
     Expr& array = call.operands[0];
-    const Symbol* symbol = array.kind == Expr::Kind::name ? context.scope->find(array.name.text, array.name.order) : nullptr;
+    const Symbol* symbol = array.kind == Expr::Kind::name
+                               ? context.scope->find(array.name.text, array.name.order)
+                               : nullptr;
     if (symbol && symbol->signature && symbol->signature->is_array) {
         array.signature = symbol->signature;
     } else if (const Type type = value(array, context); type.is_known() && type.rank == 0) {
-        error(array.start(), fmt::format("{} needs an ARRAY, not {}", call.name.text, name_of(type)));
+        error(array.start(),
+              fmt::format("{} needs an ARRAY, not {}", call.name.text, name_of(type)));
     }
 }
 
@@ -91,16 +99,20 @@ void Checker::reject_arity(const Expr& call, std::string message, Place place) {
         while (first->kind == Expr::Kind::binary) first = first->operands.data();
         return first->follows_comma;
     };
-    if (std::ranges::any_of(call.operands, holds_comma)) message += "; a decimal comma must be a point";
+    if (std::ranges::any_of(call.operands, holds_comma))
+        message += "; a decimal comma must be a point";
     error(place, std::move(message));
 }
 
-std::optional<std::size_t> Checker::slot_of(const Expr& call, const Expr& actual, std::size_t position) {
+std::optional<std::size_t> Checker::slot_of(const Expr& call, const Expr& actual,
+                                            std::size_t position) {
     const std::vector<Variable>& parameters = call.signature->parameters;
     if (!actual.label) {
         if (position < parameters.size()) return position;
-        reject_arity(call, fmt::format("too many arguments: '{}' takes {}", call.name.text, parameters.size()),
-                     actual.start());
+        reject_arity(
+            call,
+            fmt::format("too many arguments: '{}' takes {}", call.name.text, parameters.size()),
+            actual.start());
         return std::nullopt;
     }
     std::vector<std::string> known;
@@ -123,23 +135,29 @@ void Checker::check_actuals(Expr& call, const Signature& signature, const Contex
     bool is_sound = true;
     for (Expr& actual : call.operands) {
         if (actual.predefined && actual.predefined->is_control()) continue;
-        const std::optional<std::size_t> slot = slot_of(call, actual, actual.label ? 0 : position++);
+        const std::optional<std::size_t> slot =
+            slot_of(call, actual, actual.label ? 0 : position++);
         is_sound = is_sound && slot;
         if (!slot) continue;
         const Variable& parameter = signature.parameters[*slot];
-        if (is_given[*slot]) error(actual.start(), fmt::format("'{}' is given twice", parameter.name.text));
+        if (is_given[*slot])
+            error(actual.start(), fmt::format("'{}' is given twice", parameter.name.text));
         is_given[*slot] = true;
         actual.slot = *slot;
-        require(actual, parameter.declared.type, fmt::format("the argument '{}' of '{}'", parameter.name.text, call.name.text), context);
+        require(actual, parameter.declared.type,
+                fmt::format("the argument '{}' of '{}'", parameter.name.text, call.name.text),
+                context);
     }
     for (std::size_t i = 0; is_sound && i < is_given.size(); ++i) {
         const Variable& parameter = signature.parameters[i];
         if (is_given[i]) continue;
         if (!parameter.initial) {
-            error(call.place, fmt::format("'{}' needs an argument for '{}'", call.name.text, parameter.name.text));
+            error(call.place, fmt::format("'{}' needs an argument for '{}'", call.name.text,
+                                          parameter.name.text));
         } else if (context.in_default && !parameter.initial->is_literal()) {
             // Defaults are written out at the call, so a chain of them might never end.
-            error(call.place, fmt::format("within a list of parameters, give '{}' explicitly", parameter.name.text));
+            error(call.place, fmt::format("within a list of parameters, give '{}' explicitly",
+                                          parameter.name.text));
         }
     }
 }

@@ -20,7 +20,8 @@ std::string name_of(const Type& type);
 
 class Checker {
 public:
-    Checker(File& file, hitwarp::Diagnostics& diagnostics) : file_(file), diagnostics_(diagnostics) {}
+    Checker(File& file, hitwarp::Diagnostics& diagnostics)
+        : file_(file), diagnostics_(diagnostics) {}
 
     void check();
 
@@ -49,7 +50,8 @@ private:
 
     void error(Place place, std::string message) { diagnostics_.error(place, std::move(message)); }
     void reject_duplicate(const Name& name, Place earlier);
-    void reject_unknown(const Name& name, std::string_view problem, const std::vector<std::string>& known);
+    void reject_unknown(const Name& name, std::string_view problem,
+                        const std::vector<std::string>& known);
 
     template <class T>
     void add(Index<T>& index, const Name& name, const T& declaration) {
@@ -115,7 +117,8 @@ private:
     void check_evaluation(Evaluation& evaluation, const Context& context);
     const ComponentType* check_path(Evaluation::Object& object, const Evaluation& evaluation,
                                     const Context& context);
-    void check_measure(Measure& measure, const Index<ComponentType>& objects, const Context& context);
+    void check_measure(Measure& measure, const Index<ComponentType>& objects,
+                       const Context& context);
     void check_stream(const Name& stream, const Name& object, const Index<ComponentType>& objects);
 
     // expressions.cpp

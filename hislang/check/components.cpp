@@ -17,13 +17,16 @@ std::vector<Type> types_of(const Signature& signature, const Type& message = {})
 }
 
 bool agree(const std::vector<Type>& a, const std::vector<Type>& b) {
-    return std::ranges::equal(a, b, [](const Type& x, const Type& y) { return x == y || !x.is_known() || !y.is_known(); });
+    return std::ranges::equal(a, b, [](const Type& x, const Type& y) {
+        return x == y || !x.is_known() || !y.is_known();
+    });
 }
 
 std::string shown(const std::vector<Type>& types) {
     std::vector<std::string> names;
     std::transform(types.begin() + 1, types.end(), std::back_inserter(names), name_of);
-    return fmt::format("({}){}", fmt::join(names, "; "), types[0].is(Base::nothing) ? "" : " RESULT " + name_of(types[0]));
+    return fmt::format("({}){}", fmt::join(names, "; "),
+                       types[0].is(Base::nothing) ? "" : " RESULT " + name_of(types[0]));
 }
 
 std::string shown(const Part& part) {
@@ -73,12 +76,14 @@ void Checker::resolve(Part& part) {
     part.message_type = {Base::real};
     if (!part.type) return;
     if (part.type->is_model && !part.is_enclosed) {
-        error(name.place, fmt::format("'{}' is a MODEL; only a COMPONENT can be a part", name.text));
+        error(name.place,
+              fmt::format("'{}' is a MODEL; only a COMPONENT can be a part", name.text));
     }
     if (!part.message) return;
     resolve(*part.message);
     part.message_type = part.message->type;
-    if (!part.type->takes_message_type) error(name.place, fmt::format("'{}' takes no OF", name.text));
+    if (!part.type->takes_message_type)
+        error(name.place, fmt::format("'{}' takes no OF", name.text));
 }
 
 void Checker::check_component(ComponentType& type, const Scope& top) {
@@ -93,8 +98,10 @@ void Checker::check_component(ComponentType& type, const Scope& top) {
     declare(scope, type.procedures);
     check_provides(type, context);
     check_data(type.variables, context);
-    for (Routine& procedure : type.procedures) check_routine(procedure, {&scope, &type, &procedure.signature});
-    for (Routine& service : type.services) check_routine(service, {&scope, &type, &service.signature, true});
+    for (Routine& procedure : type.procedures)
+        check_routine(procedure, {&scope, &type, &procedure.signature});
+    for (Routine& service : type.services)
+        check_routine(service, {&scope, &type, &service.signature, true});
     for (Part& part : type.parts) check_part(part, context);
     check_refers(type, context);
     check_routine(type.begin, {&scope, &type, nullptr, true});
@@ -103,10 +110,12 @@ void Checker::check_component(ComponentType& type, const Scope& top) {
 void Checker::check_provides(ComponentType& type, const Context& context) {
     for (Signature& provided : type.provides) {
         const Name& name = provided.name;
-        if (type.is_model) error(name.place, "a model provides nothing; make this type a COMPONENT");
+        if (type.is_model)
+            error(name.place, "a model provides nothing; make this type a COMPONENT");
         Scope own(context.scope);
         check_parameters(provided, own, context);
-        const Routine* service = find(members_[&type].services, name, "the provided service '{}' is not defined");
+        const Routine* service =
+            find(members_[&type].services, name, "the provided service '{}' is not defined");
         if (service && !agree(types_of(provided), types_of(service->signature))) {
             error(service->signature.name.place,
                   fmt::format("the service '{}' is {}, but is provided as {}", name.text,
@@ -133,9 +142,12 @@ void Checker::check_instance(Expr& instance, const ComponentType& type, const Co
     for (Expr& actual : instance.operands) {
         const std::string& label = actual.label.text;
         const auto kind = control_kind(label);
-        const auto is_label = [&](const Variable& parameter) { return parameter.name.text == label; };
+        const auto is_label = [&](const Variable& parameter) {
+            return parameter.name.text == label;
+        };
         if (!kind || std::ranges::any_of(type.signature.parameters, is_label)) continue;
-        if (!given.insert(label).second) error(actual.label.place, fmt::format("'{}' is given twice", label));
+        if (!given.insert(label).second)
+            error(actual.label.place, fmt::format("'{}' is given twice", label));
         check_control(actual, *kind, context);
     }
     check_actuals(instance, type.signature, context);
@@ -148,14 +160,17 @@ void Checker::check_control(Expr& actual, Predefined::Kind kind, const Context& 
         // Even a wrong one is marked, so that it is not taken for an ordinary actual.
         actual.predefined = &procedure;
         const bool is_named = actual.kind == Expr::Kind::name || actual.kind == Expr::Kind::call;
-        if (known.emplace_back(procedure.signature.name.text) == actual.name.text && is_named && actual.subscript.empty()) {
+        if (known.emplace_back(procedure.signature.name.text) == actual.name.text && is_named &&
+            actual.subscript.empty()) {
             actual.kind = Expr::Kind::call;
             check_actuals(actual, procedure.signature, context);
             return;
         }
     }
     reject_unknown({actual.name.text, actual.start()},
-                   fmt::format("'{{}}' is no procedure for {}, which takes {}", actual.label.text, fmt::join(known, ", ")), known);
+                   fmt::format("'{{}}' is no procedure for {}, which takes {}", actual.label.text,
+                               fmt::join(known, ", ")),
+                   known);
 }
 
 void Checker::check_refers(ComponentType& type, const Context& context) {
@@ -163,14 +178,16 @@ void Checker::check_refers(ComponentType& type, const Context& context) {
     std::map<const Signature*, Place> bound;
     bool is_sound = true;
     for (Refer& refer : type.refers) {
-        for (const Name& name : refer.services) find(members.services, name, "unknown service '{}'");
+        for (const Name& name : refer.services)
+            find(members.services, name, "unknown service '{}'");
         for (const Name& name : refer.parts) find(members.parts, name, "unknown component '{}'");
         for (Binding& binding : refer.bindings) {
             check_binding(binding, refer, context);
             is_sound = is_sound && binding.used;
             const auto [earlier, is_new] = bound.emplace(binding.used, binding.use.place);
             if (binding.used && !is_new) {
-                error(binding.use.place, fmt::format("'{}' is already bound on line {}", binding.use.text, earlier->second.line));
+                error(binding.use.place, fmt::format("'{}' is already bound on line {}",
+                                                     binding.use.text, earlier->second.line));
             }
         }
     }
@@ -178,8 +195,9 @@ void Checker::check_refers(ComponentType& type, const Context& context) {
         for (const Signature& use : service.uses) {
             // After a misspelt binding, the service that was meant would only repeat the error.
             if (bound.contains(&use) || !is_sound) continue;
-            error(use.name.place, fmt::format("the used service '{}' of '{}' is not bound by any REFER",
-                                              use.name.text, service.signature.name.text));
+            error(use.name.place,
+                  fmt::format("the used service '{}' of '{}' is not bound by any REFER",
+                              use.name.text, service.signature.name.text));
         }
     }
 }
@@ -188,11 +206,13 @@ void Checker::check_binding(Binding& binding, const Refer& refer, const Context&
     const Members& members = members_[context.component];
     Step& provider = binding.provider;
     if (const Routine* service = find(members.services, binding.service, "unknown service '{}'")) {
-        binding.used = find(uses_[service], binding.use, "'" + binding.service.text + "' uses no service '{}'");
+        binding.used = find(uses_[service], binding.use,
+                            "'" + binding.service.text + "' uses no service '{}'");
     }
     provider.part = find(members.parts, provider.name, "unknown component '{}'");
     if (!lists(refer.services, binding.service)) {
-        error(binding.service.place, fmt::format("'{}' is not listed after REFER", binding.service.text));
+        error(binding.service.place,
+              fmt::format("'{}' is not listed after REFER", binding.service.text));
     }
     if (!lists(refer.parts, provider.name)) {
         error(provider.name.place, fmt::format("'{}' is not listed after TO", provider.name.text));
@@ -200,16 +220,19 @@ void Checker::check_binding(Binding& binding, const Refer& refer, const Context&
     if (!binding.used || !provider.part || !provider.part->type) return;
     check_step(provider, context, binding.used->is_array);
     const ComponentType* type = provider.part->type;
-    binding.target = find(members_[type].provides, binding.provided, "'" + type->name() + "' provides no service '{}'");
+    binding.target = find(members_[type].provides, binding.provided,
+                          "'" + type->name() + "' provides no service '{}'");
     if (binding.target) check_match(binding);
 }
 
 void Checker::check_match(const Binding& binding) {
     const std::vector<Type> used = types_of(*binding.used);
-    const std::vector<Type> provided = types_of(*binding.target, binding.provider.part->message_type);
+    const std::vector<Type> provided =
+        types_of(*binding.target, binding.provider.part->message_type);
     if (agree(used, provided)) return;
-    error(binding.provided.place, fmt::format("the used service '{}' is {}, but '{}' is provided as {}",
-                                              binding.use.text, shown(used), binding.provided.text, shown(provided)));
+    error(binding.provided.place,
+          fmt::format("the used service '{}' is {}, but '{}' is provided as {}", binding.use.text,
+                      shown(used), binding.provided.text, shown(provided)));
 }
 
 void Checker::check_step(Step& step, const Context& context, bool wants_array) {
@@ -220,7 +243,8 @@ void Checker::check_step(Step& step, const Context& context, bool wants_array) {
     } else if (wants_array && (step.index || !step.part->is_array)) {
         error(name.place, "a used SERVICE ARRAY must be bound to a whole component array");
     } else if (!wants_array && !step.index && step.part->is_array) {
-        error(name.place, fmt::format("'{}' is an array of components and needs an index", name.text));
+        error(name.place,
+              fmt::format("'{}' is an array of components and needs an index", name.text));
     }
 }
 
@@ -231,7 +255,8 @@ void Checker::check_containment(const ComponentType& type, int depth) {
         if (!part.type || part.is_enclosed || part.is_array) continue;
         const auto known = is_finite_.find(part.type);
         if (known != is_finite_.end() && !known->second) {
-            error(part.instance.place, fmt::format("the component type '{}' contains itself", part.type->name()));
+            error(part.instance.place,
+                  fmt::format("the component type '{}' contains itself", part.type->name()));
         } else if (depth >= deepest_parts) {
             error(part.instance.place, "components are nested more than 200 deep");
         } else {
@@ -262,8 +287,10 @@ void Checker::match_enclosures() {
             if (found == parts.end() || found->second->is_enclosed) {
                 open.emplace_back(parent, enclosed);
             } else if (found->second->type && shown(*found->second) != shown(*enclosed)) {
-                error(enclosed->name.place, fmt::format("'{}' is enclosed as {}, but '{}' has it as {}", enclosed->name.text,
-                                                        shown(*enclosed), parent->name(), shown(*found->second)));
+                error(enclosed->name.place,
+                      fmt::format("'{}' is enclosed as {}, but '{}' has it as {}",
+                                  enclosed->name.text, shown(*enclosed), parent->name(),
+                                  shown(*found->second)));
             }
         }
     }

@@ -13,7 +13,8 @@ constexpr std::size_t largest_record = 10'000;  // fields, those of inner record
 Scope predefined_scope() {
     Scope scope;
     for (const Predefined& function : predefined_functions()) {
-        if (!function.is_control()) scope.add(function.signature.name.text, {.predefined = &function});
+        if (!function.is_control())
+            scope.add(function.signature.name.text, {.predefined = &function});
     }
     return scope;
 }
@@ -36,11 +37,14 @@ std::string name_of(const Type& type) {
 void Checker::reject_duplicate(const Name& name, Place earlier) {
     const bool is_reversed = earlier.file == name.place.file && earlier.line > name.place.line;
     error(is_reversed ? earlier : name.place,
-          fmt::format("'{}' is already declared on line {}", name.text, is_reversed ? name.place.line : earlier.line));
+          fmt::format("'{}' is already declared on line {}", name.text,
+                      is_reversed ? name.place.line : earlier.line));
 }
 
-void Checker::reject_unknown(const Name& name, std::string_view problem, const std::vector<std::string>& known) {
-    error(name.place, fmt::format(fmt::runtime(problem), name.text) + hitwarp::suggestion(name.text, known));
+void Checker::reject_unknown(const Name& name, std::string_view problem,
+                             const std::vector<std::string>& known) {
+    error(name.place,
+          fmt::format(fmt::runtime(problem), name.text) + hitwarp::suggestion(name.text, known));
 }
 
 // Types come first, and then signatures, so that bodies can use them in any order.
@@ -66,7 +70,8 @@ void Checker::check() {
         check_containment(type, 0);
     }
     match_enclosures();
-    if (file_.experiment) check_routine(file_.experiment->routine, {.scope = &top, .in_experiment = true});
+    if (file_.experiment)
+        check_routine(file_.experiment->routine, {.scope = &top, .in_experiment = true});
 }
 
 void Checker::index_types() {
@@ -79,7 +84,8 @@ void Checker::index_types() {
     }
     for (const ComponentType& type : standard_types()) {
         types_.emplace(type.name(), &type);
-        for (const Signature& service : type.provides) add(members_[&type].provides, service.name, service);
+        for (const Signature& service : type.provides)
+            add(members_[&type].provides, service.name, service);
     }
     for (Record& record : file_.records) {
         Index<Variable>& fields = fields_[&record];
@@ -100,7 +106,9 @@ void Checker::resolve(TypeExpr& declared) {
     }
     declared.type = {};
     if (types_.contains(name.text)) {
-        error(name.place, fmt::format("'{}' is a component type; declare such parts under COMPONENT", name.text));
+        error(
+            name.place,
+            fmt::format("'{}' is a component type; declare such parts under COMPONENT", name.text));
     } else if (!diagnostics_.full()) {
         std::vector<std::string> known{"INTEGER", "REAL", "BOOLEAN", "TEXT"};
         for (const auto& entry : records_) known.push_back(entry.first);
@@ -114,14 +122,17 @@ void Checker::resolve(Signature& signature) {
 }
 
 void Checker::declare(Scope& scope, const Name& name, const Symbol& symbol) {
-    if (const Symbol* earlier = scope.add(name.text, symbol)) reject_duplicate(name, earlier->place);
+    if (const Symbol* earlier = scope.add(name.text, symbol))
+        reject_duplicate(name, earlier->place);
 }
 
 void Checker::declare(Scope& scope, std::vector<Variable>& variables) {
     for (Variable& variable : variables) {
         resolve(variable.declared);
         declare(scope, variable.name,
-                {.variable = &variable, .place = variable.name.place, .visible_from = variable.visible_from});
+                {.variable = &variable,
+                 .place = variable.name.place,
+                 .visible_from = variable.visible_from});
     }
 }
 
@@ -145,7 +156,8 @@ void Checker::check_data(std::vector<Variable>& variables, const Context& contex
     for (Variable& variable : variables) {
         check_bounds(variable.declared, context);
         if (!variable.initial) continue;
-        require(*variable.initial, variable.declared.type, fmt::format("the value of '{}'", variable.name.text), context);
+        require(*variable.initial, variable.declared.type,
+                fmt::format("the value of '{}'", variable.name.text), context);
     }
 }
 
@@ -165,7 +177,8 @@ void Checker::check_routine(Routine& routine, Context context) {
     for (Signature& use : routine.uses) {
         Scope own(&scope);
         check_parameters(use, own, context);
-        declare(scope, use.name, {.signature = &use, .place = use.name.place, .visible_from = use.visible_from});
+        declare(scope, use.name,
+                {.signature = &use, .place = use.name.place, .visible_from = use.visible_from});
     }
     declare(scope, routine.locals);
     check_data(routine.locals, context);
@@ -175,11 +188,14 @@ void Checker::check_routine(Routine& routine, Context context) {
 // Returns the record's size in fields.
 std::size_t Checker::order_record(const Record& record, int depth) {
     if (const auto known = record_sizes_.find(&record); known != record_sizes_.end()) {
-        if (known->second == 0) error(record.name.place, fmt::format("the record '{}' contains itself", record.name.text));
+        if (known->second == 0)
+            error(record.name.place,
+                  fmt::format("the record '{}' contains itself", record.name.text));
         return known->second;
     }
     if (depth > deepest_records) {
-        error(record.name.place, fmt::format("records are nested more than {} deep", deepest_records));
+        error(record.name.place,
+              fmt::format("records are nested more than {} deep", deepest_records));
         return 1;
     }
     record_sizes_[&record] = 0;
@@ -191,8 +207,10 @@ std::size_t Checker::order_record(const Record& record, int depth) {
         if (inner) height = std::max(height, record_heights_[inner] + 1 + field.declared.type.rank);
     }
     if (size > largest_record || height > deepest_records) {
-        error(record.name.place, fmt::format("the record '{}' has more than {} fields in all, or nests more than {} deep",
-                                             record.name.text, largest_record, deepest_records));
+        error(record.name.place,
+              fmt::format(
+                  "the record '{}' has more than {} fields in all, or nests more than {} deep",
+                  record.name.text, largest_record, deepest_records));
         size = 1;
         height = 0;
     }

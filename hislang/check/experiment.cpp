@@ -10,19 +10,22 @@ void Checker::check_evaluation(Evaluation& evaluation, const Context& context) {
     evaluation.type = find(types_, name, "unknown model type '{}'");
     if (!evaluation.type) return;
     if (!evaluation.type->is_model) {
-        error(name.place, fmt::format("'{}' is a COMPONENT; only a MODEL can be evaluated", name.text));
+        error(name.place,
+              fmt::format("'{}' is a COMPONENT; only a MODEL can be evaluated", name.text));
         return;
     }
     check_instance(evaluation.instance, *evaluation.type, context);
     for (const Part* enclosed : open_enclosures_[evaluation.type]) {
-        error(enclosed->name.place, fmt::format("no enclosing component in '{}' has a part '{}'", name.text, enclosed->name.text));
+        error(enclosed->name.place, fmt::format("no enclosing component in '{}' has a part '{}'",
+                                                name.text, enclosed->name.text));
     }
 
     // An object whose path is faulty has no type.
     Index<ComponentType> objects;
     for (Evaluation::Object& object : evaluation.objects) {
         if (!objects.emplace(object.name.text, check_path(object, evaluation, context)).second) {
-            error(object.name.place, fmt::format("the evaluation object '{}' is already declared", object.name.text));
+            error(object.name.place,
+                  fmt::format("the evaluation object '{}' is already declared", object.name.text));
         }
     }
     objects.emplace(evaluation.model.text, evaluation.type);
@@ -39,13 +42,15 @@ const ComponentType* Checker::check_path(Evaluation::Object& object, const Evalu
                                          const Context& context) {
     const Step& first = object.path[0];
     if (first.name.text != evaluation.model.text || first.index) {
-        error(first.name.place, fmt::format("a path must start with the model's name, '{}'", evaluation.model.text));
+        error(first.name.place,
+              fmt::format("a path must start with the model's name, '{}'", evaluation.model.text));
         return nullptr;
     }
     const ComponentType* type = evaluation.type;
     for (std::size_t i = 1; type && i < object.path.size(); ++i) {
         Step& step = object.path[i];
-        step.part = find(members_[type].parts, step.name, "'" + type->name() + "' has no component '{}'");
+        step.part =
+            find(members_[type].parts, step.name, "'" + type->name() + "' has no component '{}'");
         if (!step.part) return nullptr;
         check_step(step, context, false);
         type = step.part->type;
@@ -54,7 +59,8 @@ const ComponentType* Checker::check_path(Evaluation::Object& object, const Evalu
 }
 
 // Without a stream, only the object is checked.
-void Checker::check_stream(const Name& stream, const Name& object, const Index<ComponentType>& objects) {
+void Checker::check_stream(const Name& stream, const Name& object,
+                           const Index<ComponentType>& objects) {
     const ComponentType* type = find(objects, object, "unknown evaluation object '{}'");
     if (!type || !stream) return;
     std::vector<std::string> known{"throughput", "turnaroundtime", "waitingtime",
@@ -64,17 +70,20 @@ void Checker::check_stream(const Name& stream, const Name& object, const Index<C
     reject_unknown(stream, "'" + object.text + "' has no stream '{}'", known);
 }
 
-void Checker::check_measure(Measure& measure, const Index<ComponentType>& objects, const Context& context) {
+void Checker::check_measure(Measure& measure, const Index<ComponentType>& objects,
+                            const Context& context) {
     constexpr std::size_t most_measures = 10'000;
     if (measure.objects.size() * measure.streams.size() > most_measures) {
-        error(measure.place, fmt::format("one MEASURE may ask for {} measures at most", most_measures));
+        error(measure.place,
+              fmt::format("one MEASURE may ask for {} measures at most", most_measures));
         return;
     }
     for (const Name& object : measure.objects) {
         for (const Name& stream : measure.streams) check_stream(stream, object, objects);
     }
     for (Estimator& estimator : measure.estimators) {
-        for (Expr& expr : estimator.values) require(expr, {Base::real}, "the value for an estimator", context);
+        for (Expr& expr : estimator.values)
+            require(expr, {Base::real}, "the value for an estimator", context);
     }
     if (!measure.due_to_type) return;
     const ComponentType* type = find(types_, measure.due_to_type, "unknown component type '{}'");

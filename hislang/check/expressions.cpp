@@ -30,12 +30,13 @@ Type Checker::value(Expr& expr, const Context& context) {
     return expr.type = {};
 }
 
-void Checker::require(Expr& expr, const Type& wanted, std::string_view role, const Context& context) {
+void Checker::require(Expr& expr, const Type& wanted, std::string_view role,
+                      const Context& context) {
     const Type given = value(expr, context);
     if (fits(given, wanted)) return;
     const bool narrows = given.is(Base::real) && wanted.is(Base::integer);
-    error(expr.start(), fmt::format("{} must be {}, not {}{}", role, name_of(wanted), name_of(given),
-                                    narrows ? "; use entier or round" : ""));
+    error(expr.start(), fmt::format("{} must be {}, not {}{}", role, name_of(wanted),
+                                    name_of(given), narrows ? "; use entier or round" : ""));
 }
 
 const Symbol* Checker::lookup(const Name& name, const Context& context) {
@@ -46,7 +47,9 @@ const Symbol* Checker::lookup(const Name& name, const Context& context) {
     if (context.scope->find(name.text, SIZE_MAX)) {
         complain("'{}' is used before its declaration");
     } else if (members && members->services.contains(name.text)) {
-        complain("the service '{}' cannot be called here; start it with CREATE, or bind a used service to it");
+        complain(
+            "the service '{}' cannot be called here; start it with CREATE, or bind a used service "
+            "to it");
     } else if (members && members->parts.contains(name.text)) {
         complain("'{}' is a component; reach its services through USE and REFER");
     } else if (members && members->streams.contains(name.text)) {
@@ -72,8 +75,9 @@ Type Checker::check_array(Expr& expr, const Context& context) {
         const Type next = value(expr.operands[i], context);
         if (fits(next, element)) continue;
         if (!fits(element, next)) {
-            error(expr.operands[i].start(), fmt::format("the elements of an array must be of one type, not {} and {}",
-                                                        name_of(element), name_of(next)));
+            error(expr.operands[i].start(),
+                  fmt::format("the elements of an array must be of one type, not {} and {}",
+                              name_of(element), name_of(next)));
         }
         element = next;
     }
@@ -83,7 +87,8 @@ Type Checker::check_array(Expr& expr, const Context& context) {
 
 Type Checker::check_index(Expr& expr, const Context& context) {
     Expr& array = expr.operands[0];
-    const Symbol* symbol = array.kind == Kind::name ? context.scope->find(array.name.text, array.name.order) : nullptr;
+    const Symbol* symbol =
+        array.kind == Kind::name ? context.scope->find(array.name.text, array.name.order) : nullptr;
     if (symbol && symbol->signature && symbol->signature->is_array) {
         Expr call = std::move(array);
         call.kind = Kind::call;
@@ -96,17 +101,21 @@ Type Checker::check_index(Expr& expr, const Context& context) {
     const Type type = value(array, context);
     require(expr.operands[1], {Base::integer}, "an index", context);
     if (type.rank > 0) return type.element();
-    if (type.is_known()) error(expr.place, fmt::format("only an array has an index, and this is {}", name_of(type)));
+    if (type.is_known())
+        error(expr.place, fmt::format("only an array has an index, and this is {}", name_of(type)));
     return {};
 }
 
 Type Checker::check_field(Expr& expr, const Context& context) {
     const Type type = value(expr.operands[0], context);
     if (!type.is(Base::record)) {
-        if (type.is_known()) error(expr.place, fmt::format("only a record has fields, and this is {}", name_of(type)));
+        if (type.is_known())
+            error(expr.place,
+                  fmt::format("only a record has fields, and this is {}", name_of(type)));
         return {};
     }
-    expr.variable = find(fields_[type.record], expr.name, "the record '" + name_of(type) + "' has no field '{}'");
+    expr.variable = find(fields_[type.record], expr.name,
+                         "the record '" + name_of(type) + "' has no field '{}'");
     return expr.variable ? expr.variable->declared.type : Type{};
 }
 
@@ -131,12 +140,15 @@ Type Checker::check_binary(Expr& expr, const Context& context) {
     if (op == "=" || op[0] == '<' || op[0] == '>') {
         const Type type = value(left, context);
         const bool is_ordered = type.is_number() || type.is(Base::text) || !type.is_known();
-        if (check_comparable(type, value(right, context), expr.place) && !is_ordered && op != "=" && op != "<>") {
+        if (check_comparable(type, value(right, context), expr.place) && !is_ordered && op != "=" &&
+            op != "<>") {
             error(expr.place, fmt::format("{} has no order; only = and <> apply", name_of(type)));
         }
         return {Base::boolean};
     }
-    const Base wanted = op == "and" || op == "or" ? Base::boolean : op == "&" ? Base::text : Base::real;
+    const Base wanted = op == "and" || op == "or" ? Base::boolean
+                        : op == "&"               ? Base::text
+                                                  : Base::real;
     const std::string role = fmt::format("an operand of '{}'", upper_case(op));
     require(left, {wanted}, role, context);
     require(right, {wanted}, role, context);

@@ -78,9 +78,12 @@ const std::vector<Standard> standards = {
     {"hit::Server", "server", {"request (amount : REAL)"}},
     {"hit::PrioServer", "prioserver", {"request (amount : REAL; prio : INTEGER)"}},
     {"hit::Semaphor", "semaphor (initial : INTEGER DEFAULT 1)", {"p", "v"}},
-    {"hit::TokenPool", "tokenpool (tokens : INTEGER)",
-     {"allocate (num : INTEGER)", "release (num : INTEGER)", "destroy (num : INTEGER)", "produce (num : INTEGER)"}},
-    {"hit::Counter", "counter (minimum, maximum, initial : ARRAY OF INTEGER)",
+    {"hit::TokenPool",
+     "tokenpool (tokens : INTEGER)",
+     {"allocate (num : INTEGER)", "release (num : INTEGER)", "destroy (num : INTEGER)",
+      "produce (num : INTEGER)"}},
+    {"hit::Counter",
+     "counter (minimum, maximum, initial : ARRAY OF INTEGER)",
      {"change (amount : ARRAY OF INTEGER; prio : INTEGER)"}},
     {"hit::SynchSend", "synchsend", {"send (mess : t)", "receive RESULT t"}},
     {"hit::NoWaitSend", "nowaitsend (capacity : INTEGER)", {"send (mess : t)", "receive RESULT t"}},
@@ -118,7 +121,8 @@ std::vector<ComponentType> make_types() {
         ComponentType& type = list.emplace_back();
         type.standard_class = cpp;
         type.signature = parse_signature(signature, Signature::Of::component);
-        for (const char* service : provides) type.provides.push_back(parse_signature(service, Signature::Of::service));
+        for (const char* service : provides)
+            type.provides.push_back(parse_signature(service, Signature::Of::service));
         type.takes_message_type = type.provides.back().result.type.base == Base::message;
     }
     return list;
@@ -132,7 +136,8 @@ const std::vector<Predefined>& predefined_functions() {
 }
 
 const Variable& element_index() {
-    static const Signature holder = parse_signature("part (index : INTEGER)", Signature::Of::predefined);
+    static const Signature holder =
+        parse_signature("part (index : INTEGER)", Signature::Of::predefined);
     return holder.parameters[0];
 }
 

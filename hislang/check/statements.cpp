@@ -13,7 +13,9 @@ void Checker::check(Block& block, const Context& context) {
 void Checker::check(Statement& statement, Context context) {
     std::vector<Expr>& exprs = statement.exprs;
     switch (statement.kind) {
-        case Kind::assignment: require(exprs[1], check_target(exprs[0], context), "the value assigned", context); break;
+        case Kind::assignment:
+            require(exprs[1], check_target(exprs[0], context), "the value assigned", context);
+            break;
         case Kind::call:
             if (check(exprs[0], context).is_known() && exprs[0].kind != Expr::Kind::call) {
                 error(statement.place, "this is no statement: neither a call nor an assignment");
@@ -21,11 +23,14 @@ void Checker::check(Statement& statement, Context context) {
             break;
         case Kind::case_: value(exprs[0], context); break;
         case Kind::while_: require(exprs[0], {Base::boolean}, "a condition", context); break;
-        case Kind::average: require(exprs[0], {Base::real}, "the mean number of passes", context); break;
+        case Kind::average:
+            require(exprs[0], {Base::real}, "the mean number of passes", context);
+            break;
         case Kind::for_range:
         case Kind::for_list: check_for(statement, context); break;
         case Kind::concurrent:
-            if (!context.may_hold) error(statement.place, "CONCURRENT can stand only in a service or a BEGIN part");
+            if (!context.may_hold)
+                error(statement.place, "CONCURRENT can stand only in a service or a BEGIN part");
             context.in_branch = true;
             break;
         case Kind::create: check_create(statement, context); break;
@@ -70,14 +75,17 @@ void Checker::check_arms(Statement& statement, const Context& context) {
 
 Type Checker::check_target(Expr& target, const Context& context) {
     const Expr* root = &target;
-    while (root->kind == Expr::Kind::index || root->kind == Expr::Kind::field) root = root->operands.data();
+    while (root->kind == Expr::Kind::index || root->kind == Expr::Kind::field)
+        root = root->operands.data();
     const Name name = root->name;
     const bool is_call = root->kind != Expr::Kind::name;
     const Symbol* symbol = lookup(name, context);
     if (!symbol) return {};
     if (is_call || !symbol->variable) {
-        error(name.place, fmt::format("'{}' is no variable and cannot be assigned{}", name.text,
-                                      context.routine && symbol->signature == context.routine ? "; use RESULT" : ""));
+        error(name.place,
+              fmt::format(
+                  "'{}' is no variable and cannot be assigned{}", name.text,
+                  context.routine && symbol->signature == context.routine ? "; use RESULT" : ""));
         return {};
     }
     if (symbol->variable->is_constant) {
@@ -89,11 +97,13 @@ Type Checker::check_target(Expr& target, const Context& context) {
 void Checker::check_for(Statement& statement, const Context& context) {
     Type type = check_target(statement.exprs[0], context);
     if (statement.kind == Kind::for_range && type.is_known() && !type.is_number()) {
-        error(statement.exprs[0].place, "a variable that counts must be INTEGER or REAL, not " + name_of(type));
+        error(statement.exprs[0].place,
+              "a variable that counts must be INTEGER or REAL, not " + name_of(type));
         type = {};
     }
     const std::string role = fmt::format("a value for '{}'", statement.exprs[0].name.text);
-    for (std::size_t i = 1; i < statement.exprs.size(); ++i) require(statement.exprs[i], type, role, context);
+    for (std::size_t i = 1; i < statement.exprs.size(); ++i)
+        require(statement.exprs[i], type, role, context);
 }
 
 void Checker::check_create(Statement& statement, const Context& context) {
@@ -103,18 +113,22 @@ void Checker::check_create(Statement& statement, const Context& context) {
     }
     require(statement.exprs[0], {Base::integer}, "the number of processes", context);
     Expr& call = statement.exprs[1];
-    const std::string problem = "'" + context.component->name() + "' has no service '{}' of its own";
+    const std::string problem =
+        "'" + context.component->name() + "' has no service '{}' of its own";
     if (const Routine* service = find(members_[context.component].services, call.name, problem)) {
         check_actuals(call, service->signature, context);
     }
-    if (statement.when != Statement::When::now) require(statement.exprs[2], {Base::real}, "a time", context);
+    if (statement.when != Statement::When::now)
+        require(statement.exprs[2], {Base::real}, "a time", context);
 }
 
 void Checker::check_result(Statement& statement, const Context& context) {
     if (!context.routine || context.routine->result.base == Base::nothing) {
-        error(statement.place, "RESULT can stand only in a procedure or service that declares a RESULT type");
+        error(statement.place,
+              "RESULT can stand only in a procedure or service that declares a RESULT type");
     } else if (context.in_branch) {
-        error(statement.place, "RESULT cannot stand inside CONCURRENT; assign a variable, and return it afterwards");
+        error(statement.place,
+              "RESULT cannot stand inside CONCURRENT; assign a variable, and return it afterwards");
     } else {
         require(statement.exprs[0], context.routine->result.type, "the RESULT", context);
     }

@@ -20,7 +20,8 @@ std::string class_of(const Part& part) {
 std::string function_type(const Signature& signature) {
     std::vector<std::string> types;
     types.reserve(signature.parameters.size());
-    for (const Variable& parameter : signature.parameters) types.push_back(cpp_type(parameter.declared.type));
+    for (const Variable& parameter : signature.parameters)
+        types.push_back(cpp_type(parameter.declared.type));
     return fmt::format("{}({})", cpp_type(signature.result.type), fmt::join(types, ", "));
 }
 
@@ -28,18 +29,22 @@ std::string function_type(const Signature& signature) {
 
 void Emitter::name_members(const ComponentType& type) {
     names_.open_scope();
-    for (const Variable& parameter : type.signature.parameters) names_.claim(&parameter, parameter.name.text);
+    for (const Variable& parameter : type.signature.parameters)
+        names_.claim(&parameter, parameter.name.text);
     for (const Variable& variable : type.variables) names_.claim(&variable, variable.name.text);
-    for (const Routine& procedure : type.procedures) names_.claim(&procedure.signature, procedure.signature.name.text);
+    for (const Routine& procedure : type.procedures)
+        names_.claim(&procedure.signature, procedure.signature.name.text);
     for (const Part& part : type.parts) names_.claim(&part, part.name.text);
     for (const Stream& stream : type.streams) names_.claim(&stream, stream.name.text);
     std::map<std::string, std::string> services;
     for (const Routine& service : type.services) {
         const std::string name = names_.claim(&service.signature, service.signature.name.text);
         services[service.signature.name.text] = name;
-        for (const Signature& use : service.uses) names_.rename(&use, name + "Uses." + safe_name(use.name.text));
+        for (const Signature& use : service.uses)
+            names_.rename(&use, name + "Uses." + safe_name(use.name.text));
     }
-    for (const Signature& provided : type.provides) names_.rename(&provided, services.at(provided.name.text));
+    for (const Signature& provided : type.provides)
+        names_.rename(&provided, services.at(provided.name.text));
     for (const Refer& refer : type.refers) {
         for (const Binding& binding : refer.bindings) bindings_[binding.used] = &binding;
     }
@@ -62,14 +67,18 @@ void Emitter::component_class(const ComponentType& type) {
     enter(type);
     open(fmt::format("struct {} : hit::Component ", class_name(type.name())));
     constructor(type);
-    line(fmt::format("std::string type_name() const override {{ return {}; }}", literal_of(type.name())));
+    line(fmt::format("std::string type_name() const override {{ return {}; }}",
+                     literal_of(type.name())));
     for (const auto* list : {&type.signature.parameters, &type.variables}) {
-        for (const Variable& variable : *list) line(fmt::format("{} {}{{}};", cpp_type(variable.declared.type), names_.of(&variable)));
+        for (const Variable& variable : *list)
+            line(fmt::format("{} {}{{}};", cpp_type(variable.declared.type), names_.of(&variable)));
     }
     for (const Stream& stream : type.streams) {
-        line(fmt::format("hit::Stream {}{{this, {}, hit::StreamKind::{}}};", names_.of(&stream), literal_of(stream.name.text), stream.kind.text));
+        line(fmt::format("hit::Stream {}{{this, {}, hit::StreamKind::{}}};", names_.of(&stream),
+                         literal_of(stream.name.text), stream.kind.text));
     }
-    for (const Routine& procedure : type.procedures) line(prototype(procedure, names_.of(&procedure.signature)) + ";");
+    for (const Routine& procedure : type.procedures)
+        line(prototype(procedure, names_.of(&procedure.signature)) + ";");
     for (const Routine& service : type.services) service_members(service);
     variables(type);
     line();
@@ -89,7 +98,8 @@ void Emitter::constructor(const ComponentType& type) {
         parameters.push_back(fmt::format("const {}& {}", cpp_type(parameter.declared.type), name));
         initializers.push_back(fmt::format("{0}({0})", name));
     }
-    line(fmt::format("explicit {}({}) : {} {{}}", class_name(type.name()), fmt::join(parameters, ", "), fmt::join(initializers, ", ")));
+    line(fmt::format("explicit {}({}) : {} {{}}", class_name(type.name()),
+                     fmt::join(parameters, ", "), fmt::join(initializers, ", ")));
 }
 
 void Emitter::service_members(const Routine& service) {
@@ -97,22 +107,31 @@ void Emitter::service_members(const Routine& service) {
     const std::string name = names_.of(&signature);
     line();
     line(prototype(service, name + "Body") + ";");
-    line(fmt::format("hit::Service<{0}> {1}{{this, {2}, [this](auto... Arguments) {{ return {1}Body(std::move(Arguments)...); }}}};",
-                     function_type(signature), name, literal_of(signature.name.text)));
+    line(
+        fmt::format("hit::Service<{0}> {1}{{this, {2}, [this](auto... Arguments) {{ return "
+                    "{1}Body(std::move(Arguments)...); }}}};",
+                    function_type(signature), name, literal_of(signature.name.text)));
     if (service.uses.empty()) return;
     open("struct ");
     for (const Signature& use : service.uses) {
         // The counter is the one standard type that takes an array, which it knows as a vector.
-        const bool is_counter = bindings_.at(&use)->provider.part->type->standard_class == "hit::Counter";
-        line(fmt::format("hit::{}<{}> {};", use.is_array ? "UseArray" : "Use",
-                         is_counter ? "void(hit::Counter::Amounts, hs::Integer)" : function_type(use), safe_name(use.name.text)));
+        const bool is_counter =
+            bindings_.at(&use)->provider.part->type->standard_class == "hit::Counter";
+        line(fmt::format(
+            "hit::{}<{}> {};", use.is_array ? "UseArray" : "Use",
+            is_counter ? "void(hit::Counter::Amounts, hs::Integer)" : function_type(use),
+            safe_name(use.name.text)));
     }
     close(fmt::format("}} {}Uses;", name));
 }
 
 void Emitter::variables(const ComponentType& type) {
-    const auto is_array = [](const Variable& parameter) { return parameter.declared.type.rank > 0; };
-    if (std::ranges::none_of(type.variables, needs_initializer) && std::ranges::none_of(type.signature.parameters, is_array)) return;
+    const auto is_array = [](const Variable& parameter) {
+        return parameter.declared.type.rank > 0;
+    };
+    if (std::ranges::none_of(type.variables, needs_initializer) &&
+        std::ranges::none_of(type.signature.parameters, is_array))
+        return;
     line();
     open("hs::Initializer Variables{[this] ");
     fit_parameters(type.signature);
@@ -125,8 +144,11 @@ void Emitter::variables(const ComponentType& type) {
 }
 
 void Emitter::part(const Part& part) {
-    const char* holder = part.is_enclosed ? (part.is_array ? "EnclosedArray" : "Enclosed") : (part.is_array ? "Parts" : "Part");
-    std::vector<std::string> values{fmt::format("hs::here(this, {})", place_arguments(part.name.place)), literal_of(part.name.text)};
+    const char* holder = part.is_enclosed ? (part.is_array ? "EnclosedArray" : "Enclosed")
+                                          : (part.is_array ? "Parts" : "Part");
+    std::vector<std::string> values{
+        fmt::format("hs::here(this, {})", place_arguments(part.name.place)),
+        literal_of(part.name.text)};
     if (part.range) values.push_back("hit::Range" + bounds(*part.range));
     if (!part.is_enclosed) {
         names_.open_scope();
@@ -137,18 +159,24 @@ void Emitter::part(const Part& part) {
         if (temporaries.declarations.empty() && (!part.is_array || arguments.empty())) {
             values.insert(values.end(), arguments.begin(), arguments.end());
         } else {
-            temporaries.declarations.push_back(fmt::format("return std::make_tuple({});", fmt::join(arguments, ", ")));
-            values.push_back(fmt::format("hit::each([this]([[maybe_unused]] hs::Integer {}) {{ {} }})", index, fmt::join(temporaries.declarations, " ")));
+            temporaries.declarations.push_back(
+                fmt::format("return std::make_tuple({});", fmt::join(arguments, ", ")));
+            values.push_back(
+                fmt::format("hit::each([this]([[maybe_unused]] hs::Integer {}) {{ {} }})", index,
+                            fmt::join(temporaries.declarations, " ")));
         }
     }
-    line(fmt::format("hit::{}<{}> {}{{{}}};", holder, class_of(part), names_.of(&part), fmt::join(values, ", ")));
+    line(fmt::format("hit::{}<{}> {}{{{}}};", holder, class_of(part), names_.of(&part),
+                     fmt::join(values, ", ")));
 }
 
 void Emitter::component_bodies(const ComponentType& type) {
     enter(type);
     const std::string prefix = class_name(type.name()) + "::";
-    for (const Routine& procedure : type.procedures) routine(procedure, prefix + names_.of(&procedure.signature));
-    for (const Routine& service : type.services) routine(service, prefix + names_.of(&service.signature) + "Body");
+    for (const Routine& procedure : type.procedures)
+        routine(procedure, prefix + names_.of(&procedure.signature));
+    for (const Routine& service : type.services)
+        routine(service, prefix + names_.of(&service.signature) + "Body");
     if (!type.refers.empty()) {
         open(fmt::format("void {}refer() ", prefix));
         for (const Refer& refer : type.refers) {
@@ -168,13 +196,17 @@ std::string Emitter::element_of(const Step& step) {
 void Emitter::binding(const Binding& binding) {
     const Step& provider = binding.provider;
     const std::string& use = names_.of(binding.used);
-    const std::string service = provider.part->type->standard_class.empty() ? names_.of(binding.target) : binding.provided.text;
+    const std::string service = provider.part->type->standard_class.empty()
+                                    ? names_.of(binding.target)
+                                    : binding.provided.text;
     if (binding.used->is_array) {
-        line(fmt::format("{}.bind(*this, {}, [](auto& Element) -> auto& {{ return Element.{}; }});", use, element_of(provider), service));
+        line(fmt::format("{}.bind(*this, {}, [](auto& Element) -> auto& {{ return Element.{}; }});",
+                         use, element_of(provider), service));
         return;
     }
     if (provider.index) mark(provider.name.place);
-    line(fmt::format("{} = {}{}{};", use, element_of(provider), provider.index ? "." : "->", service));
+    line(fmt::format("{} = {}{}{};", use, element_of(provider), provider.index ? "." : "->",
+                     service));
 }
 
 }  // namespace hislang

@@ -38,18 +38,23 @@ std::string Emitter::translation() {
     names_.open_scope();
     for (const Record* each : file_.records_in_order) record(*each);
     for (const Variable& constant : file_.constants) {
-        line(fmt::format("{} {};", cpp_type(constant.declared.type), names_.claim(&constant, constant.name.text)));
+        line(fmt::format("{} {};", cpp_type(constant.declared.type),
+                         names_.claim(&constant, constant.name.text)));
     }
     for (const Routine& procedure : file_.procedures) {
-        line(prototype(procedure, names_.claim(&procedure.signature, procedure.signature.name.text)) + ";");
+        line(prototype(procedure,
+                       names_.claim(&procedure.signature, procedure.signature.name.text)) +
+             ";");
     }
-    for (const ComponentType& type : file_.types) line(fmt::format("struct {};", class_name(type.name())));
+    for (const ComponentType& type : file_.types)
+        line(fmt::format("struct {};", class_name(type.name())));
     line();
     for (const ComponentType& type : file_.types) name_members(type);
     for (const ComponentType& type : file_.types) component_class(type);
     for (const ComponentType& type : file_.types) component_bodies(type);
     for (const Record* each : file_.records_in_order) record_initializer(*each);
-    for (const Routine& procedure : file_.procedures) routine(procedure, names_.of(&procedure.signature));
+    for (const Routine& procedure : file_.procedures)
+        routine(procedure, names_.of(&procedure.signature));
     constants();
     if (file_.experiment) routine(file_.experiment->routine, "Experiment");
     line("}  // namespace model");
@@ -63,11 +68,13 @@ void Emitter::record(const Record& record) {
     std::vector<std::string> labels;
     open(fmt::format("struct {} ", name));
     for (const Variable& field : record.fields) {
-        line(fmt::format("{} {}{{}};", cpp_type(field.declared.type), members.emplace_back(safe_name(field.name.text))));
+        line(fmt::format("{} {}{{}};", cpp_type(field.declared.type),
+                         members.emplace_back(safe_name(field.name.text))));
         labels.push_back(literal_of(field.name.text));
     }
     line();
-    line(fmt::format("static constexpr std::array<const char*, {}> Names{{{}}};", labels.size(), fmt::join(labels, ", ")));
+    line(fmt::format("static constexpr std::array<const char*, {}> Names{{{}}};", labels.size(),
+                     fmt::join(labels, ", ")));
     line(fmt::format("static {} Initial();", name));
     line(fmt::format("auto fields() {{ return std::tie({}); }}", fmt::join(members, ", ")));
     line(fmt::format("bool operator==(const {}&) const = default;", name));
@@ -91,14 +98,16 @@ void Emitter::record_initializer(const Record& record) {
 }
 
 bool Emitter::needs_initializer(const Variable& variable) {
-    return variable.initial || variable.declared.type.rank > 0 || variable.declared.type.is(Base::record);
+    return variable.initial || variable.declared.type.rank > 0 ||
+           variable.declared.type.is(Base::record);
 }
 
 std::string Emitter::parameter_list(const Signature& signature) {
     std::vector<std::string> parameters;
     parameters.reserve(signature.parameters.size());
     for (const Variable& parameter : signature.parameters) {
-        parameters.push_back(cpp_type(parameter.declared.type) + " " + names_.claim(&parameter, parameter.name.text));
+        parameters.push_back(cpp_type(parameter.declared.type) + " " +
+                             names_.claim(&parameter, parameter.name.text));
     }
     return fmt::format("{}", fmt::join(parameters, ", "));
 }
@@ -124,7 +133,8 @@ void Emitter::routine(const Routine& routine, const std::string& name) {
     const Signature& signature = routine.signature;
     routine_ = &signature;
     names_.open_scope();
-    open(fmt::format("{} {}({}) ", cpp_type(signature.result.type), name, parameter_list(signature)));
+    open(fmt::format("{} {}({}) ", cpp_type(signature.result.type), name,
+                     parameter_list(signature)));
     if (file_.experiment && &routine == &file_.experiment->routine) {
         require_method(file_.experiment->method);
     } else if (signature.name && signature.of != Signature::Of::service) {
@@ -134,10 +144,12 @@ void Emitter::routine(const Routine& routine, const std::string& name) {
     for (const Variable& local : routine.locals) {
         if (needs_initializer(local)) mark(local.name.place);
         const std::string value = needs_initializer(local) ? " = " + initial_value(local) : "{}";
-        line(fmt::format("{} {}{};", cpp_type(local.declared.type), names_.claim(&local, local.name.text), value));
+        line(fmt::format("{} {}{};", cpp_type(local.declared.type),
+                         names_.claim(&local, local.name.text), value));
     }
     block(routine.body);
-    const bool has_returned = !routine.body.empty() && routine.body.back().kind == Statement::Kind::result;
+    const bool has_returned =
+        !routine.body.empty() && routine.body.back().kind == Statement::Kind::result;
     if (!signature.result.type.is(Base::nothing) && !has_returned) {
         mark(routine.end);
         line(fmt::format("hs::missing_result({});", literal_of(signature.name.text)));
@@ -151,8 +163,10 @@ void Emitter::constants() {
     for (const Variable& constant : file_.constants) {
         const TypeExpr& declared = constant.declared;
         mark(constant.name.place);
-        const std::string value = constant.initial ? as(*constant.initial, declared.type) : initial_value(constant);
-        const std::string chosen = fmt::format("hs::constant<{}>({}, {})", cpp_type(declared.type), literal_of(constant.name.text), value);
+        const std::string value =
+            constant.initial ? as(*constant.initial, declared.type) : initial_value(constant);
+        const std::string chosen = fmt::format("hs::constant<{}>({}, {})", cpp_type(declared.type),
+                                               literal_of(constant.name.text), value);
         line(fmt::format("{} = {};", names_.of(&constant), fitted(chosen, declared)));
     }
     close("}\n");
@@ -164,10 +178,13 @@ void Emitter::main() {
     line();
     open("int main(int argc, char** argv) ");
     line("hs::Program program{{}, {}, model::DefineConstants, model::Experiment};");
-    for (const std::string& name : model_parameters_) line(fmt::format("program.parameters.push_back({});", literal_of(name)));
+    for (const std::string& name : model_parameters_)
+        line(fmt::format("program.parameters.push_back({});", literal_of(name)));
     for (const auto& [name, text] : model_.sources) {
-        line(fmt::format("program.sources.push_back({{{},", literal_of(name.starts_with(folder) ? name.substr(folder.size()) : name)));
-        for (const std::string_view source_line : hitwarp::split(text, "\n")) line("    " + literal_of(std::string(source_line) + "\n"));
+        line(fmt::format("program.sources.push_back({{{},",
+                         literal_of(name.starts_with(folder) ? name.substr(folder.size()) : name)));
+        for (const std::string_view source_line : hitwarp::split(text, "\n"))
+            line("    " + literal_of(std::string(source_line) + "\n"));
         line("});");
     }
     line("return hs::run(argc, argv, std::move(program));");

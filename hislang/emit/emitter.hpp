@@ -95,8 +95,10 @@ private:
     std::string call(const Expr& expr);
     std::string special_call(const Expr& expr);
     std::string callee(const Expr& expr, Temporaries& temporaries);
-    std::vector<std::string> actuals(const Expr& call, Temporaries& temporaries, bool is_model = false);
-    std::string hold_in(Temporaries& temporaries, const std::string& type, const std::string& value);
+    std::vector<std::string> actuals(const Expr& call, Temporaries& temporaries,
+                                     bool is_model = false);
+    std::string hold_in(Temporaries& temporaries, const std::string& type,
+                        const std::string& value);
     static Temporaries temporaries_for(const Expr& expr);
     static std::string with(const Temporaries& temporaries, const std::string& result);
     std::string bounds(const Range& range);

@@ -28,7 +28,8 @@ void Emitter::evaluate(const Evaluation& evaluation, Place place) {
         std::string component = model;
         for (std::size_t i = 1; i < object.path.size(); ++i) {
             const Step& step = object.path[i];
-            component = fmt::format(fmt::runtime(step.index ? "{}.{}" : "(*{}.{})"), component, element_of(step));
+            component = fmt::format(fmt::runtime(step.index ? "{}.{}" : "(*{}.{})"), component,
+                                    element_of(step));
         }
         objects[object.name.text] = names_.claim(&object, object.name.text);
         line(fmt::format("auto& {} = {};", names_.of(&object), component));
@@ -54,7 +55,8 @@ std::string Emitter::model_instance(const Evaluation& evaluation) {
     values.insert(values.begin(), literal_of(evaluation.model.text));
     for (const std::string& declaration : temporaries.declarations) line(declaration);
     const std::string& name = names_.claim(&evaluation, evaluation.model.text);
-    line(fmt::format("auto& {} = Evaluation.build<{}>({});", name, class_name(evaluation.type->name()), fmt::join(values, ", ")));
+    line(fmt::format("auto& {} = Evaluation.build<{}>({});", name,
+                     class_name(evaluation.type->name()), fmt::join(values, ", ")));
     return name;
 }
 
@@ -67,11 +69,14 @@ std::string Emitter::estimators(const Measure& measure) {
         if (kind == Kind::variance) line(name + ".variance = true;");
         if (kind == Kind::stddev) line(name + ".stddev = true;");
         if (kind == Kind::bounds) line(name + ".bounds = true;");
-        if (kind == Kind::confidence) line(fmt::format("{}.level = {};", name, as(values[0], real)));
-        if (kind == Kind::quantile) line(fmt::format("{}.quantiles.push_back({});", name, as(values[0], real)));
+        if (kind == Kind::confidence)
+            line(fmt::format("{}.level = {};", name, as(values[0], real)));
+        if (kind == Kind::quantile)
+            line(fmt::format("{}.quantiles.push_back({});", name, as(values[0], real)));
         for (std::size_t i = 0; kind == Kind::frequency && i < values.size(); i += 2) {
             const std::string from = as(values[i], real);
-            line(fmt::format("{}.frequency.push_back({{{}, {}}});", name, from, as(values[i + 1], real)));
+            line(fmt::format("{}.frequency.push_back({{{}, {}}});", name, from,
+                             as(values[i + 1], real)));
         }
     }
     return name;
@@ -80,10 +85,12 @@ std::string Emitter::estimators(const Measure& measure) {
 void Emitter::measure(const Measure& measure, const std::map<std::string, std::string>& objects) {
     mark(measure.place);
     std::string rest = estimators(measure);
-    if (measure.due_to_type) rest += ", " + literal_of(measure.due_to_type.text + "." + measure.due_to_service.text);
+    if (measure.due_to_type)
+        rest += ", " + literal_of(measure.due_to_type.text + "." + measure.due_to_service.text);
     for (const Name& object : measure.objects) {
         for (const Name& stream : measure.streams) {
-            line(fmt::format("Evaluation.measure({}, {}, {}, {});", literal_of(object.text), objects.at(object.text), literal_of(stream.text), rest));
+            line(fmt::format("Evaluation.measure({}, {}, {}, {});", literal_of(object.text),
+                             objects.at(object.text), literal_of(stream.text), rest));
         }
     }
 }
@@ -93,13 +100,17 @@ void Emitter::stop(const Stop& stop, const std::map<std::string, std::string>& o
     const std::string first = as(stop.values[0], real);
     switch (stop.kind) {
         case Stop::Kind::model_time: line(fmt::format("Evaluation.stop_at({});", first)); break;
-        case Stop::Kind::cpu_time: line(fmt::format("Evaluation.stop_after_cpu_seconds({});", first)); break;
+        case Stop::Kind::cpu_time:
+            line(fmt::format("Evaluation.stop_after_cpu_seconds({});", first));
+            break;
         case Stop::Kind::events:
-            line(fmt::format("Evaluation.stop_after_departures({}, hs::round({}));", objects.at(stop.object.text), first));
+            line(fmt::format("Evaluation.stop_after_departures({}, hs::round({}));",
+                             objects.at(stop.object.text), first));
             break;
         case Stop::Kind::confidence:
-            line(fmt::format("Evaluation.stop_at_precision({}, {}, {}, {});", objects.at(stop.object.text),
-                             literal_of(stop.stream.text), first, as(stop.values[1], real)));
+            line(fmt::format("Evaluation.stop_at_precision({}, {}, {}, {});",
+                             objects.at(stop.object.text), literal_of(stop.stream.text), first,
+                             as(stop.values[1], real)));
             break;
     }
 }

@@ -16,11 +16,14 @@ using Kind = Expr::Kind;
 enum class Effect : std::uint8_t { none, reads, changes };
 
 Effect own_effect(const Expr& expr) {
-    if (expr.kind == Kind::name) return expr.variable && !expr.variable->is_constant ? Effect::reads : Effect::none;
+    if (expr.kind == Kind::name)
+        return expr.variable && !expr.variable->is_constant ? Effect::reads : Effect::none;
     if (expr.kind != Kind::call) return Effect::none;
-    if (!expr.predefined || expr.predefined->kind == Predefined::Kind::random) return Effect::changes;
+    if (!expr.predefined || expr.predefined->kind == Predefined::Kind::random)
+        return Effect::changes;
     const Predefined::Kind kind = expr.predefined->kind;
-    return kind == Predefined::Kind::clock || kind == Predefined::Kind::present ? Effect::reads : Effect::none;
+    return kind == Predefined::Kind::clock || kind == Predefined::Kind::present ? Effect::reads
+                                                                                : Effect::none;
 }
 
 Effect effect_of(const Expr& expr) {
@@ -63,7 +66,9 @@ bool needs_rearranging(const Expr& call) {
     for (std::size_t i = 0; i < is_given.size(); ++i) {
         if (!is_given[i] && !call.signature->parameters[i].initial->is_literal()) return true;
     }
-    return is_shuffled && std::ranges::any_of(call.operands, [](const Expr& actual) { return effect_of(actual) == Effect::changes; });
+    return is_shuffled && std::ranges::any_of(call.operands, [](const Expr& actual) {
+               return effect_of(actual) == Effect::changes;
+           });
 }
 
 std::string real_literal(double value) {
@@ -78,7 +83,10 @@ const char* checked_operator(const std::string& op, bool is_integer) {
     if (op == "//") return is_integer ? "hs::quotient" : "hs::real_quotient";
     if (op == "mod") return is_integer ? "hs::modulo" : "hs::real_modulo";
     if (!is_integer) return nullptr;
-    return op == "+" ? "hs::add" : op == "-" ? "hs::subtract" : op == "*" ? "hs::multiply" : nullptr;
+    return op == "+"   ? "hs::add"
+           : op == "-" ? "hs::subtract"
+           : op == "*" ? "hs::multiply"
+                       : nullptr;
 }
 
 std::string plain_operator(const std::string& op) {
@@ -86,8 +94,10 @@ std::string plain_operator(const std::string& op) {
 }
 
 bool can_fault_itself(const Expr& expr) {
-    if (expr.kind == Kind::binary) return checked_operator(expr.name.text, expr.type.is(Base::integer)) != nullptr;
-    if (expr.kind == Kind::unary) return expr.type.is(Base::integer) && !expr.operands[0].is_literal();
+    if (expr.kind == Kind::binary)
+        return checked_operator(expr.name.text, expr.type.is(Base::integer)) != nullptr;
+    if (expr.kind == Kind::unary)
+        return expr.type.is(Base::integer) && !expr.operands[0].is_literal();
     return expr.kind == Kind::call || expr.kind == Kind::index;
 }
 
@@ -134,7 +144,8 @@ std::string Emitter::place_arguments(Place place) {
     place_ = place;
     const unsigned column = place.column;
     const unsigned file = place.file;
-    return file == 0 ? fmt::format("{}, {}", place.line, column) : fmt::format("{}, {}, {}", place.line, column, file);
+    return file == 0 ? fmt::format("{}, {}", place.line, column)
+                     : fmt::format("{}, {}, {}", place.line, column, file);
 }
 
 void Emitter::mark(Place place) {
@@ -170,13 +181,16 @@ std::string Emitter::bare(const Expr& expr) {
         case Kind::real: return real_literal(expr.real);
         case Kind::boolean: return expr.name.text;
         case Kind::text: return literal_of(expr.name.text) + "s";
-        case Kind::name: return names_.of(expr.variable ? static_cast<const void*>(expr.variable) : expr.signature);
+        case Kind::name:
+            return names_.of(expr.variable ? static_cast<const void*>(expr.variable)
+                                           : expr.signature);
         case Kind::call: return call(expr);
         case Kind::binary: return binary(expr);
         case Kind::array: {
             std::vector<std::string> elements;
             elements.reserve(expr.operands.size());
-            for (const Expr& element : expr.operands) elements.push_back(as(element, expr.type.element()));
+            for (const Expr& element : expr.operands)
+                elements.push_back(as(element, expr.type.element()));
             return fmt::format("{}{{{}}}", cpp_type(expr.type), fmt::join(elements, ", "));
         }
         case Kind::index:
@@ -203,10 +217,12 @@ Emitter::Temporaries Emitter::temporaries_for(const Expr& expr) {
 
 std::string Emitter::with(const Temporaries& temporaries, const std::string& result) {
     if (temporaries.declarations.empty()) return result;
-    return fmt::format("[&] {{ {} return {}; }}()", fmt::join(temporaries.declarations, " "), result);
+    return fmt::format("[&] {{ {} return {}; }}()", fmt::join(temporaries.declarations, " "),
+                       result);
 }
 
-std::string Emitter::hold_in(Temporaries& temporaries, const std::string& type, const std::string& value) {
+std::string Emitter::hold_in(Temporaries& temporaries, const std::string& type,
+                             const std::string& value) {
     std::string name = names_.fresh("Value");
     temporaries.declarations.push_back(fmt::format("const {} {} = {};", type, name, value));
     return name;
@@ -221,7 +237,8 @@ std::string Emitter::operand(const Expr& expr, const Type& type, Temporaries& te
 // A variable at the root is not copied, so this also gives the target of an assignment.
 std::string Emitter::path(const Expr& expr, Temporaries& temporaries) {
     if (expr.kind == Kind::name) return bare(expr);
-    if (expr.kind != Kind::index && expr.kind != Kind::field) return operand(expr, expr.type, temporaries);
+    if (expr.kind != Kind::index && expr.kind != Kind::field)
+        return operand(expr, expr.type, temporaries);
     const std::string base = path(expr.operands[0], temporaries);
     if (expr.kind == Kind::field) return base + "." + safe_name(expr.name.text);
     return fmt::format("{}[{}]", base, operand(expr.operands[1], {Base::integer}, temporaries));
@@ -232,7 +249,9 @@ std::string Emitter::binary(const Expr& expr) {
     const Expr& left = expr.operands[0];
     const Expr& right = expr.operands[1];
     const bool is_comparison = expr.type.is(Base::boolean);
-    const Type type = !is_comparison ? expr.type : left.type.base == Base::integer ? right.type : left.type;
+    const Type type = !is_comparison                    ? expr.type
+                      : left.type.base == Base::integer ? right.type
+                                                        : left.type;
     Temporaries temporaries = op == "and" || op == "or" ? Temporaries{} : temporaries_for(expr);
     const std::string a = operand(left, type, temporaries);
     const std::string b = operand(right, type, temporaries);
@@ -242,7 +261,8 @@ std::string Emitter::binary(const Expr& expr) {
 }
 
 // Control procedures come first, and then one value for each parameter.
-std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& temporaries, bool is_model) {
+std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& temporaries,
+                                          bool is_model) {
     const std::vector<Variable>& parameters = call.signature->parameters;
     std::vector<std::string> controls;
     std::vector<std::string> values(parameters.size());
@@ -250,7 +270,8 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
         if (is_control(actual)) {
             controls.push_back(operand(actual, actual.type, temporaries));
         } else {
-            values[actual.slot] = operand(actual, parameters[actual.slot].declared.type, temporaries);
+            values[actual.slot] =
+                operand(actual, parameters[actual.slot].declared.type, temporaries);
         }
     }
     // While a default is written, the parameters before it stand for their values here.
@@ -258,13 +279,18 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
     for (std::size_t i = 0; i < parameters.size(); ++i) {
         const Variable& parameter = parameters[i];
         const std::string type = cpp_type(parameter.declared.type);
-        if (values[i].empty()) values[i] = operand(*parameter.initial, parameter.declared.type, temporaries);
+        if (values[i].empty())
+            values[i] = operand(*parameter.initial, parameter.declared.type, temporaries);
         if (is_model) {
             const std::string& name = parameter.name.text;
-            const auto has_name = [&](const Variable& constant) { return constant.name.text == name; };
+            const auto has_name = [&](const Variable& constant) {
+                return constant.name.text == name;
+            };
             const bool can_be_set = std::ranges::none_of(file_.constants, has_name);
             model_parameters_.insert(name);
-            values[i] = hold_in(temporaries, type, fmt::format("hs::parameter<{}>({}, {}{})", type, literal_of(name), values[i], can_be_set ? "" : ", false"));
+            values[i] = hold_in(temporaries, type,
+                                fmt::format("hs::parameter<{}>({}, {}{})", type, literal_of(name),
+                                            values[i], can_be_set ? "" : ", false"));
         }
         own_names.push_back(names_.rename(&parameter, values[i]));
     }
@@ -276,7 +302,8 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
 std::string Emitter::callee(const Expr& expr, Temporaries& temporaries) {
     if (expr.predefined) {
         const std::string name(expr.predefined->cpp);
-        const bool is_method = expr.predefined->kind == Predefined::Kind::random && !name.starts_with("hs::");
+        const bool is_method =
+            expr.predefined->kind == Predefined::Kind::random && !name.starts_with("hs::");
         return is_method ? random_stream() + "." + name : name;
     }
     std::string name = names_.of(expr.signature);
@@ -305,7 +332,8 @@ std::string Emitter::special_call(const Expr& expr) {
     }
     if (function.kind == Predefined::Kind::number) {
         for (const Expr& actual : expr.operands) values.push_back(as(actual, expr.type));
-        return fmt::format("{}<{}>({{{}}})", function.cpp, cpp_type(expr.type), fmt::join(values, ", "));
+        return fmt::format("{}<{}>({{{}}})", function.cpp, cpp_type(expr.type),
+                           fmt::join(values, ", "));
     }
     if (function.kind != Predefined::Kind::writeln) return {};
     for (const Expr& actual : expr.operands) values.push_back(" << " + expression(actual));

@@ -38,8 +38,9 @@ bool is_taken(const std::string& name) {
         }
         return all;
     }();
-    return taken.contains(name) ||
-           std::ranges::any_of(macro_prefixes, [&](auto prefix) { return name.starts_with(prefix); });
+    return taken.contains(name) || std::ranges::any_of(macro_prefixes, [&](auto prefix) {
+               return name.starts_with(prefix);
+           });
 }
 
 }  // namespace
@@ -55,7 +56,8 @@ std::string class_name(const std::string& name) {
 
 const std::string& Names::claim(const void* declaration, const std::string& name) {
     const auto is_used = [&](const std::string& wanted) {
-        return std::ranges::any_of(scopes_, [&](const auto& scope) { return scope.contains(wanted); });
+        return std::ranges::any_of(scopes_,
+                                   [&](const auto& scope) { return scope.contains(wanted); });
     };
     std::string chosen = safe_name(name);
     for (int number = 2; is_used(chosen); ++number) chosen = name + "N" + std::to_string(number);

@@ -47,10 +47,12 @@ void Emitter::statement(const Statement& statement) {
         case Kind::create: create(statement); break;
         case Kind::evaluate: evaluate(statement.evaluation[0], statement.place); break;
         case Kind::update:
-            line(fmt::format("{}.update({});", names_.of(streams_.at(statement.stream.text)), as(exprs[0], real)));
+            line(fmt::format("{}.update({});", names_.of(streams_.at(statement.stream.text)),
+                             as(exprs[0], real)));
             break;
         case Kind::result:
-            line(fmt::format("return {};", fitted(as(exprs[0], routine_->result.type), routine_->result)));
+            line(fmt::format("return {};",
+                             fitted(as(exprs[0], routine_->result.type), routine_->result)));
             break;
         default: loop(statement); break;
     }
@@ -77,12 +79,14 @@ std::string Emitter::store(const Expr& target, const std::string& place, std::st
     const Expr* owner = &target;
     while (owner->kind == Expr::Kind::index) owner = owner->operands.data();
     const TypeExpr& declared = owner->variable->declared;
-    const std::size_t from = declared.dimensions.size() - static_cast<std::size_t>(target.type.rank);
+    const std::size_t from =
+        declared.dimensions.size() - static_cast<std::size_t>(target.type.rank);
     std::size_t fixed = 0;
     while (from + fixed < declared.dimensions.size() && declared.dimensions[from + fixed]) ++fixed;
     // Bounds inside a dimension without any are not in the target yet, and are evaluated anew.
     const auto inner = declared.dimensions.begin() + static_cast<std::ptrdiff_t>(from + fixed);
-    if (std::any_of(inner, declared.dimensions.end(), [](const auto& range) { return range.has_value(); })) {
+    if (std::any_of(inner, declared.dimensions.end(),
+                    [](const auto& range) { return range.has_value(); })) {
         return fmt::format("{} = {};", place, fitted(std::move(value), declared, from));
     }
     if (fixed == 0) return fmt::format("{} = {};", place, value);
@@ -91,7 +95,8 @@ std::string Emitter::store(const Expr& target, const std::string& place, std::st
 
 void Emitter::if_statement(const Statement& statement) {
     for (const Arm& arm : statement.arms) {
-        const std::string test = arm.exprs.empty() ? "" : "if " + bracketed(marked(arm.exprs[0], boolean)) + " ";
+        const std::string test =
+            arm.exprs.empty() ? "" : "if " + bracketed(marked(arm.exprs[0], boolean)) + " ";
         if (&arm == statement.arms.data()) {
             open(test);
         } else {
@@ -105,15 +110,19 @@ void Emitter::if_statement(const Statement& statement) {
 void Emitter::case_statement(const Statement& statement) {
     const Expr& selector = statement.exprs[0];
     const std::string name = names_.fresh("Case");
-    line(fmt::format("[[maybe_unused]] const {} {} = {};", cpp_type(selector.type), name, expression(selector)));
+    line(fmt::format("[[maybe_unused]] const {} {} = {};", cpp_type(selector.type), name,
+                     expression(selector)));
     for (const Arm& arm : statement.arms) {
         std::vector<std::string> tests;
         for (const Expr& label : arm.exprs) {
             const bool widens = selector.type != label.type && label.type.base == Base::real;
             const Type type = widens ? label.type : selector.type;
-            tests.push_back(fmt::format("{} == {}", widens ? fmt::format("{}({})", cpp_type(type), name) : name, marked(label, type)));
+            tests.push_back(fmt::format("{} == {}",
+                                        widens ? fmt::format("{}({})", cpp_type(type), name) : name,
+                                        marked(label, type)));
         }
-        const std::string test = tests.empty() ? "" : fmt::format("if ({}) ", fmt::join(tests, " || "));
+        const std::string test =
+            tests.empty() ? "" : fmt::format("if ({}) ", fmt::join(tests, " || "));
         if (&arm == statement.arms.data()) {
             open(test);
         } else {
@@ -129,7 +138,8 @@ void Emitter::branch(const Statement& statement) {
     for (const Arm& arm : statement.arms) {
         if (!arm.exprs.empty()) probabilities.push_back(as(arm.exprs[0], real));
     }
-    open(fmt::format("switch (hs::branch({}, {{{}}})) ", random_stream(), fmt::join(probabilities, ", ")));
+    open(fmt::format("switch (hs::branch({}, {{{}}})) ", random_stream(),
+                     fmt::join(probabilities, ", ")));
     int number = 0;
     for (const Arm& arm : statement.arms) {
         open(arm.exprs.empty() ? "default: " : fmt::format("case {}: ", ++number));
@@ -144,11 +154,14 @@ void Emitter::loop(const Statement& statement) {
     const std::vector<Expr>& exprs = statement.exprs;
     const std::string counter = names_.fresh("Count");
     if (statement.kind == Kind::average) {
-        open(fmt::format("for (auto {0} = {1}.geometric({2}); {0} > 0; --{0}) ", counter, random_stream(), as(exprs[0], real)));
+        open(fmt::format("for (auto {0} = {1}.geometric({2}); {0} > 0; --{0}) ", counter,
+                         random_stream(), as(exprs[0], real)));
     } else if (statement.kind == Kind::for_range) {
         const Type& type = exprs[0].type;
-        const std::vector<std::string> values{as(exprs[1], type), as(exprs[2], type), as(exprs[3], type)};
-        open(fmt::format("for (hs::Steps<{1}> {0}{{{2}}}; {0}.next({3});) ", counter, cpp_type(type), fmt::join(values, ", "), bare(exprs[0])));
+        const std::vector<std::string> values{as(exprs[1], type), as(exprs[2], type),
+                                              as(exprs[3], type)};
+        open(fmt::format("for (hs::Steps<{1}> {0}{{{2}}}; {0}.next({3});) ", counter,
+                         cpp_type(type), fmt::join(values, ", "), bare(exprs[0])));
     } else if (statement.kind == Kind::for_list) {
         open(fmt::format("for (int {0} = 1; {0} <= {1}; ++{0}) ", counter, exprs.size() - 1));
     } else {
@@ -157,10 +170,12 @@ void Emitter::loop(const Statement& statement) {
     line(fmt::format("hs::pass({});", place_arguments(statement.place)));
     if (statement.kind == Kind::while_) line(fmt::format("if (!{}) break;", expression(exprs[0])));
     for (std::size_t i = 1; statement.kind == Kind::for_list && i < exprs.size(); ++i) {
-        line(fmt::format("if ({} == {}) {}", counter, i, store(exprs[0], bare(exprs[0]), as(exprs[i], exprs[0].type))));
+        line(fmt::format("if ({} == {}) {}", counter, i,
+                         store(exprs[0], bare(exprs[0]), as(exprs[i], exprs[0].type))));
     }
     block(statement.arms[0].body);
-    if (statement.until) line(fmt::format("if {} break;", bracketed(marked(*statement.until, boolean))));
+    if (statement.until)
+        line(fmt::format("if {} break;", bracketed(marked(*statement.until, boolean))));
     close();
 }
 
@@ -202,7 +217,8 @@ void Emitter::create_processes(const Statement& statement) {
     const Expr& call = statement.exprs[1];
     const bool is_one = count.kind == Expr::Kind::integer && count.integer == 1;
     if (!is_one) {
-        open(fmt::format("for (auto {0} = hs::process_count({1}); {0} > 0; --{0}) ", names_.fresh("Left"), expression(count)));
+        open(fmt::format("for (auto {0} = hs::process_count({1}); {0} > 0; --{0}) ",
+                         names_.fresh("Left"), expression(count)));
         line(fmt::format("hs::pass({});", place_arguments(statement.place)));
     }
     Temporaries temporaries = temporaries_for(call);

@@ -50,16 +50,20 @@ public:
 
     Array() = default;
     Array(std::initializer_list<T> elements) : cells_(elements.begin(), elements.end()) {}
-    Array(Bounds bounds, const T& element) : first_(bounds.first), cells_(bounds.size(cells_in(element)), element) {}
+    Array(Bounds bounds, const T& element)
+        : first_(bounds.first), cells_(bounds.size(cells_in(element)), element) {}
 
     // From an array of INTEGER.
     template <class Narrow>
     explicit Array(const Array<Narrow>& other) : first_(other.first_index()) {
         cells_.reserve(other.size());
-        for (std::size_t i = 0; i < other.size(); ++i) cells_.push_back(static_cast<T>(other.nth(i)));
+        for (std::size_t i = 0; i < other.size(); ++i)
+            cells_.push_back(static_cast<T>(other.nth(i)));
     }
 
-    const T& operator[](Integer index) const { return nth(hit::detail::checked_offset(index, first_, size())); }
+    const T& operator[](Integer index) const {
+        return nth(hit::detail::checked_offset(index, first_, size()));
+    }
     T& operator[](Integer index) { return nth(hit::detail::checked_offset(index, first_, size())); }
 
     // Counted from 0, unchecked.
@@ -103,7 +107,8 @@ template <class T, class Outer, class... Inner>
 Array<T> fit(Array<T> value, Outer outer, Inner... inner) {
     value.rebase(outer);
     if constexpr (sizeof...(Inner) > 0) {
-        for (std::size_t i = 0; i < value.size(); ++i) value.nth(i) = hs::fit(std::move(value.nth(i)), inner...);
+        for (std::size_t i = 0; i < value.size(); ++i)
+            value.nth(i) = hs::fit(std::move(value.nth(i)), inner...);
     }
     return value;
 }
@@ -115,7 +120,8 @@ void assign(T& target, std::type_identity_t<T> value) {
         value.rebase(Bounds{target.first_index(), target.last_index()});
     }
     if constexpr (Fixed > 1) {
-        for (std::size_t i = 0; i < value.size(); ++i) hs::assign<Fixed - 1>(target.nth(i), std::move(value.nth(i)));
+        for (std::size_t i = 0; i < value.size(); ++i)
+            hs::assign<Fixed - 1>(target.nth(i), std::move(value.nth(i)));
     } else {
         target = std::move(value);
     }

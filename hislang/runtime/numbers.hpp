@@ -93,7 +93,8 @@ template <class T>
 class Steps {
 public:
     Steps(T first, T step, T limit) : base_(first), step_(step), limit_(limit) {
-        if (!(step < 0 || step > 0)) hitwarp::fault("the step of this FOR loop is {}", static_cast<Real>(step));
+        if (!(step < 0 || step > 0))
+            hitwarp::fault("the step of this FOR loop is {}", static_cast<Real>(step));
     }
 
     bool next(T& variable) {

@@ -21,8 +21,9 @@ std::size_t Bounds::size(std::size_t cells) const {
     if (last < first) return 0;
     const std::size_t extent = static_cast<std::size_t>(last) - static_cast<std::size_t>(first);
     if (extent >= largest_array / cells) {
-        hitwarp::fault(fmt::format("an array with the bounds {}..{} would have more than {} elements",
-                                   first, last, largest_array));
+        hitwarp::fault(
+            fmt::format("an array with the bounds {}..{} would have more than {} elements", first,
+                        last, largest_array));
     }
     return extent + 1;
 }
@@ -51,7 +52,8 @@ Real now() {
 }
 
 hitwarp::Random& random() {
-    return hit::detail::current_component ? hit::detail::current_component->random() : *experiment_stream;
+    return hit::detail::current_component ? hit::detail::current_component->random()
+                                          : *experiment_stream;
 }
 
 Integer discrete(hitwarp::Random& random, const Array<Real>& weights) {
@@ -66,7 +68,8 @@ Integer process_count(Integer count) {
 
 Text join(const Text& left, const Text& right) {
     constexpr std::size_t longest = 100'000'000;
-    if (left.size() + right.size() > longest) hitwarp::fault("a text would be longer than {} bytes", longest);
+    if (left.size() + right.size() > longest)
+        hitwarp::fault("a text would be longer than {} bytes", longest);
     return left + right;
 }
 
@@ -102,12 +105,14 @@ std::vector<std::string> elements_of(std::string_view text) {
     if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
     std::vector<std::string> elements;
     if (hitwarp::trim(text).empty()) return elements;
-    for (const std::string_view part : hitwarp::split(text, ",")) elements.emplace_back(hitwarp::trim(part));
+    for (const std::string_view part : hitwarp::split(text, ","))
+        elements.emplace_back(hitwarp::trim(part));
     return elements;
 }
 
 void reject_setting(std::string_view name) {
-    hitwarp::usage_error(fmt::format("--set {}: a record or an array of arrays cannot be set", name));
+    hitwarp::usage_error(
+        fmt::format("--set {}: a record or an array of arrays cannot be set", name));
 }
 
 void require_simulation(const char* method) {

@@ -28,7 +28,8 @@ inline void pass(unsigned line, unsigned column, unsigned file = 0) {
 }
 
 // The same in a member's initializer.
-inline hit::Component* here(hit::Component* owner, unsigned line, unsigned column, unsigned file = 0) {
+inline hit::Component* here(hit::Component* owner, unsigned line, unsigned column,
+                            unsigned file = 0) {
     at(line, column, file);
     return owner;
 }
@@ -105,11 +106,14 @@ template <class T>
 oopdes::Value value_of(const T& value) {
     oopdes::Value result;
     if constexpr (is_array<T>) {
-        for (std::size_t i = 0; i < value.size(); ++i) result.items.push_back(hs::value_of(value.nth(i)));
+        for (std::size_t i = 0; i < value.size(); ++i)
+            result.items.push_back(hs::value_of(value.nth(i)));
     } else if constexpr (hitwarp::detail::ListsFields<T>) {
         result.type = oopdes::Value::Type::record;
         result.names.assign(T::Names.begin(), T::Names.end());
-        const auto add = [&](const auto&... fields) { (result.items.push_back(hs::value_of(fields)), ...); };
+        const auto add = [&](const auto&... fields) {
+            (result.items.push_back(hs::value_of(fields)), ...);
+        };
         std::apply(add, const_cast<T&>(value).fields());
     } else if constexpr (std::is_same_v<T, int>) {
         result = Integer{value};
@@ -147,7 +151,9 @@ bool read_setting(std::string_view name, T& value) {
     if (!text) return false;
     if constexpr (!hitwarp::detail::ListsFields<T>) {
         oopdes::parse_setting(name, *text, value);
-    } else if constexpr (requires(typename T::Element element) { oopdes::parse_setting(name, *text, element); }) {
+    } else if constexpr (requires(typename T::Element element) {
+                             oopdes::parse_setting(name, *text, element);
+                         }) {
         value = {};
         for (const std::string& part : elements_of(*text)) {
             typename T::Element element{};

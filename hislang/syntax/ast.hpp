@@ -107,7 +107,14 @@ struct Variable {
 };
 
 struct Signature {
-    enum class Of : std::uint8_t { procedure, member_procedure, service, use, component, predefined };
+    enum class Of : std::uint8_t {
+        procedure,
+        member_procedure,
+        service,
+        use,
+        component,
+        predefined
+    };
 
     Name name;
     Of of = Of::procedure;
@@ -126,7 +133,15 @@ struct Step {
 };
 
 struct Estimator {
-    enum class Kind : std::uint8_t { mean, variance, stddev, bounds, confidence, quantile, frequency };
+    enum class Kind : std::uint8_t {
+        mean,
+        variance,
+        stddev,
+        bounds,
+        confidence,
+        quantile,
+        frequency
+    };
 
     Kind kind = Kind::mean;
     std::vector<Expr> values;  // for frequency: the ends of each interval
@@ -179,21 +194,21 @@ struct Arm {
 
 struct Statement {
     enum class Kind : std::uint8_t {
-        assignment,    // exprs: target, value
-        call,          // exprs: the call
-        if_,           // arms
-        case_,         // exprs: the selector; arms
-        branch,        // arms
-        loop,          // arms: the body; likewise the next four
-        while_,        // exprs: the condition
-        average,       // exprs: the mean
-        for_range,     // exprs: variable, first, step, limit
-        for_list,      // exprs: variable, values
-        concurrent,    // arms
-        create,        // exprs: count, the call, and a time unless it is now
-        update,        // exprs: the value
-        result,        // exprs: the value
-        evaluate,      // evaluation
+        assignment,  // exprs: target, value
+        call,        // exprs: the call
+        if_,         // arms
+        case_,       // exprs: the selector; arms
+        branch,      // arms
+        loop,        // arms: the body; likewise the next four
+        while_,      // exprs: the condition
+        average,     // exprs: the mean
+        for_range,   // exprs: variable, first, step, limit
+        for_list,    // exprs: variable, values
+        concurrent,  // arms
+        create,      // exprs: count, the call, and a time unless it is now
+        update,      // exprs: the value
+        result,      // exprs: the value
+        evaluate,    // evaluation
     };
     enum class When : std::uint8_t { now, at, after, every };
 

@@ -46,7 +46,8 @@ constexpr std::array unusual_spaces = {
     "\u2009"sv, "\u200A"sv, "\u200B"sv, "\u202F"sv, "\u205F"sv, "\u2060"sv, "\u3000"sv, "\uFEFF"sv};
 constexpr std::array typographic_quotes = {"\u201C"sv, "\u201D"sv, "\u201E"sv, "\u2018"sv,
                                            "\u2019"sv, "\u201A"sv, "\u00AB"sv, "\u00BB"sv};
-constexpr std::array typographic_dashes = {"\u2010"sv, "\u2011"sv, "\u2013"sv, "\u2014"sv, "\u2212"sv};
+constexpr std::array typographic_dashes = {"\u2010"sv, "\u2011"sv, "\u2013"sv, "\u2014"sv,
+                                           "\u2212"sv};
 constexpr std::array symbols = {":="sv, ".."sv, "**"sv, "//"sv, "<="sv, ">="sv, "<>"sv, "("sv,
                                 ")"sv,  "["sv,  "]"sv,  ","sv,  ";"sv,  ":"sv,  "."sv,  "+"sv,
                                 "-"sv,  "*"sv,  "/"sv,  "&"sv,  "="sv,  "<"sv,  ">"sv};
@@ -69,7 +70,8 @@ struct Shared {
 class Lexer {
 public:
     // The text is copied because a %COPY makes `sources` grow.
-    Lexer(Shared& shared, std::size_t file) : shared_(shared), text_(shared.sources[file].text), rest_(text_) {
+    Lexer(Shared& shared, std::size_t file)
+        : shared_(shared), text_(shared.sources[file].text), rest_(text_) {
         place_.file = file & 0xFF;
         place_.line = place_.column = 1;
     }
@@ -78,7 +80,8 @@ public:
     Place run() {
         while (!rest_.empty() && !shared_.diagnostics.full()) {
             if (shared_.tokens.size() >= most_tokens) {
-                error(place_, fmt::format("the model has more than {} words and symbols", most_tokens));
+                error(place_,
+                      fmt::format("the model has more than {} words and symbols", most_tokens));
                 break;
             }
             scan();
@@ -88,11 +91,14 @@ public:
 
 private:
     char peek(std::size_t offset) const { return offset < rest_.size() ? rest_[offset] : '\0'; }
-    void error(Place place, std::string message) { shared_.diagnostics.error(place, std::move(message)); }
+    void error(Place place, std::string message) {
+        shared_.diagnostics.error(place, std::move(message));
+    }
 
     template <std::size_t N>
     std::size_t length_of_any(const std::array<std::string_view, N>& choices) const {
-        const auto found = std::ranges::find_if(choices, [&](auto choice) { return rest_.starts_with(choice); });
+        const auto found =
+            std::ranges::find_if(choices, [&](auto choice) { return rest_.starts_with(choice); });
         return found == choices.end() ? 0 : found->size();
     }
 
@@ -128,7 +134,8 @@ private:
             take(1);
             return;
         }
-        if (const std::size_t length = c < 0 || c > '~' ? length_of_any(unusual_spaces) : 0; length > 0) {
+        if (const std::size_t length = c < 0 || c > '~' ? length_of_any(unusual_spaces) : 0;
+            length > 0) {
             take(length);
             return;
         }
@@ -159,7 +166,8 @@ private:
 
     void word() {
         const std::size_t length = skip_while(0, is_name_part);
-        if (length > longest_name) error(place_, fmt::format("a name may have {} characters at most", longest_name));
+        if (length > longest_name)
+            error(place_, fmt::format("a name may have {} characters at most", longest_name));
         std::string text = hitwarp::lower_case(rest_.substr(0, length));
         const Kind kind = is_reserved(text) ? Kind::reserved : Kind::name;
         emit(kind, length, std::move(text));
@@ -168,15 +176,18 @@ private:
     void number() {
         const std::size_t whole = skip_while(0, is_digit);
         std::size_t length = whole;
-        if (peek(length) == '.' && peek(length + 1) != '.') length = skip_while(length + 1, is_digit);
+        if (peek(length) == '.' && peek(length + 1) != '.')
+            length = skip_while(length + 1, is_digit);
         if (peek(length) == 'e' || peek(length) == 'E') {
-            const std::size_t digits = length + (peek(length + 1) == '-' || peek(length + 1) == '+' ? 2 : 1);
+            const std::size_t digits =
+                length + (peek(length + 1) == '-' || peek(length + 1) == '+' ? 2 : 1);
             if (is_digit(peek(digits))) length = skip_while(digits, is_digit);
         }
         if (is_name_part(peek(length))) {
             error(place_, "a number runs into a name here; names start with a letter");
         }
-        emit(length == whole ? Kind::integer : Kind::real, length, std::string(rest_.substr(0, length)));
+        emit(length == whole ? Kind::integer : Kind::real, length,
+             std::string(rest_.substr(0, length)));
     }
 
     void quoted() {
@@ -189,7 +200,9 @@ private:
             }
             text += rest_[at];
         }
-        const auto is_inside = [&](std::string_view quote) { return text.find(quote) != std::string::npos; };
+        const auto is_inside = [&](std::string_view quote) {
+            return text.find(quote) != std::string::npos;
+        };
         error(place_, std::ranges::any_of(typographic_quotes, is_inside)
                           ? std::string(quote_advice)
                           : "this text has no closing quote on its line");
@@ -201,22 +214,26 @@ private:
         while (length < rest_.size() && !hitwarp::starts_character(rest_[length])) ++length;
         const auto byte = static_cast<unsigned char>(rest_[0]);
         if (length_of_any(typographic_quotes) > 0 || byte == '\'') {
-            error(place_, byte == '\'' ? "text is enclosed in double quotes" : std::string(quote_advice));
+            error(place_,
+                  byte == '\'' ? "text is enclosed in double quotes" : std::string(quote_advice));
             length = rest_.find('\n');
         } else if (length_of_any(typographic_dashes) > 0) {
             error(place_, "a typographic dash is no minus sign; use the plain -");
         } else if (byte < ' ' || byte == 0x7F) {
-            error(place_, fmt::format("unexpected control character {:#04x}; is this a text file?", byte));
+            error(place_,
+                  fmt::format("unexpected control character {:#04x}; is this a text file?", byte));
         } else {
-            error(place_, fmt::format("unexpected character '{}'{}", rest_.substr(0, length),
-                                      byte > 0x7F ? "; names consist of ASCII letters, digits and _" : ""));
+            error(place_,
+                  fmt::format("unexpected character '{}'{}", rest_.substr(0, length),
+                              byte > 0x7F ? "; names consist of ASCII letters, digits and _" : ""));
         }
         take(length);
     }
 
     void line_comment(bool starts_line) {
         const Place start = place_;
-        const bool is_copy = hitwarp::lower_case(rest_.substr(0, 5)) == "%copy" && !is_name_part(peek(5));
+        const bool is_copy =
+            hitwarp::lower_case(rest_.substr(0, 5)) == "%copy" && !is_name_part(peek(5));
         if (starts_line && is_copy) {
             take(5);
             while (peek(0) == ' ' || peek(0) == '\t' || length_of_any(unusual_spaces) > 0) {

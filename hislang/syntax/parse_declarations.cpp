@@ -24,9 +24,11 @@ void Parser::top_level(File& file) {
     } else if (accept("procedure")) {
         file.procedures.push_back(procedure(Of::procedure));
     } else if (is("variable")) {
-        fail(peek().place, "a VARIABLE cannot stand at the top level: components share no variables");
+        fail(peek().place,
+             "a VARIABLE cannot stand at the top level: components share no variables");
     } else if (!accept("type")) {
-        expected("CONSTANT, TYPE, PROCEDURE or EXPERIMENT", {"CONSTANT", "TYPE", "PROCEDURE", "EXPERIMENT"});
+        expected("CONSTANT, TYPE, PROCEDURE or EXPERIMENT",
+                 {"CONSTANT", "TYPE", "PROCEDURE", "EXPERIMENT"});
     } else if (is("record", 1)) {
         file.records.push_back(record());
     } else {
@@ -74,7 +76,8 @@ TypeExpr Parser::datatype() {
         }
         constexpr std::size_t most_dimensions = 16;
         if (type.dimensions.size() > most_dimensions) {
-            fail(peek().place, fmt::format("an array may have {} dimensions at most", most_dimensions));
+            fail(peek().place,
+                 fmt::format("an array may have {} dimensions at most", most_dimensions));
         }
         expect("of");
     }
@@ -159,7 +162,8 @@ Routine Parser::service() {
     Routine routine;
     routine.signature.of = Of::service;
     routine.signature.name = name("the name of a service");
-    if (!accept("service")) expected("SERVICE (other types are declared at the top level)", {"SERVICE"});
+    if (!accept("service"))
+        expected("SERVICE (other types are declared at the top level)", {"SERVICE"});
     formals(routine.signature);
     if (accept("result")) routine.signature.result = datatype();
     semicolon();
@@ -185,8 +189,9 @@ ComponentType Parser::component_type() {
     if (accept("begin")) {
         type.begin.body = block();
     } else if (!is("end")) {
-        expected("a declaration, BEGIN or END TYPE", {"CONSTANT", "VARIABLE", "PROCEDURE", "STREAM", "TYPE",
-                                                      "COMPONENT", "ENCLOSE", "REFER", "BEGIN", "PROVIDE"});
+        expected("a declaration, BEGIN or END TYPE",
+                 {"CONSTANT", "VARIABLE", "PROCEDURE", "STREAM", "TYPE", "COMPONENT", "ENCLOSE",
+                  "REFER", "BEGIN", "PROVIDE"});
     }
     end_of("type", type.signature.name);
     return type;
@@ -202,7 +207,10 @@ bool Parser::member(ComponentType& type) {
     } else if (is("component") || is("enclose") || is("stream")) {
         const std::string keyword = any_word().text;
         do {
-            recovering([&] { keyword == "stream" ? streams(type.streams) : parts(type.parts, keyword == "enclose"); });
+            recovering([&] {
+                keyword == "stream" ? streams(type.streams)
+                                    : parts(type.parts, keyword == "enclose");
+            });
         } while (is_name() && !is_name(1));
     } else {
         return data(type.variables);
@@ -233,7 +241,8 @@ void Parser::parts(std::vector<Part>& list, bool is_enclosed) {
 void Parser::streams(std::vector<Stream>& list) {
     const std::vector<Name> stream_names = names("the name of a stream");
     expect(":");
-    if (!is("event") && !is("state") && !is("count")) expected("EVENT, STATE or COUNT", {"EVENT", "STATE", "COUNT"});
+    if (!is("event") && !is("state") && !is("count"))
+        expected("EVENT, STATE or COUNT", {"EVENT", "STATE", "COUNT"});
     const Name kind = any_word();
     for (const Name& name : stream_names) list.push_back({name, kind});
 }

@@ -126,7 +126,8 @@ Stop Parser::stop() {
         expect("measure");
         stop.stream = name("the name of a stream");
     } else {
-        expected("MODELTIME, CPUTIME, EVENTS or CONFIDENCE", {"MODELTIME", "CPUTIME", "EVENTS", "CONFIDENCE"});
+        expected("MODELTIME, CPUTIME, EVENTS or CONFIDENCE",
+                 {"MODELTIME", "CPUTIME", "EVENTS", "CONFIDENCE"});
     }
     expect("at");
     stop.object = name("the name of an evaluation object");

@@ -40,7 +40,8 @@ void Parser::measure_height(Expr& expr) {
         for (const Expr& operand : *list) expr.height = std::max(expr.height, operand.height + 1);
     }
     if (expr.height > tallest_expression) {
-        fail(expr.place, fmt::format("this expression chains more than {} operations", tallest_expression));
+        fail(expr.place,
+             fmt::format("this expression chains more than {} operations", tallest_expression));
     }
 }
 
@@ -69,7 +70,8 @@ Expr Parser::binary(int level) {
     } else {
         left = unary();
     }
-    for (int found = level_of(peek()); found >= level && level < unary_level; found = level_of(peek())) {
+    for (int found = level_of(peek()); found >= level && level < unary_level;
+         found = level_of(peek())) {
         Name op = any_word();
         left = combine(Kind::binary, std::move(op), list_of(std::move(left), binary(found + 1)));
     }
@@ -95,7 +97,8 @@ Expr Parser::postfix() {
         if (is("[")) {
             do {
                 Name bracket = any_word();
-                expr = combine(Kind::index, std::move(bracket), list_of(std::move(expr), expression()));
+                expr = combine(Kind::index, std::move(bracket),
+                               list_of(std::move(expr), expression()));
             } while (is(","));
             expect("]");
         } else if (accept(".")) {
@@ -137,8 +140,9 @@ Expr Parser::number() {
     Expr expr = combine(is_integer ? Kind::integer : Kind::real, any_word(), {});
     expr.follows_comma = follows_comma;
     const std::string_view text = expr.name.text;
-    const std::errc problem = is_integer ? std::from_chars(text.begin(), text.end(), expr.integer).ec
-                                         : std::from_chars(text.begin(), text.end(), expr.real).ec;
+    const std::errc problem = is_integer
+                                  ? std::from_chars(text.begin(), text.end(), expr.integer).ec
+                                  : std::from_chars(text.begin(), text.end(), expr.real).ec;
     if (problem != std::errc{}) {
         diagnostics_.error(expr.place, is_integer ? "this number is too large for an INTEGER"
                                                   : "this number is out of the range of a REAL");

@@ -35,7 +35,8 @@ std::string upper_case(std::string_view text) {
 Parser::Nested::Nested(Parser& parser) : parser_(parser) {
     if (parser.nesting_ >= deepest_nesting) {
         parser.is_hopeless_ = true;
-        parser.fail(parser.peek().place, fmt::format("this is nested more than {} deep", deepest_nesting));
+        parser.fail(parser.peek().place,
+                    fmt::format("this is nested more than {} deep", deepest_nesting));
     }
     ++parser.nesting_;
 }
@@ -65,14 +66,16 @@ void Parser::end_of(std::string_view keyword, const Name& name) {
     if (!is("end") || !is(keyword, 1)) {
         const std::string wanted = "END " + upper_case(keyword);
         if (!is("end")) expected(wanted);
-        fail(peek().place, fmt::format("expected {}, but found END followed by {}", wanted, shown(peek(1))));
+        fail(peek().place,
+             fmt::format("expected {}, but found END followed by {}", wanted, shown(peek(1))));
     }
     at_ += 2;
     if (!name) return;
     if (is_name() && is(";", 1)) {
         const Name closing = any_word();
         if (closing.text != name.text) {
-            diagnostics_.error(closing.place, fmt::format("this ends '{}', not '{}'", name.text, closing.text));
+            diagnostics_.error(closing.place,
+                               fmt::format("this ends '{}', not '{}'", name.text, closing.text));
         }
     }
     semicolon();
@@ -82,7 +85,8 @@ void Parser::end_of(std::string_view keyword, const Name& name) {
 void Parser::semicolon() {
     if (accept(";")) return;
     const Token& last = tokens_[at_ - 1];
-    if (peek().place.line == last.place.line && !is("end") && peek().kind != Token::Kind::end) expected("';'");
+    if (peek().place.line == last.place.line && !is("end") && peek().kind != Token::Kind::end)
+        expected("';'");
     Place place = last.place;
     place.column = last.end_column & 0xFFFFFF;
     diagnostics_.error(place, fmt::format("expected ';' before {}", shown(peek())));
@@ -108,7 +112,8 @@ Name Parser::any_word() {
 
 Name Parser::name(std::string_view what) {
     if (peek().kind == Token::Kind::reserved) {
-        fail(peek().place, fmt::format("expected {}, but found the reserved word {}", what, shown(peek())));
+        fail(peek().place,
+             fmt::format("expected {}, but found the reserved word {}", what, shown(peek())));
     }
     if (!is_name()) expected(what);
     return any_word();

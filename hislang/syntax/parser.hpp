@@ -11,7 +11,7 @@
 
 namespace hislang {
 
-inline constexpr int deepest_nesting = 200;    // of statements, brackets and array types
+inline constexpr int deepest_nesting = 200;      // of statements, brackets and array types
 inline constexpr int tallest_expression = 1000;  // such as the terms of one sum
 
 class Parser {
@@ -51,7 +51,8 @@ private:
     Name name(std::string_view what);
     std::vector<Name> names(std::string_view what);
     [[noreturn]] void fail(Place place, std::string message);
-    [[noreturn]] void expected(std::string_view what, const std::vector<std::string>& keywords = {});
+    [[noreturn]] void expected(std::string_view what,
+                               const std::vector<std::string>& keywords = {});
     void count_copies(std::size_t from, std::size_t copies);
 
     // Parses something that ends with a semicolon, or else skips to the next one.

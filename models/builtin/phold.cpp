@@ -42,7 +42,8 @@ protected:
         digest_ = mix(digest_, std::bit_cast<std::uint64_t>(this->now()) + message.sender());
         for (std::int64_t i = 0; i < workload_.work; ++i) digest_ = mix(digest_, digest_ >> 32);
         const bool leaves = this->random().draw(workload_.remote);
-        const Id to = leaves ? static_cast<Id>(this->random().randint(0, workload_.lps - 1)) : this->id();
+        const Id to =
+            leaves ? static_cast<Id>(this->random().randint(0, workload_.lps - 1)) : this->id();
         this->send(to, delay());
     }
 

@@ -20,7 +20,8 @@ Integer sum(Integer a, Integer b) {
 }  // namespace
 
 Server::Server()
-    : request(this, "request", on_entry([this](Process process, double amount) { admit(process, amount); })) {}
+    : request(this, "request",
+              on_entry([this](Process process, double amount) { admit(process, amount); })) {}
 
 PrioServer::PrioServer()
     : request(this, "request", on_entry([this](Process process, double amount, Integer priority) {
@@ -47,7 +48,8 @@ void Semaphor::wake() {
 }
 
 TokenPool::TokenPool(Integer tokens)
-    : allocate(this, "allocate", on_entry([this](Process p, Integer count) { take(p, count, true); })),
+    : allocate(this, "allocate",
+               on_entry([this](Process p, Integer count) { take(p, count, true); })),
       release(this, "release", on_entry([this](Process process, Integer count) {
                   if (count > allocated_) {
                       hitwarp::fault("cannot release {} tokens: only {} are allocated",
@@ -56,7 +58,8 @@ TokenPool::TokenPool(Integer tokens)
                   allocated_ -= not_negative("the number of tokens", count);
                   give(process, count);
               })),
-      destroy(this, "destroy", on_entry([this](Process p, Integer count) { take(p, count, false); })),
+      destroy(this, "destroy",
+              on_entry([this](Process p, Integer count) { take(p, count, false); })),
       produce(this, "produce", on_entry([this](Process p, Integer count) { give(p, count); })),
       free_(not_negative("the number of tokens", tokens)) {}
 
@@ -87,7 +90,8 @@ void TokenPool::wake() {
 }
 
 Counter::Counter(Amounts minimum, Amounts maximum, Amounts initial)
-    : change(this, "change", on_entry([this](Process process, const Amounts& amounts, Integer priority) {
+    : change(this, "change",
+             on_entry([this](Process process, const Amounts& amounts, Integer priority) {
                  request(process, amounts, priority);
              })),
       minimum_(std::move(minimum)),
@@ -96,7 +100,8 @@ Counter::Counter(Amounts minimum, Amounts maximum, Amounts initial)
     if (minimum_.size() != values_.size() || maximum_.size() != values_.size()) {
         hitwarp::fault("a counter's minimum, maximum and initial values differ in length");
     }
-    if (!fits(Amounts(values_.size()))) hitwarp::fault("a counter's initial values are outside its bounds");
+    if (!fits(Amounts(values_.size())))
+        hitwarp::fault("a counter's initial values are outside its bounds");
 }
 
 bool Counter::fits(const Amounts& amounts) const {

@@ -132,7 +132,8 @@ class TypedChannel : public Channel {
 public:
     explicit TypedChannel(Integer capacity) : Channel(capacity) {}
 
-    Service<void(T message)> send{this, "send", on_entry([this](Process p, const T&) { on_send(p); })};
+    Service<void(T message)> send{this, "send",
+                                  on_entry([this](Process p, const T&) { on_send(p); })};
     Service<T()> receive{this, "receive", on_entry([this](Process p) { on_receive(p); })};
 };
 

@@ -65,7 +65,7 @@ struct Landing {
 
 void catch_crashes() {
     if (hitwarp::sanitized) return;  // their own reports say more
-    struct sigaction action {};
+    struct sigaction action{};
     action.sa_sigaction = on_crash;
     action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
     for (const int signal : {SIGSEGV, SIGBUS, SIGFPE}) sigaction(signal, &action, nullptr);

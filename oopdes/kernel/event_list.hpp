@@ -35,7 +35,8 @@ public:
     }
 
     void push(Event* event) {
-        if (size_ == heap_.size()) [[unlikely]] grow();
+        if (size_ == heap_.size()) [[unlikely]]
+            grow();
         rise(size_++, {event->key.time, event});
     }
 
@@ -55,7 +56,8 @@ private:
     };
 
     static bool is_before(const Entry& a, const Entry& b) {
-        if (a.time == b.time) [[unlikely]] return breaks_tie(a.event, b.event);
+        if (a.time == b.time) [[unlikely]]
+            return breaks_tie(a.event, b.event);
         return a.time < b.time;
     }
 

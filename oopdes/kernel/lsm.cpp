@@ -86,7 +86,8 @@ void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
         fail_event(Status::model, problem.what(), hitwarp::current_place);
     } catch (...) {
         if (!running_) throw;
-        fail_event(Status::model, "an exception of unknown type was thrown", hitwarp::current_place);
+        fail_event(Status::model, "an exception of unknown type was thrown",
+                   hitwarp::current_place);
     }
 }
 
@@ -139,7 +140,8 @@ void Lsm::save(Slot& slot) {
 
 void Lsm::trace(const Event& event) {
     const Key& key = event.key;
-    const std::string what = event.kind == start_kind ? "start" : process_->describe(Message(event));
+    const std::string what =
+        event.kind == start_kind ? "start" : process_->describe(Message(event));
     write(Channel::trace, fmt::format("{}\t{}\t{}\t{}\t{}", hitwarp::real_text(key.time), key.depth,
                                       world_.path(key.sender), world_.path(key.receiver), what));
 }

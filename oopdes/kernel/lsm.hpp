@@ -48,9 +48,11 @@ public:
     }
 
     Event* compose(SimProcess& sender, Id to, Time time, Kind kind, std::size_t size) {
-        if (size > largest_payload) [[unlikely]] reject_payload(size);
+        if (size > largest_payload) [[unlikely]]
+            reject_payload(size);
         const std::uint32_t depth = time == sender.now_ ? running_->key.depth + 1 : 0;
-        if (depth > instant_limit_) [[unlikely]] reject_chain();
+        if (depth > instant_limit_) [[unlikely]]
+            reject_chain();
         auto* event = static_cast<Event*>(store.create(sizeof(Event) + size, Role::own));
         event->size = static_cast<std::uint32_t>(size);
         event->kind = kind;
@@ -114,14 +116,16 @@ private:
         process_ = &process;
         ++processed_;
         pulses_left = pulses_per_look;
-        if (tracing_) [[unlikely]] trace(*event);
+        if (tracing_) [[unlikely]]
+            trace(*event);
         hitwarp::current_arena = &slot.arena;
         if (event->kind == start_kind) [[unlikely]] {
             process.start();
         } else {
             process.handle(Message(*event));
         }
-        if (overtaken_) [[unlikely]] break_off();  // the model has swallowed the first attempt
+        if (overtaken_) [[unlikely]]
+            break_off();  // the model has swallowed the first attempt
         end_event();
     }
 

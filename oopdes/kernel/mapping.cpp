@@ -48,7 +48,8 @@ std::vector<std::uint32_t> deal_pieces(const World& world, const std::vector<boo
     std::uint64_t lsm = 0;
     for (Id id = 0; id < world.size(); ++id) {
         if (!roots[id]) continue;
-        const std::uint64_t by_middle = (2 * dealt + weight[id]) * lsms / (2 * std::uint64_t{world.size()});
+        const std::uint64_t by_middle =
+            (2 * dealt + weight[id]) * lsms / (2 * std::uint64_t{world.size()});
         lsm = dealt == 0 ? 0 : std::min(by_middle, lsm + 1);
         lsm_of[id] = static_cast<std::uint32_t>(lsm);
         dealt += weight[id];
@@ -84,7 +85,8 @@ std::vector<Entry> parse_entries(std::string_view text, std::uint32_t lsms) {
     std::vector<Entry> entries;
     for (const std::string_view line : hitwarp::split(text, "\n")) {
         for (const std::string_view part : hitwarp::split(line.substr(0, line.find('#')), ",")) {
-            if (!hitwarp::trim(part).empty()) entries.push_back(parse_entry(hitwarp::trim(part), lsms));
+            if (!hitwarp::trim(part).empty())
+                entries.push_back(parse_entry(hitwarp::trim(part), lsms));
         }
     }
     if (entries.empty()) reject("there is no entry; write auto, scatter or PATH=LSM");
@@ -95,7 +97,8 @@ std::vector<Entry> parse_entries(std::string_view text, std::uint32_t lsms) {
 class Assigner {
 public:
     explicit Assigner(const World& world) : world_(world), lsm_of_(world.size(), unassigned) {
-        for (Id id = 0; id < world.size(); ++id) ids_.emplace(hitwarp::lower_case(world.path(id)), id);
+        for (Id id = 0; id < world.size(); ++id)
+            ids_.emplace(hitwarp::lower_case(world.path(id)), id);
     }
 
     void assign(const std::string& path, std::uint32_t lsm) {
@@ -137,9 +140,11 @@ private:
         }
         if (any) return;
         std::vector<std::string> known;
-        for (Id id = 0; id < std::min(world_.size(), Id{10'000}); ++id) known.push_back(world_.path(id));
+        for (Id id = 0; id < std::min(world_.size(), Id{10'000}); ++id)
+            known.push_back(world_.path(id));
         std::string hint = hitwarp::suggestion(path, known);
-        if (hint.empty() && !known.empty()) hint = fmt::format("; paths look like '{}'", known.back());
+        if (hint.empty() && !known.empty())
+            hint = fmt::format("; paths look like '{}'", known.back());
         reject(fmt::format("the model has no part '{}'{}", path, hint));
     }
 

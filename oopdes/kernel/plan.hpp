@@ -29,8 +29,8 @@ struct Plan {
     std::optional<std::uint64_t> gvt_interval;
     std::optional<Time> optimism;
     Cancellation cancellation = Cancellation::lazy;
-    std::size_t memory_limit = std::size_t{64} << 20;  // for an LSM's history
-    std::uint32_t instant_limit = default_instant_limit;       // events in one chain without delay
+    std::size_t memory_limit = std::size_t{64} << 20;     // for an LSM's history
+    std::uint32_t instant_limit = default_instant_limit;  // events in one chain without delay
     bool trace = false;
     bool verify_rollback = false;
 };

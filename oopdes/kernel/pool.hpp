@@ -45,7 +45,8 @@ public:
         const std::size_t size_class =
             bytes <= small_limit ? (bytes - 1) / step : large_class_of(bytes);
         Block* block = free_[size_class];
-        if (!block) [[unlikely]] block = make(size_class);
+        if (!block) [[unlikely]]
+            block = make(size_class);
         free_[size_class] = block->next;
         block->role = role;
         hitwarp::unpoison(block, capacity(block));

@@ -79,7 +79,8 @@ public:
     }
 
     void push_back(T value) {
-        if (size_ == capacity_) [[unlikely]] grow();
+        if (size_ == capacity_) [[unlikely]]
+            grow();
         set(size_++, value);
     }
 

@@ -50,7 +50,8 @@ void SimProcess::post(detail::Event* event) {
 }
 
 void SimProcess::reject_delay(Time delay) {
-    hitwarp::fault(delay < 0 ? "the delay {} is negative" : "the delay {} has no finite end", delay);
+    hitwarp::fault(delay < 0 ? "the delay {} is negative" : "the delay {} has no finite end",
+                   delay);
 }
 
 }  // namespace oopdes

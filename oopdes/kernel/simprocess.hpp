@@ -28,7 +28,8 @@ void attend_long_event();
 // Call in every loop that could be endless in a state that is later undone. It lets the LSM give
 // up such an event, notice Ctrl-C, and report a loop that really has no end.
 inline void pulse() {
-    if (--detail::pulses_left < 0) [[unlikely]] detail::attend_long_event();
+    if (--detail::pulses_left < 0) [[unlikely]]
+        detail::attend_long_event();
 }
 
 // How a run came to its end.
@@ -56,7 +57,8 @@ public:
     // The values are copied; see lib/codec.hpp for the types that can be sent.
     template <class... T>
     void send(Id to, Time delay, Kind kind = 0, const T&... values) {
-        detail::Event* event = compose(to, time_after(delay), kind, hitwarp::encoded_size(values...));
+        detail::Event* event =
+            compose(to, time_after(delay), kind, hitwarp::encoded_size(values...));
         hitwarp::encode_to(event->payload(), values...);
         post(event);
     }
@@ -88,7 +90,8 @@ protected:
     // Sending in two steps, for layers that fill the payload themselves.
     Time time_after(Time delay) const {
         const Time time = now_ + delay;
-        if (!(delay >= 0 && time < forever)) [[unlikely]] reject_delay(delay);
+        if (!(delay >= 0 && time < forever)) [[unlikely]]
+            reject_delay(delay);
         return time;
     }
     detail::Event* compose(Id to, Time time, Kind kind, std::size_t size);

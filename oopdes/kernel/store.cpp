@@ -114,7 +114,8 @@ std::size_t Store::undo(Checkpoint* checkpoint) {
             write_changed_words(address, top, entry.size);
         } else if (entry.type == Entry::link) {
             top = address;
-        } else if (auto* born = static_cast<Block*>(entry.address); born->stamp == checkpoint->epoch) {
+        } else if (auto* born = static_cast<Block*>(entry.address);
+                   born->stamp == checkpoint->epoch) {
             if (born->role == Role::record) pool_.give(born);
             if (born->role == Role::own) {
                 born->role = Role::dead;  // the event list still holds it

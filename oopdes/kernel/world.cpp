@@ -42,8 +42,8 @@ detail::Slot& World::add_slot(std::string_view name, std::size_t size) {
         hitwarp::fault("the parts of the model are nested more than {} deep", deepest_nesting);
     }
     const hitwarp::OutsideArena outside;
-    std::string full = builder_ == nobody ? std::string(name)
-                                          : fmt::format("{}.{}", path(builder_), name);
+    std::string full =
+        builder_ == nobody ? std::string(name) : fmt::format("{}.{}", path(builder_), name);
     members_.push_back({std::move(full), builder_, false});
     const std::size_t lines = (size + slot_alignment - 1) / slot_alignment + 1;
     void* memory = ::operator new(lines * slot_alignment, std::align_val_t{slot_alignment});

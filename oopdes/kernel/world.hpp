@@ -53,7 +53,8 @@ public:
     T& add_with(std::string_view name, Construct construct) {
         static_assert(std::is_base_of_v<SimProcess, T> && alignof(T) <= 64);
         T* object = nullptr;
-        build(name, sizeof(T), [&](void* place) -> SimProcess* { return object = construct(place); });
+        build(name, sizeof(T),
+              [&](void* place) -> SimProcess* { return object = construct(place); });
         return *object;
     }
 

@@ -49,7 +49,8 @@ Cluster::Cluster(std::uint32_t size, const std::vector<std::string>& arguments)
     };
     const std::vector<std::string> gathered = gather(transport_->address());
     introduce(gathered);
-    introduce(hitwarp::Reader(broadcast(hitwarp::encode(gathered))).read<std::vector<std::string>>());
+    introduce(
+        hitwarp::Reader(broadcast(hitwarp::encode(gathered))).read<std::vector<std::string>>());
 }
 
 void Cluster::start_nodes(const std::vector<std::string>& arguments) {
@@ -67,7 +68,8 @@ void Cluster::join(const std::string& invitation) {
     const auto words = hitwarp::split(invitation, " ");
     const std::int64_t rank = hitwarp::parse_integer(words[0]).value_or(0);
     if (words.size() != 3 || rank < 1 || rank >= size_) {
-        hitwarp::usage_error(fmt::format("{} is for Hitwarp's own use; unset it", invitation_variable));
+        hitwarp::usage_error(
+            fmt::format("{} is for Hitwarp's own use; unset it", invitation_variable));
     }
     rank_ = static_cast<std::uint32_t>(rank);
     token_ = words[1];

@@ -47,7 +47,8 @@ public:
         {
             std::vector<std::jthread> threads;
             try {
-                for (std::size_t i = 1; i < workers_.size(); ++i) threads.emplace_back([this, i] { work(i); });
+                for (std::size_t i = 1; i < workers_.size(); ++i)
+                    threads.emplace_back([this, i] { work(i); });
             } catch (const std::system_error& problem) {
                 board_.abort();
                 hitwarp::environment_error(std::string("cannot start an LSM: ") + problem.what());

@@ -10,7 +10,8 @@ class Cluster;
 class Node final : public Engine {
 public:
     // With a cluster, only node 0 gets the reports and hears the output.
-    explicit Node(Plan plan, Cluster* cluster = nullptr) : plan_(std::move(plan)), cluster_(cluster) {}
+    explicit Node(Plan plan, Cluster* cluster = nullptr)
+        : plan_(std::move(plan)), cluster_(cluster) {}
 
     Outcome run(World& world, const Limits& limits, Observer& observer) override;
 

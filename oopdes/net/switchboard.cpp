@@ -18,7 +18,9 @@ constexpr double seconds_between_polls = 20e-6;
 
 std::size_t usable_cores() {
     cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0
+               ? static_cast<std::size_t>(CPU_COUNT(&cores))
+               : 1;
 }
 
 void relax() {
@@ -139,7 +141,8 @@ Time Switchboard::Port::slowest_clock() const {
 void Switchboard::Port::tell_clock(Time own) {
     if (board_.is_remote_) return;
     // Unread mail may have set the clock back.
-    if (!own_.has_mail.load(std::memory_order_relaxed)) own_.clock.store(own, std::memory_order_relaxed);
+    if (!own_.has_mail.load(std::memory_order_relaxed))
+        own_.clock.store(own, std::memory_order_relaxed);
     for (Mailbox* other : others_) {
         const Time awaited = other->awaited.load(std::memory_order_relaxed);
         if (awaited < forever && own >= awaited) wake(*other);

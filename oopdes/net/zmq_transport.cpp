@@ -45,7 +45,8 @@ public:
     void send(std::uint32_t node, const std::string& frame) override {
         Peer& peer = peers_.at(node);
         if (!peer.socket) retrying([&] { connect(peer); });
-        if (!retrying([&] { return peer.socket.send(zmq::buffer(frame), zmq::send_flags::dontwait); })) {
+        if (!retrying(
+                [&] { return peer.socket.send(zmq::buffer(frame), zmq::send_flags::dontwait); })) {
             hitwarp::environment_error("cannot send to node " + std::to_string(node));
         }
     }

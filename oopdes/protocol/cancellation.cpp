@@ -68,7 +68,8 @@ void TimeWarp::accept(const Envelope& envelope, hitwarp::Bytes payload) {
         hitwarp::environment_error("internal error: a message has arrived from before GVT");
     }
     const Role role = envelope.is_anti != 0 ? Role::anti : Role::foreign;
-    auto* event = static_cast<Event*>(lsm_.store.create_untracked(sizeof(Event) + payload.size(), role));
+    auto* event =
+        static_cast<Event*>(lsm_.store.create_untracked(sizeof(Event) + payload.size(), role));
     event->size = envelope.size;
     event->kind = envelope.kind;
     event->key = envelope.key;
@@ -82,7 +83,8 @@ void TimeWarp::accept(const Envelope& envelope, hitwarp::Bytes payload) {
 // Undoes whatever the receiver's unit has done from `key` on.
 void TimeWarp::make_way_for(const Key& key) {
     Unit& unit = history_.unit_of(key.receiver);
-    if (!unit.has_passed(key) && key >= unit.coast_until) [[likely]] return;
+    if (!unit.has_passed(key) && key >= unit.coast_until) [[likely]]
+        return;
     const std::size_t known = unit.doubtful.size();
     rewind(unit, key);
     if (is_lazy_) {
@@ -149,7 +151,8 @@ void TimeWarp::cancel(Event* sent) {
 }
 
 void TimeWarp::reject_unrepeatable(const Key& cause) const {
-    hitwarp::fault(lsm_.running() ? std::string(unrepeatable) : lsm_.with_context(unrepeatable, cause));
+    hitwarp::fault(lsm_.running() ? std::string(unrepeatable)
+                                  : lsm_.with_context(unrepeatable, cause));
 }
 
 }  // namespace oopdes::detail

@@ -36,7 +36,8 @@ void TimeWarp::initialize() {
     }
     for (;; event = lsm_.events.first()) {
         if (!event || event->key.time > horizon_ || event->key >= limit_) return nullptr;
-        if (event->role == Role::own || event->role == Role::foreign) [[likely]] break;
+        if (event->role == Role::own || event->role == Role::foreign) [[likely]]
+            break;
         attend_to(event);
     }
     lsm_.events.remove_first(event);
@@ -118,7 +119,8 @@ void TimeWarp::set_horizon() {
     const Event* next = history_.first_event();
     const Time clock = next && next->key < limit_ ? next->key.time : forever;
     const Time window = tuner_.window();
-    if (clock < told_clock_ || clock > told_clock_ + window / 4) link_.tell_clock(told_clock_ = clock);
+    if (clock < told_clock_ || clock > told_clock_ + window / 4)
+        link_.tell_clock(told_clock_ = clock);
     if (clock > floor_ + window) {
         const Time slowest = link_.slowest_clock();
         floor_is_gvt_ = slowest == -forever;
@@ -137,10 +139,10 @@ bool TimeWarp::step() {
         return merger_.is_waiting();
     }
     set_horizon();
-    const std::uint64_t ran = run_events(tuner_.batch());
+    const std::uint64_t ran = run_events(tuner_.batch(increments_));
     outbox_.flush();
     if (ran == 0 && inbox_.empty()) idle();
-    if (++steps_ % 16 == 0 || tuner_.batch() < 4) {
+    if (++steps_ % 16 == 0 || tuner_.has_long_events()) {
         tuner_.review(link_.seconds(), lsm_.processed(), gvt_.time);
         history_.purge_if_littered();
     }

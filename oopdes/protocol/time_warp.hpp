@@ -85,13 +85,13 @@ private:
     Gvt rounds_;
     LineMerger merger_;
 
-    Unit* unit_ = nullptr;  // of the running event
+    Unit* unit_ = nullptr;              // of the running event
     Checkpoint* checkpoint_ = nullptr;  // its open one; null if the next event must look anew
     bool continues_ = false;            // the event follows the one before without delay
     Time told_clock_ = 0;
-    Key limit_;             // no event from here on runs: the end, or the first halt
-    Time horizon_ = 0;      // nor does one after this time, for now
-    Time floor_ = 0;        // the slowest LSM's time, as far as is known
+    Key limit_;         // no event from here on runs: the end, or the first halt
+    Time horizon_ = 0;  // nor does one after this time, for now
+    Time floor_ = 0;    // the slowest LSM's time, as far as is known
     bool floor_is_gvt_ = false;
     Key gvt_ = Key::first_at(0);
     std::vector<Halt> halts_;

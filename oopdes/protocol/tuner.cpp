@@ -60,7 +60,8 @@ void Tuner::review(double now, std::uint64_t processed, Time clock) {
 
         const double by_window = spacing_ > 0 ? window_ / spacing_ / 8 : 0;
         const double by_time = 20e-6 / seconds_per_event_;
-        batch_ = static_cast<std::uint64_t>(std::max(1.0, std::min(std::max(by_window, 32.0), by_time)));
+        batch_ =
+            static_cast<std::uint64_t>(std::max(1.0, std::min(std::max(by_window, 32.0), by_time)));
     }
     period_ = {.start = now, .processed = processed, .clock = clock};
 }

@@ -2,6 +2,7 @@
 // through as they are given.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -29,8 +30,13 @@ public:
     // How far in model time the LSM may be ahead of the slowest.
     Time window() const { return window_; }
 
-    // How many events to run between two looks at the mail.
-    std::uint64_t batch() const { return batch_; }
+    // How many events to run between two looks at the mail. Fewer if a round is about due.
+    std::uint64_t batch(std::uint64_t increments) const {
+        return increments < gvt_interval_
+                   ? std::min(batch_, std::max<std::uint64_t>(gvt_interval_ - increments, 4))
+                   : batch_;
+    }
+    bool has_long_events() const { return batch_ < 4; }
 
     void note_rollback(std::uint64_t undone) {
         ++period_.rollbacks;

@@ -43,7 +43,8 @@ void Verifier::advance_time(const Event& event) {
 void Verifier::compare_turns() {
     turn_ = Turn::none;
     const bool statics_differ =
-        !statics_.empty() && std::memcmp(statics_.data(), statics_before_.data(), statics_.size()) != 0;
+        !statics_.empty() &&
+        std::memcmp(statics_.data(), statics_before_.data(), statics_.size()) != 0;
     hitwarp::check_interrupt();  // which also changes a static
     hitwarp::current_place = {};
     if (effects_ != first_effects_) hitwarp::fault(lsm_.with_context(unrepeatable, key_));

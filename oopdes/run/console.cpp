@@ -21,21 +21,25 @@ std::string duration_text(double seconds) {
 }
 
 std::string progress_text(Time time, Time until, std::uint64_t events, double elapsed) {
-    const std::string rate = fmt::format("{:.3g} M events/s", static_cast<double>(events) / elapsed / 1e6);
+    const std::string rate =
+        fmt::format("{:.3g} M events/s", static_cast<double>(events) / elapsed / 1e6);
     if (until == forever || time <= 0) return fmt::format("model time {:.6g}, {}", time, rate);
-    return fmt::format("model time {:.6g}, {:.0f}% done, {}, {} left", time, 100 * time / until, rate,
-                       duration_text(elapsed * (until - time) / time));
+    return fmt::format("model time {:.6g}, {:.0f}% done, {}, {} left", time, 100 * time / until,
+                       rate, duration_text(elapsed * (until - time) / time));
 }
 
 }  // namespace
 
 LineFile::LineFile(const std::string& path, int fallback)
-    : descriptor_(fallback), name_(path.empty() ? "the output" : "'" + path + "'"), is_stale_(false) {
+    : descriptor_(fallback),
+      name_(path.empty() ? "the output" : "'" + path + "'"),
+      is_stale_(false) {
     if (path.empty()) return;
     file_.reset(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
     descriptor_ = file_.get();
-    struct stat status {};
-    if (descriptor_ < 0 || fstat(descriptor_, &status) != 0) hitwarp::system_error("cannot write " + name_);
+    struct stat status{};
+    if (descriptor_ < 0 || fstat(descriptor_, &status) != 0)
+        hitwarp::system_error("cannot write " + name_);
     is_stale_ = S_ISREG(status.st_mode);
 }
 
@@ -74,7 +78,8 @@ void Console::progress(Time time, std::uint64_t events) {
     next_update_ = now + seconds_between_updates;
     if (!output_.empty()) flush();
     if (!on_terminal_) return;
-    std::fputs(("\r" + progress_text(time, until_, events, now - started_) + "\x1B[K").c_str(), stderr);
+    std::fputs(("\r" + progress_text(time, until_, events, now - started_) + "\x1B[K").c_str(),
+               stderr);
     shows_progress_ = true;
 }
 

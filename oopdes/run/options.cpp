@@ -34,7 +34,9 @@ struct Given {
                                  : fmt::format("a whole number from {} to {}", low, high));
     }
 
-    std::uint32_t count(std::int64_t most) const { return static_cast<std::uint32_t>(whole(1, most)); }
+    std::uint32_t count(std::int64_t most) const {
+        return static_cast<std::uint32_t>(whole(1, most));
+    }
 
     Time time() const {
         const auto value = hitwarp::parse_real(text);
@@ -50,7 +52,8 @@ struct Given {
         std::string digits = hitwarp::lower_case(text);
         if (digits.ends_with("ib")) digits.resize(digits.size() - 2);
         if (digits.ends_with('b')) digits.pop_back();
-        const auto unit = digits.empty() ? std::string::npos : std::string_view("kmgt").find(digits.back());
+        const auto unit =
+            digits.empty() ? std::string::npos : std::string_view("kmgt").find(digits.back());
         if (unit != std::string::npos) digits.pop_back();
         const double bytes = hitwarp::parse_real(digits).value_or(0) *
                              static_cast<double>(std::uint64_t{1} << (10 * (unit + 1)));
@@ -73,11 +76,13 @@ struct Given {
     Settings::Assignment assignment() const {
         const auto equals = text.find('=');
         if (equals == std::string::npos) reject("of the form NAME=VALUE");
-        return {hitwarp::lower_case(hitwarp::trim(text.substr(0, equals))), text.substr(equals + 1)};
+        return {hitwarp::lower_case(hitwarp::trim(text.substr(0, equals))),
+                text.substr(equals + 1)};
     }
 
     std::string map() const {
-        return text.starts_with('@') ? hitwarp::decode_text(hitwarp::read_file(text.substr(1))) : text;
+        return text.starts_with('@') ? hitwarp::decode_text(hitwarp::read_file(text.substr(1)))
+                                     : text;
     }
 };
 
@@ -108,7 +113,8 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) {
          o.plan.protocol = g.choice<ProtocolName>({"sequential", "timewarp"});
      }},
-    {"--transport", "NAME", "between nodes: zmq", [](Options&, const Given& g) { g.choice<int>({"zmq"}); }},
+    {"--transport", "NAME", "between nodes: zmq",
+     [](Options&, const Given& g) { g.choice<int>({"zmq"}); }},
     {"--map", "MAP", "auto, scatter, 'm.sub[1..2]=0,m.sub[3]=1' or @FILE (auto)",
      [](Options& o, const Given& g) { o.plan.map = hitwarp::trim(g.map()); }},
     {"--checkpoint-interval", "N|auto", "in local increments of model time (auto)",
@@ -157,7 +163,8 @@ void complete_plan(Options& options, bool protocol_is_given) {
     const std::uint32_t lsms = plan.nodes * plan.lsms;
     check_map(plan.map, lsms);
     if (lsms > 1 && plan.protocol == ProtocolName::sequential) {
-        if (protocol_is_given) usage_error("--protocol sequential runs on one LSM and one node only");
+        if (protocol_is_given)
+            usage_error("--protocol sequential runs on one LSM and one node only");
         plan.protocol = ProtocolName::timewarp;
     }
     plan.trace = !options.trace_file.empty();
@@ -181,9 +188,10 @@ void reject_extras(const CLI::App& app) {
         extras, [](const std::string& word) { return word != "--" && word.starts_with('-'); });
     const std::string word = option == extras.end() ? *extra : option->substr(0, option->find('='));
     std::vector<std::string> known;
-    for (const CLI::Option* known_option : app.get_options()) known.push_back(known_option->get_name());
+    for (const CLI::Option* known_option : app.get_options())
+        known.push_back(known_option->get_name());
     for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
-    const char* what = option != extras.end()          ? "unknown option"
+    const char* what = option != extras.end()            ? "unknown option"
                        : app.get_subcommands({}).empty() ? "unexpected argument"
                                                          : "unknown command";
     const std::string hint = hitwarp::suggestion(word, known);
@@ -192,7 +200,8 @@ void reject_extras(const CLI::App& app) {
 
 void add_command(CLI::App& program, const Command& command, Invocation& invocation) {
     CLI::App& app = *program.add_subcommand(command.name, command.description);
-    if (!command.operand.empty()) app.add_option(command.operand, invocation.operand)->type_name("");
+    if (!command.operand.empty())
+        app.add_option(command.operand, invocation.operand)->type_name("");
     if (!command.destination.empty()) {
         app.add_option("-o", invocation.destination)->type_name(command.destination);
     }
@@ -218,7 +227,8 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands) {
     Invocation invocation;
     invocation.options.arguments.assign(argv, argv + argc);
-    CLI::App program(commands.empty() ? "A Hitwarp simulation" : "Parallel discrete-event simulation");
+    CLI::App program(commands.empty() ? "A Hitwarp simulation"
+                                      : "Parallel discrete-event simulation");
     program.allow_extras()->require_subcommand(0, 1);
     program.get_formatter()->column_width(36);
     program.set_version_flag("--version", "Hitwarp " HITWARP_VERSION);
@@ -233,7 +243,8 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
         usage_error(problem.what());
     }
     reject_extras(program);
-    const CLI::App& app = commands.empty() ? program : chosen_command(program, commands, invocation);
+    const CLI::App& app =
+        commands.empty() ? program : chosen_command(program, commands, invocation);
     if (const CLI::Option* protocol = app.get_option_no_throw("--protocol")) {
         complete_plan(invocation.options, protocol->count() > 0);
     }

@@ -55,7 +55,8 @@ public:
 private:
     Outcome run_world(World& world, const Limits& limits) override {
         console_.begin_run(limits.until);
-        Outcome outcome = Node(options_.plan, cluster_ ? &*cluster_ : nullptr).run(world, limits, console_);
+        Outcome outcome =
+            Node(options_.plan, cluster_ ? &*cluster_ : nullptr).run(world, limits, console_);
         console_.flush();
         execution_.counters += outcome.counters;
         execution_.seconds += outcome.seconds;
@@ -82,7 +83,9 @@ private:
 class OtherNode final : public Session, private Observer {
 public:
     explicit OtherNode(const Options& options)
-        : Session(options.settings), plan_(options.plan), cluster_(plan_.nodes, options.arguments) {}
+        : Session(options.settings),
+          plan_(options.plan),
+          cluster_(plan_.nodes, options.arguments) {}
 
     void run(Body body) {
         try {

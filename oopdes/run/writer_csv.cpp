@@ -34,8 +34,10 @@ std::string cell(const Value& value) {
 class Sheet {
 public:
     void add(const Result& result) {
-        Row common{{"result", std::to_string(results_++)}, {"model_time", number_cell(result.model_time)}};
-        for (const auto& [name, value] : result.parameters) put(common, "parameter_" + name, cell(value));
+        Row common{{"result", std::to_string(results_++)},
+                   {"model_time", number_cell(result.model_time)}};
+        for (const auto& [name, value] : result.parameters)
+            put(common, "parameter_" + name, cell(value));
         for (const Measure& measure : result.measures) add(common, measure);
         for (const auto& [name, value] : result.values) {
             Row& row = rows_.emplace_back(common);
@@ -60,7 +62,8 @@ private:
         put(row, "mean", number_cell(measure.mean));
         put(row, "level", number_cell(measure.level));
         put(row, "half_width", number_cell(measure.half_width));
-        for (const auto& [name, value] : further_estimates(measure)) put(row, name, number_cell(value));
+        for (const auto& [name, value] : further_estimates(measure))
+            put(row, name, number_cell(value));
     }
 
     void put(Row& row, const std::string& column, std::string contents) {

@@ -42,7 +42,8 @@ Json json_of(const Measure& measure) {
                  {"stream", measure.stream},
                  {"due_to", measure.due_to.empty() ? Json() : Json(measure.due_to)},
                  {"mean", number(measure.mean)}};
-    json["confidence"] = {{"level", number(measure.level)}, {"half_width", number(measure.half_width)}};
+    json["confidence"] = {{"level", number(measure.level)},
+                          {"half_width", number(measure.half_width)}};
     if (measure.variance) json["variance"] = number(*measure.variance);
     if (measure.stddev) json["stddev"] = number(*measure.stddev);
     if (measure.min) json["min"] = number(*measure.min);
@@ -51,7 +52,8 @@ Json json_of(const Measure& measure) {
         json["quantiles"].push_back({{"p", number(p)}, {"value", number(value)}});
     }
     for (const auto& [from, to, share] : measure.frequency) {
-        json["frequency"].push_back({{"from", number(from)}, {"to", number(to)}, {"share", number(share)}});
+        json["frequency"].push_back(
+            {{"from", number(from)}, {"to", number(to)}, {"share", number(share)}});
     }
     return json;
 }

@@ -25,7 +25,8 @@ std::string aligned(const std::vector<Row>& rows) {
     std::string text;
     for (const Row& row : rows) {
         std::string line;
-        for (std::size_t i = 0; i < row.size(); ++i) line += fmt::format("{:{}}  ", row[i], widths[i]);
+        for (std::size_t i = 0; i < row.size(); ++i)
+            line += fmt::format("{:{}}  ", row[i], widths[i]);
         text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
     }
     return text;
@@ -34,11 +35,15 @@ std::string aligned(const std::vector<Row>& rows) {
 std::string table_of(const std::vector<Measure>& measures) {
     std::vector<Row> rows{{"object", "stream", "mean", "confidence interval"}};
     for (const Measure& measure : measures) {
-        const std::string interval = std::isnan(measure.half_width) ? "-" : fmt::format(
-            "+/- {} ({}%)", digits(measure.half_width, 2), real_text(measure.level));
-        rows.push_back({measure.object,
-                        measure.stream + (measure.due_to.empty() ? "" : " due to " + measure.due_to),
-                        digits(measure.mean, 6), interval});
+        const std::string interval =
+            std::isnan(measure.half_width)
+                ? "-"
+                : fmt::format("+/- {} ({}%)", digits(measure.half_width, 2),
+                              real_text(measure.level));
+        rows.push_back(
+            {measure.object,
+             measure.stream + (measure.due_to.empty() ? "" : " due to " + measure.due_to),
+             digits(measure.mean, 6), interval});
         for (const auto& [name, value] : further_estimates(measure)) {
             rows.push_back({"", "  " + name, digits(value, 6)});
         }
@@ -48,7 +53,8 @@ std::string table_of(const std::vector<Measure>& measures) {
 
 std::string table_of(const Result& result) {
     std::string text = "model time " + real_text(result.model_time);
-    for (const auto& [name, value] : result.parameters) text += fmt::format(", {} = {}", name, as_text(value));
+    for (const auto& [name, value] : result.parameters)
+        text += fmt::format(", {} = {}", name, as_text(value));
     text += "\n";
     if (!result.measures.empty()) text += table_of(result.measures);
     std::vector<Row> rows;
@@ -59,14 +65,19 @@ std::string table_of(const Result& result) {
 
 std::string summary_of(const Execution& execution) {
     const Counters& counters = execution.counters;
-    const std::string work = fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);
-    if (execution.plan.protocol == ProtocolName::sequential) return fmt::format("sequential: {}\n", work);
-    const auto committed = static_cast<double>(std::max<std::uint64_t>(counters.committed_events, 1));
+    const std::string work =
+        fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);
+    if (execution.plan.protocol == ProtocolName::sequential)
+        return fmt::format("sequential: {}\n", work);
+    const auto committed =
+        static_cast<double>(std::max<std::uint64_t>(counters.committed_events, 1));
     const auto redone = static_cast<double>(counters.processed_events - counters.committed_events);
     return fmt::format(
-        "{} on {} x {} LSMs: {}\noverhead {:.1f}%, {} checkpoints, {} rollbacks, {} fossil collections\n",
-        execution.protocol(), execution.plan.nodes, execution.plan.lsms, work, 100 * redone / committed,
-        counters.checkpoints, counters.rollbacks, counters.fossil_collections);
+        "{} on {} x {} LSMs: {}\noverhead {:.1f}%, {} checkpoints, {} rollbacks, {} fossil "
+        "collections\n",
+        execution.protocol(), execution.plan.nodes, execution.plan.lsms, work,
+        100 * redone / committed, counters.checkpoints, counters.rollbacks,
+        counters.fossil_collections);
 }
 
 }  // namespace
@@ -77,7 +88,8 @@ std::vector<std::pair<std::string, double>> further_estimates(const Measure& mea
     if (measure.stddev) estimates.emplace_back("stddev", *measure.stddev);
     if (measure.min) estimates.emplace_back("min", *measure.min);
     if (measure.max) estimates.emplace_back("max", *measure.max);
-    for (const auto& [p, value] : measure.quantiles) estimates.emplace_back("quantile_" + real_text(p), value);
+    for (const auto& [p, value] : measure.quantiles)
+        estimates.emplace_back("quantile_" + real_text(p), value);
     for (const auto& [from, to, share] : measure.frequency) {
         estimates.emplace_back(fmt::format("share_{}..{}", real_text(from), real_text(to)), share);
     }
