@@ -62,3 +62,7 @@ translator = static_library('hislang', translator_sources, dependencies: hitwarp
 translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
 subdir('tools')
 subdir('bench')
+# The demo does without the packages that only tests need.
+if cpp.has_header('doctest/doctest.h')
+  subdir('test')
+endif

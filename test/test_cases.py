@@ -63,7 +63,14 @@ def check_answers(report, text):
         assert word in report["stderr"]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.parent.name}/{case.stem}")
+def marked(case):
+    """Under a sanitizer only the cases that are short, and so quick."""
+    is_short = case.parent.name == "full" and "horizon" not in case.read_text()
+    return pytest.param(case, id=f"{case.parent.name}/{case.stem}",
+                        marks=[pytest.mark.sanitized] if is_short else [])
+
+
+@pytest.mark.parametrize("case", map(marked, CASES))
 def test_case(hitwarp, case):
     text = case.read_text()
     if errors := directives(text, r"error (\d+): (.*)"):

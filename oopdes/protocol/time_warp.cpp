@@ -29,7 +29,7 @@ void TimeWarp::initialize() {
     // A call or return within the unit that has just run needs none of the checks below.
     Event* event = lsm_.events.first();
     continues_ = checkpoint_ && lsm_.events.is_express(event) && event->role == Role::own &&
-                 lsm_.is_near(event->key.receiver);
+                 event->key.time < limit_.time && lsm_.is_near(event->key.receiver);
     if (continues_) {
         lsm_.events.remove_first(event);
         return event;

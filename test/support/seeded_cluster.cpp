@@ -1,0 +1,195 @@
+#include "test/support/seeded_cluster.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+#include <memory>
+#include <stdexcept>
+
+#include "oopdes/protocol/time_warp.hpp"
+
+namespace test {
+namespace {
+
+using namespace oopdes;
+using namespace oopdes::detail;
+
+struct Deaf final : Observer {
+    void write(Channel, std::string_view) override {}
+};
+
+// Mail stays in order between two LSMs, and in no other way.
+struct Wires {
+    Wires(std::size_t count, hitwarp::Random& chance)
+        : lsms(count), random(chance), queues(count * count), clocks(count, forever) {}
+
+    std::size_t lsms;
+    hitwarp::Random& random;
+    std::vector<std::deque<Mail>> queues;
+    std::vector<Time> clocks;
+    bool is_remote = random.draw(0.5);
+    double arrival_chance = random.uniform(0.05, 0.9);
+    double tick = random.draw(0.5) ? 1e-3 : 1e-5;  // a slow clock makes the batches short
+    double seconds = 1;
+};
+
+class Wire final : public Link {
+public:
+    Wire(Wires& wires, std::uint32_t self) : wires_(wires), self_(self) {}
+
+    void send(std::uint32_t to, Mail& mail) override {
+        wires_.clocks[to] = std::min(wires_.clocks[to], mail.earliest);
+        wires_.queues[to * wires_.lsms + self_].emplace_back().take_from(mail);
+    }
+
+    void receive(Mail& mail) override {
+        for (std::size_t from = 0; from < wires_.lsms; ++from) {
+            std::deque<Mail>& queue = wires_.queues[self_ * wires_.lsms + from];
+            // A wire is slow, but not narrow: a backlog comes all at once.
+            const bool is_burst = queue.size() > 8;
+            for (; !queue.empty() && (is_burst || wires_.random.draw(wires_.arrival_chance));
+                 queue.pop_front()) {
+                mail.take_from(queue.front());
+            }
+        }
+    }
+
+    void tell_clock(Time own) override { wires_.clocks[self_] = own; }
+
+    Time slowest_clock() const override {
+        Time slowest = wires_.is_remote ? -forever : forever;
+        for (std::size_t lsm = 0; lsm < wires_.lsms; ++lsm) {
+            if (lsm != self_) slowest = std::min(slowest, wires_.clocks[lsm]);
+        }
+        return slowest;
+    }
+
+    bool wait_briefly(Time) override { return wires_.random.draw(0.5); }
+    void sleep(Time) override {}
+    bool is_remote() const override { return wires_.is_remote; }
+    double seconds() override { return wires_.seconds += wires_.tick * wires_.random.unit(); }
+
+private:
+    Wires& wires_;
+    std::uint32_t self_;
+};
+
+struct Member {
+    Member(std::uint32_t index, World& world, const Mapping& mapping, const Plan& plan,
+           const Limits& limits, Wires& wires, Observer& observer)
+        : lsm(index, world, mapping, plan),
+          wire(wires, index),
+          protocol(lsm, mapping, plan, limits, wire, observer) {
+        const Lsm::Scope scope(lsm);
+        lsm.initialize(protocol);
+    }
+
+    Lsm lsm;
+    Wire wire;
+    TimeWarp protocol;
+    double pace = 1;
+    bool is_running = true;
+};
+
+std::string random_map(const World& world, std::uint32_t lsms, hitwarp::Random& random) {
+    std::string map = world.path(0) + "=0";
+    for (Id id = 0; id < world.size(); ++id) {
+        if (random.draw(0.7))
+            map += fmt::format(",{}={}", world.path(id), random.randint(0, lsms - 1));
+    }
+    return map;
+}
+
+void check_gvt(const Key& gvt, const Wires& wires) {
+    for (const std::deque<Mail>& queue : wires.queues) {
+        for (const Mail& mail : queue) {
+            mail.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {
+                if (envelope.key < gvt)
+                    throw std::logic_error("GVT has passed a message in flight");
+            });
+        }
+    }
+}
+
+std::string describe(const std::deque<Member>& members) {
+    std::string text;
+    for (const Member& member : members) {
+        const Event* next = member.lsm.events.first();
+        const Counters counters = member.protocol.conclusion().counters;
+        text += fmt::format("\n  GVT {}, next event at {}, {} events, {} rollbacks, {} rounds",
+                            member.protocol.gvt().time, next ? next->key.time : forever,
+                            counters.processed_events, counters.rollbacks, counters.gvt_rounds);
+    }
+    return text;
+}
+
+// Now and then the paces change, so that each LSM is far ahead at some time and far behind at
+// another.
+void interleave(std::deque<Member>& members, Wires& wires) {
+    constexpr std::uint64_t most_steps = 2'000'000;  // between two values of GVT
+    std::size_t running = members.size();
+    for (std::uint64_t steps = 0; running > 0; ++steps) {
+        if (steps > most_steps) throw std::logic_error("the run does not end:" + describe(members));
+        Member& member =
+            members[static_cast<std::size_t>(wires.random.randint(0, std::ssize(members) - 1))];
+        if (wires.random.draw(0.01)) member.pace = wires.random.draw(0.5) ? 1 : 0.05;
+        if (!member.is_running || !wires.random.draw(member.pace)) continue;
+        const Lsm::Scope scope(member.lsm);
+        const Key before = member.protocol.gvt();
+        member.is_running = member.protocol.step();
+        running -= member.is_running ? 0 : 1;
+        if (member.protocol.gvt() == before) continue;
+        check_gvt(member.protocol.gvt(), wires);
+        steps = 0;
+    }
+}
+
+}  // namespace
+
+Outcome SeededCluster::run(World& world, const Limits& limits, Observer& observer) {
+    const std::string map = plan_.map.empty() ? random_map(world, plan_.lsms, random_) : plan_.map;
+    const Mapping mapping = map_world(world, map, plan_.lsms);
+    Wires wires(plan_.lsms, random_);
+    Deaf deaf;
+    std::deque<Member> members;
+    for (const std::uint32_t lsm : mapping.active_lsms()) {
+        members.emplace_back(lsm, world, mapping, plan_, limits, wires, lsm == 0 ? observer : deaf);
+    }
+    interleave(members, wires);
+
+    Conclusion conclusion;
+    for (Member& member : members) {
+        Conclusion own = member.protocol.conclusion();
+        own.last_active = member.lsm.last_active();
+        conclusion.merge(own);
+    }
+    Outcome outcome;
+    outcome.ending = conclusion.ending(limits);
+    outcome.counters = conclusion.counters;
+    for (Member& member : members) member.lsm.collect_reports(outcome.ending, outcome.reports);
+    std::ranges::sort(outcome.reports);
+    return outcome;
+}
+
+Plan random_plan(std::uint64_t seed, const std::string& map) {
+    hitwarp::Random random(seed, "plan");
+    const auto interval = [&](std::int64_t most) {
+        return random.draw(0.3)
+                   ? std::nullopt
+                   : std::optional(static_cast<std::uint64_t>(random.randint(1, most)));
+    };
+    Plan plan;
+    plan.protocol = ProtocolName::timewarp;
+    plan.lsms = static_cast<std::uint32_t>(random.randint(2, 5));
+    plan.map = random.draw(0.7) ? map : random.draw(0.5) ? "scatter" : "auto";
+    plan.checkpoint_interval = interval(8);
+    plan.gvt_interval = interval(30);
+    if (random.draw(0.7))
+        plan.optimism = random.draw(0.5) ? 1e9 : static_cast<double>(random.randint(0, 4));
+    plan.cancellation = random.draw(0.5) ? Cancellation::lazy : Cancellation::aggressive;
+    plan.memory_limit = random.draw(0.2) ? 2000 : 200'000;
+    return plan;
+}
+
+}  // namespace test

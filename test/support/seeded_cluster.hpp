@@ -1,0 +1,30 @@
+// Time Warp on several LSMs in one thread. A seeded scheduler decides who runs and when mail
+// arrives, so that any failure replays from its seed. After every step it checks that no LSM's
+// GVT has passed a message that is still on its way.
+#pragma once
+
+#include <cstdint>
+
+#include "lib/random.hpp"
+#include "oopdes/kernel/plan.hpp"
+
+namespace test {
+
+class SeededCluster final : public oopdes::Engine {
+public:
+    // With `plan.map` empty, each simprocess goes to a random LSM or stays with its parent.
+    SeededCluster(oopdes::Plan plan, std::uint64_t seed)
+        : plan_(std::move(plan)), random_(seed, "cluster") {}
+
+    oopdes::Outcome run(oopdes::World& world, const oopdes::Limits& limits,
+                        oopdes::Observer& observer) override;
+
+private:
+    oopdes::Plan plan_;
+    hitwarp::Random random_;
+};
+
+// Any number of LSMs, any intervals, either cancellation, and now and then very little memory.
+oopdes::Plan random_plan(std::uint64_t seed, const std::string& map = "");
+
+}  // namespace test
