@@ -21,12 +21,20 @@ class Hitwarp:
 
     def __init__(self, folder):
         self.folder = folder
+        self.started = []
 
     def __call__(self, *arguments, **options):
         command = [str(PROGRAM), *map(str, arguments)]
         options.setdefault("cwd", self.folder)
         return subprocess.run(command, capture_output=True, text=True, errors="replace",
                               timeout=300, **options)
+
+    def start(self, *arguments, prefix=(), **options):
+        """Starts the command in the background. It is ended with the test."""
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        command = [*prefix, str(PROGRAM), *map(str, arguments)]
+        self.started.append(subprocess.Popen(command, cwd=self.folder, text=True, **options))
+        return self.started[-1]
 
     def write(self, text, name="model.hit"):
         path = self.folder / name
@@ -45,4 +53,8 @@ class Hitwarp:
 
 @pytest.fixture
 def hitwarp(tmp_path):
-    return Hitwarp(tmp_path)
+    command = Hitwarp(tmp_path)
+    yield command
+    for process in command.started:
+        process.kill()
+        process.wait()
