@@ -60,5 +60,6 @@ hitwarp_dep = declare_dependency(link_with: runtime, include_directories: root,
 
 translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
 translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
+subdir('models/examples')
 subdir('tools')
 subdir('bench')

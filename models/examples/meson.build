@@ -1,0 +1,1 @@
+executable('cluster', 'cluster.cpp', dependencies: [hitwarp_dep, jemalloc])
