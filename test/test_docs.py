@@ -1,0 +1,132 @@
+"""Runs the examples in the manual. What a fenced block means depends on its language:
+
+    hislang   with an EXPERIMENT: a model, whose first line is a comment with its file name
+    cpp       with a `main`: a program, named likewise. Otherwise a quotation from cluster.cpp
+    sh        a `hitwarp` command that names the latest model; without one it is simply run
+    output    lines that the latest command must print, in this order
+"""
+import json
+import re
+import shlex
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "docs" / f"{name}.md" for name in ["tutorial", "language", "statistics", "cpp"]]
+CLUSTER = ROOT / "models" / "examples" / "cluster.cpp"
+PARALLEL = [["--lsms", "2"], ["--nodes", "2", "--map", "scatter"], ["--verify-rollback"]]
+
+
+@dataclass
+class Example:
+    name: str
+    source: str
+    runs: list = field(default_factory=list)  # of (arguments, expected lines)
+
+
+def blocks_of(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.M | re.S)
+
+
+def is_complete(language, text):
+    return (language == "hislang" and "EXPERIMENT" in text
+            or language == "cpp" and "int main(" in text)
+
+
+def examples_of(page):
+    examples = []
+    for language, text in blocks_of(page):
+        if is_complete(language, text):
+            examples.append(Example(text.split()[1], text))
+        elif language == "sh":
+            program, *arguments = shlex.split(text)
+            assert program == "hitwarp" and examples[-1].name in arguments, text
+            examples[-1].runs.append((arguments, []))
+        elif language == "output":
+            latest = examples[-1]
+            latest.runs = latest.runs or [(["run", latest.name], [])]
+            latest.runs[-1][1].extend(text.splitlines())
+    return examples
+
+
+def each_example(suffix):
+    found = [e for page in PAGES for e in examples_of(page) if e.name.endswith(suffix)]
+    assert found
+    return pytest.mark.parametrize("example", found, ids=lambda example: example.name)
+
+
+def check_output(done, expected):
+    printed = done.stdout + done.stderr
+    assert done.returncode == int(any("error:" in line for line in expected)), printed
+    # A terminal mixes the two streams, so the order counts only within each.
+    streams = [[line.split() for line in text.splitlines()] for text in (done.stdout, done.stderr)]
+    for words in filter(None, map(str.split, expected)):
+        stream = next((lines for lines in streams if words in lines), None)
+        assert stream, f"'{' '.join(words)}' is missing from:\n{printed}"
+        del stream[:stream.index(words) + 1]
+
+
+def execute(*command):
+    return subprocess.run(command, capture_output=True, text=True, timeout=300)
+
+
+def compile_program(hitwarp, source):
+    """Uses the compiler and the flags that the build has for translated models."""
+    settings = (hitwarp.build / "tools" / "toolchain.hpp").read_text()
+    compiler = re.search(r'compiler = R"path\((.*)\)path"', settings)[1]
+    compile_flags, link_flags = (json.loads(f"[{words}]")
+                                 for words in re.findall(r"_arguments = \{(.*)\};", settings))
+    program = source.with_suffix("")
+    done = execute(compiler, *compile_flags, f"-I{ROOT}", source, hitwarp.build / "libhitwarp.a",
+                   *link_flags, "-o", program)
+    assert done.returncode == 0, done.stderr
+    return program
+
+
+@each_example(".hit")
+def test_model(hitwarp, example):
+    hitwarp.write(example.source, example.name)
+    assert example.runs, "the example shows no output"
+    for arguments, expected in example.runs:
+        check_output(hitwarp(*arguments), expected)
+
+
+@each_example(".cpp")
+def test_program(hitwarp, example):
+    program = compile_program(hitwarp, hitwarp.write(example.source, example.name))
+    [(_, expected)] = example.runs
+    for options in [[], *PARALLEL]:
+        check_output(execute(program, *options), expected)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_code_goes_unchecked(page):
+    for language, text in blocks_of(page):
+        if is_complete(language, text):
+            assert re.match(r"% \w+\.hit\n|// \w+\.cpp\n", text), text
+        elif language == "cpp":
+            assert text in CLUSTER.read_text()
+        elif language == "meson":
+            assert text in CLUSTER.with_name("meson.build").read_text()
+        else:
+            assert language in ["sh", "output", "text"], text
+
+
+def test_cluster(hitwarp):
+    def results(*options):
+        done = execute(hitwarp.build / "models" / "examples" / "cluster", "--format", "json",
+                       *options)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)["results"]
+
+    means = {m["stream"]: m["mean"] for m in results()[0]["measures"]}
+    assert means["throughput"] == pytest.approx(4, rel=0.02)
+    # The utilization law: a job moves 85 MB of input and three logs of 5 MB, at 1000 MB/s.
+    assert means["utilization"] == pytest.approx(4 * (85 + 3 * 5) / 1000, rel=0.025)
+
+    first = results("--until", "1000")
+    for options in PARALLEL:
+        assert results("--until", "1000", *options) == first, options
