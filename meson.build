@@ -58,6 +58,15 @@ runtime = static_library('hitwarp', sources, include_directories: root, dependen
 hitwarp_dep = declare_dependency(link_with: runtime, include_directories: root,
   compile_args: model_args, link_args: model_link_args, dependencies: libraries)
 
+# MPI is optional, and loaded only by a run that needs it.
+mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
+if mpi.found()
+  shared_module('hitwarp-mpi-' + meson.project_version(), 'oopdes/net/mpi_transport.cpp',
+    cpp_args: ['-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX'], include_directories: root,
+    dependencies: mpi, install: true)
+endif
+meson.add_install_script('tools/install_headers', get_option('includedir'))
+
 translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
 translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
 subdir('models/examples')

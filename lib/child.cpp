@@ -64,7 +64,8 @@ Child::Child(const Launch& launch) {
         if (getppid() != parent) _exit(127);
         if (launch.output >= 0) dup2(launch.output, STDOUT_FILENO);
         if (launch.errors >= 0) dup2(launch.errors, STDERR_FILENO);
-        execvpe(arguments[0], arguments.data(), environment.data());
+        if (launch.input >= 0) dup2(launch.input, STDIN_FILENO);
+        execvpe(launch.program ? launch.program : arguments[0], arguments.data(), environment.data());
         const int code = errno;
         _exit(write(writer.get(), &code, sizeof code) < 0 ? 126 : 127);
     }
@@ -103,7 +104,7 @@ int Child::wait() {
 }
 
 std::string own_executable() {
-    return std::filesystem::read_symlink("/proc/self/exe");
+    return std::filesystem::read_symlink(own_program);
 }
 
 std::string environment_variable(const char* name) {

@@ -17,6 +17,8 @@ public:
         std::vector<std::string> environment{};  // NAME=VALUE, added to ours
         int output = -1;                         // descriptors; -1 keeps ours
         int errors = -1;
+        int input = -1;
+        const char* program = nullptr;  // in place of the first argument
     };
 
     // A program that cannot be started is an environment error.
@@ -36,6 +38,8 @@ private:
     std::optional<int> status_;
 };
 
+// The running program, even if its file is gone or never had a name; and that name.
+inline constexpr const char* own_program = "/proc/self/exe";
 std::string own_executable();
 
 // The value of an environment variable; empty if it is not set.

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -56,9 +57,8 @@ void write_all(int descriptor, std::string_view text, const std::string& name) {
     }
 }
 
-void write_file(const std::string& path, std::string_view contents, bool executable) {
+void write_file(const std::string& path, std::string_view contents, unsigned mode) {
     namespace fs = std::filesystem;
-    const mode_t mode = executable ? 0777 : 0666;
     const std::string name = "'" + path + "'";
     std::error_code ignored;
     const fs::file_status status = fs::symlink_status(path, ignored);
@@ -74,6 +74,16 @@ void write_file(const std::string& path, std::string_view contents, bool executa
         unlink(draft.c_str());
         throw;
     }
+}
+
+bool make_private_folder(const std::string& path) {
+    std::error_code ignored;
+    std::filesystem::create_directories(std::filesystem::path(path).parent_path(), ignored);
+    mkdir(path.c_str(), 0700);
+    struct stat status{};
+    return lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode) &&
+           status.st_uid == geteuid() && (status.st_mode & 0077) == 0 &&
+           access(path.c_str(), W_OK) == 0;
 }
 
 bool same_file(const std::string& a, const std::string& b) {

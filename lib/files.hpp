@@ -13,12 +13,15 @@ inline constexpr std::size_t largest_text_file = std::size_t{64} << 20;
 std::string read_file(const std::string& path, std::size_t largest = largest_text_file);
 
 // Readers see the old contents or the new, never a part. Devices and pipes are written in place.
-void write_file(const std::string& path, std::string_view contents, bool executable = false);
+void write_file(const std::string& path, std::string_view contents, unsigned mode = 0666);
 
 // Writes everything, or throws an environment error that holds `name`.
 void write_all(int descriptor, std::string_view text, const std::string& name);
 
 bool same_file(const std::string& a, const std::string& b);
+
+// Makes the folder if need be. False unless it is this user's, and closed to all others.
+bool make_private_folder(const std::string& path);
 
 class Descriptor {
 public:

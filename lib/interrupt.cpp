@@ -4,13 +4,17 @@
 
 #include <atomic>
 #include <csignal>
-
-#include "lib/error.hpp"
+#include <cstdio>
+#include <mutex>
+#include <optional>
 
 namespace hitwarp {
 namespace {
 
 std::atomic<bool> interrupted = false;
+std::atomic<bool> has_reason = false;
+std::mutex reason_mutex;
+std::optional<Error> reason;
 
 void leave_now(int) {
     _exit(static_cast<int>(Status::interrupted));
@@ -33,8 +37,37 @@ void catch_interrupts() {
 }
 
 void check_interrupt() {
-    if (interrupted.load(std::memory_order_relaxed))
-        throw Error(Status::interrupted, "interrupted");
+    if (interrupted.load(std::memory_order_relaxed)) throw Error(Status::interrupted, "interrupted");
+    if (!has_reason.load(std::memory_order_relaxed)) return;
+    const std::scoped_lock lock(reason_mutex);
+    if (reason) throw Error(*reason);
 }
+
+void interrupt_with(const Error& error) {
+    const std::scoped_lock lock(reason_mutex);
+    reason = error;
+    has_reason = true;
+}
+
+void withdraw_interrupt() {
+    const std::scoped_lock lock(reason_mutex);
+    reason.reset();
+    has_reason = false;
+}
+
+void end_process(Status status, std::string_view message) {
+    if (!message.empty()) {
+        dprintf(STDERR_FILENO, "hitwarp: error: %.*s\n", static_cast<int>(message.size()),
+                message.data());
+    }
+    _exit(static_cast<int>(status));
+}
+
+Deadline::Deadline(double seconds, const char* message)
+    : thread_([=, done = done_.get_future()] {
+          if (done.wait_for(std::chrono::duration<double>(seconds)) == std::future_status::timeout) {
+              end_process(Status::environment, message);
+          }
+      }) {}
 
 }  // namespace hitwarp

@@ -1,6 +1,12 @@
 // Ctrl-C as a flag that long-running loops look at. Nothing here acts until a program asks for it.
 #pragma once
 
+#include <future>
+#include <string_view>
+#include <thread>
+
+#include "lib/error.hpp"
+
 namespace hitwarp {
 
 // After SIGINT or SIGTERM the program has two seconds to wind down; then it ends with status 130.
@@ -8,5 +14,25 @@ void catch_interrupts();
 
 // Throws an Error with Status::interrupted once a signal has come.
 void check_interrupt();
+
+// From any thread: `check_interrupt` is to throw this error, until it is withdrawn.
+void interrupt_with(const Error& error);
+void withdraw_interrupt();
+
+// The last resort when the main thread cannot be reached. An empty message is not printed.
+[[noreturn]] void end_process(Status status, std::string_view message);
+
+// Ends the process with an environment error if this scope lasts too long.
+class Deadline {
+public:
+    Deadline(double seconds, const char* message);
+    Deadline(const Deadline&) = delete;
+    Deadline& operator=(const Deadline&) = delete;
+    ~Deadline() { done_.set_value(); }
+
+private:
+    std::promise<void> done_;
+    std::jthread thread_;
+};
 
 }  // namespace hitwarp

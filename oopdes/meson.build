@@ -12,7 +12,8 @@ sources += files(
   'protocol/cancellation.cpp', 'protocol/commit.cpp', 'protocol/gvt.cpp', 'protocol/history.cpp',
   'protocol/line_merger.cpp', 'protocol/mail.cpp', 'protocol/sequential.cpp',
   'protocol/time_warp.cpp', 'protocol/tuner.cpp', 'protocol/verifier.cpp',
-  'net/cluster.cpp', 'net/node.cpp', 'net/switchboard.cpp', 'net/wire.cpp',
-  'net/zmq_transport.cpp',
+  'net/address.cpp', 'net/cluster.cpp', 'net/exchange.cpp', 'net/job.cpp', 'net/membership.cpp',
+  'net/mpi_loader.cpp', 'net/node.cpp', 'net/relay.cpp', 'net/roster.cpp', 'net/switchboard.cpp',
+  'net/watch.cpp', 'net/wire.cpp', 'net/zmq_transport.cpp',
   'run/console.cpp', 'run/options.cpp', 'run/program.cpp', 'run/session.cpp',
   'run/writer_csv.cpp', 'run/writer_json.cpp', 'run/writer_table.cpp')

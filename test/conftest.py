@@ -58,3 +58,12 @@ def hitwarp(tmp_path):
     for process in command.started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The prefix of an installation that has been moved to an awkward place."""
+    folder = tmp_path_factory.mktemp("installed")
+    subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", folder],
+                   check=True)
+    return next(folder.glob("**/bin")).parent.rename(folder / "it's \"here\", $now")

@@ -9,12 +9,10 @@
 #include <filesystem>
 #include <vector>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include "lib/child.hpp"
 #include "lib/error.hpp"
 #include "lib/files.hpp"
+#include "lib/hash.hpp"
 #include "lib/text.hpp"
 #include "tools/toolchain.hpp"
 
@@ -23,6 +21,7 @@ namespace {
 
 namespace fs = std::filesystem;
 using hitwarp::environment_variable;
+using hitwarp::hash_of;
 
 constexpr std::size_t most_cached_programs = 200;
 
@@ -60,29 +59,40 @@ std::vector<std::string> compiler_command() {
     return words;
 }
 
+struct Installation {
+    fs::path libraries;
+    fs::path headers;
+};
+
+// An installation is found from the command's own place, so it may be moved as a whole.
+Installation installation() {
+    const fs::path own = fs::path(hitwarp::own_executable()).parent_path();
+    const Installation in_build{own.parent_path(), toolchain::source_folder};
+    const Installation installed{(own / toolchain::libraries_from_command).lexically_normal(),
+                                 (own / toolchain::headers_from_command).lexically_normal()};
+    for (const Installation& choice : {installed, in_build}) {
+        if (fs::exists(choice.libraries / "libhitwarp.a") && fs::exists(choice.headers / "hit")) {
+            return choice;
+        }
+    }
+    hitwarp::environment_error(fmt::format("Hitwarp's library and headers are missing from '{}' and '{}'",
+                                           installed.libraries.string(), installed.headers.string()));
+}
+
 fs::path library() {
-    fs::path path =
-        fs::path(hitwarp::own_executable()).parent_path().parent_path() / "libhitwarp.a";
-    if (!fs::exists(path))
-        hitwarp::environment_error(fmt::format("Hitwarp's library '{}' is missing", path.string()));
-    return path;
+    return installation().libraries / "libhitwarp.a";
 }
 
 std::vector<fs::path> headers() {
     std::vector<fs::path> paths;
     for (const char* layer : {"lib", "oopdes", "hit", "models", "hislang/runtime"}) {
         for (const auto& entry :
-             fs::recursive_directory_iterator(fs::path(toolchain::include_folder) / layer)) {
+             fs::recursive_directory_iterator(installation().headers / layer)) {
             if (entry.path().extension() == ".hpp") paths.push_back(entry.path());
         }
     }
     std::ranges::sort(paths);
     return paths;
-}
-
-std::string hash_of(std::string_view bytes) {
-    const XXH128_hash_t hash = XXH3_128bits(bytes.data(), bytes.size());
-    return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
 }
 
 std::string cache_key(const std::string& cpp, const std::vector<std::string>& compiler) {
@@ -92,22 +102,12 @@ std::string cache_key(const std::string& cpp, const std::vector<std::string>& co
         fmt::format("{} {} {} {} {} {}", fmt::join(compiler, " "), fs::file_size(compiler[0]),
                     changed, fmt::join(toolchain::compile_arguments, " "),
                     fmt::join(toolchain::link_arguments, " "), hash_of(cpp));
-    all += hash_of(hitwarp::read_file(library(), SIZE_MAX));
+    all += library().string() + hash_of(hitwarp::read_file(library(), SIZE_MAX));
     for (const fs::path& header : headers()) all += hash_of(hitwarp::read_file(header));
     return hash_of(all);
 }
 
 // Programs from here are run, so nobody else may be able to put one in.
-bool make_private_folder(const fs::path& folder) {
-    std::error_code ignored;
-    fs::create_directories(folder.parent_path(), ignored);
-    mkdir(folder.c_str(), 0700);
-    struct stat status{};
-    return lstat(folder.c_str(), &status) == 0 && S_ISDIR(status.st_mode) &&
-           status.st_uid == geteuid() && (status.st_mode & 0077) == 0 &&
-           access(folder.c_str(), W_OK) == 0;
-}
-
 fs::path cache_folder() {
     std::vector<fs::path> choices;
     if (const std::string given = environment_variable("HITWARP_CACHE"); !given.empty()) {
@@ -119,7 +119,7 @@ fs::path cache_folder() {
         if (home.is_absolute()) choices.push_back(home / ".cache/hitwarp");
         choices.emplace_back(fmt::format("/tmp/hitwarp-{}", geteuid()));
     }
-    const auto usable = std::ranges::find_if(choices, make_private_folder);
+    const auto usable = std::ranges::find_if(choices, hitwarp::make_private_folder);
     if (usable != choices.end()) return *usable;
     hitwarp::environment_error(
         fmt::format("cannot use '{}' as a private cache for compiled models; name another folder "
@@ -162,8 +162,10 @@ void compile(const std::string& cpp, std::vector<std::string> command, const fs:
     hitwarp::write_file(workshop.file("model.cpp"), cpp);
     command.insert(command.end(), toolchain::compile_arguments.begin(),
                    toolchain::compile_arguments.end());
-    command.insert(command.end(), {"-I", toolchain::include_folder, workshop.file("model.cpp"),
+    command.insert(command.end(), {"-I", installation().headers, workshop.file("model.cpp"),
                                    library(), "-o", workshop.file("model")});
+    // That is where the program looks for the MPI module.
+    command.insert(command.end(), {"-Xlinker", "-rpath", "-Xlinker", installation().libraries});
     command.insert(command.end(), toolchain::link_arguments.begin(),
                    toolchain::link_arguments.end());
 

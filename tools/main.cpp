@@ -14,6 +14,7 @@
 #include "lib/interrupt.hpp"
 #include "lib/text.hpp"
 #include "models/builtin/builtin.hpp"
+#include "oopdes/net/job.hpp"
 #include "oopdes/run/options.hpp"
 #include "oopdes/run/writer.hpp"
 #include "tools/compiler.hpp"
@@ -29,6 +30,7 @@ const std::vector<oopdes::detail::Command> commands = {
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
     {"models", "List the built-in models and their parameters"},
+    {"node", "Serve as a node; run starts this through ssh"},
 };
 
 int list_models() {
@@ -100,7 +102,7 @@ int work_on_file(const Invocation& invocation) {
     if (command == "run") become(compiled_program(cpp), invocation);
     if (command == "build") {
         hitwarp::write_file(invocation.destination,
-                            hitwarp::read_file(compiled_program(cpp), SIZE_MAX), true);
+                            hitwarp::read_file(compiled_program(cpp), SIZE_MAX), 0777);
     } else if (invocation.destination.empty()) {
         hitwarp::write_all(STDOUT_FILENO, cpp, "the translation");
     } else {
@@ -132,6 +134,9 @@ int main(int argc, char** argv) {
     return hitwarp::exit_status_of([&] {
         const auto invocation = oopdes::detail::parse_command_line(argc, argv, tools::commands);
         if (!invocation) return 0;
+        if (invocation->command == "node") oopdes::detail::serve_job();
+        // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
+        setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
         return invocation->command == "run" ? tools::run(*invocation)
                                             : tools::work_on_file(*invocation);

@@ -7,11 +7,20 @@ else
   compile_arguments += '-fsanitize=' + sanitizer
 endif
 
+to_prefix = '.'
+foreach _ : get_option('bindir').split('/')
+  to_prefix = to_prefix / '..'
+endforeach
+libraries_from_command = to_prefix / get_option('libdir')
+
 configure_file(input: 'toolchain.hpp.in', output: 'toolchain.hpp', configuration: {
   'COMPILER': cpp.cmd_array()[-1],
-  'INCLUDE_FOLDER': meson.project_source_root(),
+  'SOURCE_FOLDER': meson.project_source_root(),
+  'LIBRARIES_FROM_COMMAND': libraries_from_command,
+  'HEADERS_FROM_COMMAND': to_prefix / get_option('includedir') / 'hitwarp',
   'COMPILE_ARGUMENTS': '"' + '", "'.join(compile_arguments) + '"',
   'LINK_ARGUMENTS': '"' + '", "'.join(link_arguments) + '"',
 })
 
-hitwarp = executable('hitwarp', 'compiler.cpp', 'main.cpp', dependencies: [translator_dep, jemalloc])
+hitwarp = executable('hitwarp', 'compiler.cpp', 'main.cpp', dependencies: [translator_dep, jemalloc],
+  build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

@@ -13,7 +13,7 @@ missing_packages() {
     done <tools/packages
 }
 
-# Usage: need_packages build [test] [lint]
+# Usage: need_packages build [test] [lint] [hosts]
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian; assuming that the packages of tools/packages are there." >&2

@@ -33,6 +33,8 @@ struct Plan {
     std::uint32_t instant_limit = default_instant_limit;  // events in one chain without delay
     bool trace = false;
     bool verify_rollback = false;
+
+    std::uint32_t lsms_in_use() const { return protocol == ProtocolName::sequential ? 1 : nodes * lsms; }
 };
 
 // When a run ends, unless a simprocess stops it or no event is left.
@@ -66,11 +68,11 @@ namespace detail {
 enum class Channel : std::uint8_t { output, trace };
 }
 
-// Hears what is committed, in the order of events, on the first node's calling thread.
+// Hears what is committed, in the order of events, on the first process's calling thread.
 class Observer {
 public:
     virtual ~Observer() = default;
-    virtual void write(detail::Channel channel, std::string_view line) = 0;
+    virtual void write(detail::Channel, std::string_view /*line*/) {}
     virtual void progress(Time, std::uint64_t /*committed events*/) {}
 };
 

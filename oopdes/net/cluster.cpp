@@ -1,205 +1,210 @@
+// The work of a cluster: collective calls and mail. See watch.cpp for its failures and its end.
 #include "oopdes/net/cluster.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>
-#include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
-#include <chrono>
-#include <random>
 
 #include "lib/interrupt.hpp"
-#include "lib/text.hpp"
+#include "oopdes/net/address.hpp"
 #include "oopdes/net/wire.hpp"
-#include "oopdes/net/zmq_transport.hpp"
 
 namespace oopdes::detail {
 namespace {
 
-// Holds "RANK TOKEN ADDRESS". Unlike arguments, the environment is hidden from other users.
-constexpr const char* invitation_variable = "HITWARP_NODE";
+using Parts = std::vector<std::pair<std::uint32_t, std::string>>;
 
-std::string make_token() {
-    std::random_device source;
-    return fmt::format("{:08x}{:08x}{:08x}{:08x}", source(), source(), source(), source());
+hitwarp::Error error_of(const wire::Failure& failure) {
+    return {static_cast<hitwarp::Status>(failure.status()), failure.message(),
+            std::bit_cast<hitwarp::Place>(failure.place())};
 }
 
 }  // namespace
 
-double wall_seconds() {
-    const auto now = std::chrono::steady_clock::now().time_since_epoch();
-    return std::chrono::duration<double>(now).count();
-}
-
-bool Cluster::is_started_node() {
-    return !hitwarp::environment_variable(invitation_variable).empty();
-}
-
-Cluster::Cluster(std::uint32_t size, const std::vector<std::string>& arguments)
-    : size_(size), transport_(make_zmq_transport()), sent_(size), received_(size), parts_(size) {
-    if (is_started_node()) {
-        join(hitwarp::environment_variable(invitation_variable));
-    } else {
-        start_nodes(arguments);
+Cluster::Cluster(const ClusterOptions& options, Roster roster, std::string fingerprint,
+                 const std::vector<std::string>& arguments)
+    : timeout_(options.timeout),
+      fingerprint_(std::move(fingerprint)),
+      membership_(options, std::move(roster), fingerprint_, arguments),
+      children_(membership_.roster().children(rank())),
+      descriptor_(membership_.transport().descriptor()),
+      exchange_(rank(), membership_.roster(), membership_.transport()) {
+    for (const std::uint32_t child : children_) exchange_.expect(child);
+    if (rank() != 0) {
+        exchange_.introduce(parent(), membership_.parent_address());
+        exchange_.expect(parent());
     }
-    const auto introduce = [&](const std::vector<std::string>& addresses) {
-        for (std::uint32_t node = 0; node < addresses.size(); ++node) {
-            transport_->introduce(node, addresses[node]);
-        }
-    };
-    const std::vector<std::string> gathered = gather(transport_->address());
-    introduce(gathered);
-    introduce(
-        hitwarp::Reader(broadcast(hitwarp::encode(gathered))).read<std::vector<std::string>>());
+    watcher_ = std::thread([this] { watch(); });
 }
 
-void Cluster::start_nodes(const std::vector<std::string>& arguments) {
-    token_ = make_token();
-    hitwarp::Child::Launch launch{arguments};
-    launch.arguments[0] = hitwarp::own_executable();
-    for (std::uint32_t node = 1; node < size_; ++node) {
-        launch.environment = {
-            fmt::format("{}={} {} {}", invitation_variable, node, token_, transport_->address())};
-        children_.push_back(std::make_unique<hitwarp::Child>(launch));
+void Cluster::assemble() {
+    if (membership_.parent_fingerprint() != fingerprint_) {
+        hitwarp::environment_error(fmt::format(
+            "{} has another model, another build of it, or other options than {}", host_name(),
+            roster().name(parent())));
     }
-}
-
-void Cluster::join(const std::string& invitation) {
-    const auto words = hitwarp::split(invitation, " ");
-    const std::int64_t rank = hitwarp::parse_integer(words[0]).value_or(0);
-    if (words.size() != 3 || rank < 1 || rank >= size_) {
-        hitwarp::usage_error(
-            fmt::format("{} is for Hitwarp's own use; unset it", invitation_variable));
-    }
-    rank_ = static_cast<std::uint32_t>(rank);
-    token_ = words[1];
-    transport_->introduce(0, std::string(words[2]));
-}
-
-void Cluster::send_frame(std::uint32_t node, wire::Frame& frame) {
+    const std::string own = hitwarp::encode(membership_.transport().address(), host_name());
+    const std::vector<std::string> gathered = gather(own);
+    membership_.withdraw_invitations();
+    const std::string table = broadcast(hitwarp::encode(gathered));
     const std::scoped_lock lock(mutex_);
-    frame.set_token(token_);
-    frame.set_from_node(rank_);
-    frame.set_sequence(++sent_[node]);
-    frame.set_run(run_);
-    if (frame.ByteSizeLong() > largest_frame) {
-        hitwarp::environment_error("more than 1 GB is to go to another node at once");
-    }
-    transport_->send(node, frame.SerializeAsString());
-}
-
-void Cluster::send(std::uint32_t node, std::uint32_t to_lsm, const Mail& mail) {
-    wire::Frame frame;
-    frame.mutable_mail()->set_to_lsm(to_lsm);
-    pack(mail, *frame.mutable_mail());
-    send_frame(node, frame);
-}
-
-void Cluster::send_part(std::uint32_t node, std::string part) {
-    wire::Frame frame;
-    frame.set_part(std::move(part));
-    send_frame(node, frame);
-}
-
-void Cluster::take(const wire::Frame& frame) {
-    const std::uint32_t node = frame.from_node();
-    if (frame.sequence() != ++received_[node]) {
-        hitwarp::environment_error(fmt::format("a frame from node {} was lost", node));
-    }
-    if (frame.has_failure()) {
-        const wire::Failure& failure = frame.failure();
-        const auto status = static_cast<hitwarp::Status>(failure.status());
-        const bool is_local = status != hitwarp::Status::model && status != hitwarp::Status::usage;
-        throw hitwarp::Error(is_local ? hitwarp::Status::environment : status,
-                             (is_local ? fmt::format("node {}: ", node) : "") + failure.message(),
-                             std::bit_cast<hitwarp::Place>(failure.place()));
-    }
-    if (frame.has_part()) parts_[node].push_back(frame.part());
-    if (frame.has_mail() && frame.run() == run_) {
-        mail_.emplace_back(frame.mail().to_lsm(), unpack(frame.mail()));
+    std::uint32_t other = 0;
+    for (const std::string& entry : hitwarp::Reader(table).read<std::vector<std::string>>()) {
+        hitwarp::Reader reader(entry);
+        exchange_.introduce(other, reader.read<std::string>());
+        std::string& host = membership_.roster().members.at(other++).host;
+        if (host.empty() && roster().launcher != Launcher::local) reader.read_into(host);
     }
 }
 
-// What does not come from a node of this run is ignored.
-void Cluster::receive_frames() {
-    while (const std::optional<std::string> bytes = transport_->receive()) {
-        wire::Frame frame;
-        if (frame.ParseFromString(*bytes) && frame.token() == token_ && frame.from_node() < size_) {
-            take(frame);
-        }
-    }
-    check_children();
+void Cluster::send(std::uint32_t to, const wire::Letter& letter) {
+    exchange_.send(to, letter.SerializeAsString());
 }
 
-void Cluster::check_children() {
-    const double now = wall_seconds();
-    if (now < next_check_) return;
-    next_check_ = now + 0.05;
-    for (std::size_t i = 0; i < children_.size(); ++i) {
-        const std::optional<int> status = children_[i]->poll();
-        if (!status) continue;
-        hitwarp::environment_error(
-            *status > 128 ? fmt::format("node {} was ended by signal {}", i + 1, *status - 128)
-                          : fmt::format("node {} ended early, with status {}", i + 1, *status));
+bool Cluster::try_send(std::uint32_t rank, std::uint32_t to_lsm, const Mail& mail) {
+    const std::scoped_lock lock(mutex_);
+    if (!exchange_.has_room(rank)) receive_letters();
+    if (!exchange_.has_room(rank)) return false;
+    wire::Letter letter;
+    letter.mutable_mail()->set_run(run_);
+    letter.mutable_mail()->set_to_lsm(to_lsm);
+    pack(mail, *letter.mutable_mail());
+    if (!dismissal_) send(rank, letter);
+    return true;
+}
+
+void Cluster::send_part(std::uint32_t to, const std::string& part) {
+    wire::Letter letter;
+    letter.set_part(part);
+    const std::scoped_lock lock(mutex_);
+    send(to, letter);
+}
+
+void Cluster::take(const Exchange::Letter& received) {
+    const auto& [from, bytes] = received;
+    const auto require = [&, from = from](bool is_sound) {
+        if (!is_sound) hitwarp::environment_error(roster().name(from) + " has sent a malformed frame");
+    };
+    wire::Letter letter;
+    require(letter.ParseFromString(bytes));
+    if (letter.has_mail() && letter.mail().run() == run_ && mapping_) {
+        std::optional<Mail> mail = unpack(letter.mail(), *mapping_);
+        require(mail.has_value());
+        mail_.push_back({from, bytes.size(), letter.mail().to_lsm(), std::move(*mail)});
+        return;
+    }
+    exchange_.note_consumed(from, bytes.size());
+    if (letter.has_part()) inlets_[from].parts.push_back(letter.part());
+    if (letter.has_dismissal()) pass_on_dismissal(letter.dismissal().all_are_alive());
+    if (letter.has_failure()) {
+        inlets_[from].failure = error_of(letter.failure());
+        if (letter.failure().is_urgent()) fail(*inlets_[from].failure, true);
+    }
+}
+
+void Cluster::receive_letters() {
+    try {
+        while (const std::optional<Exchange::Letter> letter = exchange_.receive()) take(*letter);
+    } catch (const std::exception& problem) {
+        fail({hitwarp::Status::environment, problem.what()}, true);
     }
 }
 
 void Cluster::poll(hitwarp::FunctionRef<void(std::uint32_t, Mail&)> deliver) {
     const std::scoped_lock lock(mutex_);
-    receive_frames();
-    for (auto& [lsm, mail] : mail_) deliver(lsm, mail);
+    receive_letters();
+    for (Delivery& delivery : mail_) {
+        deliver(delivery.to_lsm, delivery.mail);
+        exchange_.note_consumed(delivery.from, delivery.bytes);
+    }
     mail_.clear();
 }
 
-std::string Cluster::await_part(std::uint32_t node) {
-    for (receive_frames(); parts_[node].empty(); receive_frames()) {
-        hitwarp::check_interrupt();
-        pollfd inlet{transport_->descriptor(), POLLIN, 0};
-        ::poll(&inlet, 1, 50);
+void Cluster::wait(int bell) const {
+    hitwarp::check_interrupt();
+    nap(bell);
+}
+
+// The watcher may take what comes meanwhile, so even with a descriptor the wait is short.
+void Cluster::nap(int bell) const {
+    std::array<pollfd, 2> sources{{{descriptor_, POLLIN, 0}, {bell, POLLIN, 0}}};
+    const timespec longest{0, descriptor_ < 0 ? 50'000 : 5'000'000};
+    ppoll(sources.data(), sources.size(), &longest, nullptr);
+}
+
+std::string Cluster::await_part(std::uint32_t from) {
+    for (;; wait()) {
+        const std::scoped_lock lock(mutex_);
+        receive_letters();
+        Inlet& inlet = inlets_[from];
+        if (inlet.parts.empty() && inlet.failure) throw hitwarp::Error(*inlet.failure);
+        if (inlet.parts.empty()) continue;
+        std::string part = std::move(inlet.parts.front());
+        inlet.parts.pop_front();
+        return part;
     }
-    std::string part = std::move(parts_[node].front());
-    parts_[node].pop_front();
-    return part;
 }
 
 std::vector<std::string> Cluster::gather(std::string part) {
-    std::vector<std::string> parts;
-    if (rank_ != 0) {
-        send_part(0, std::move(part));
-        return parts;
+    Parts parts;
+    parts.emplace_back(rank(), std::move(part));
+    for (const std::uint32_t child : children_) {
+        std::ranges::move(hitwarp::Reader(await_part(child)).read<Parts>(),
+                          std::back_inserter(parts));
     }
-    parts.push_back(std::move(part));
-    for (std::uint32_t node = 1; node < size_; ++node) parts.push_back(await_part(node));
-    return parts;
+    std::vector<std::string> by_rank;
+    if (rank() != 0) {
+        send_part(parent(), hitwarp::encode(parts));
+        return by_rank;
+    }
+    by_rank.resize(roster().size());
+    for (auto& [from, bytes] : parts) by_rank.at(from) = std::move(bytes);
+    return by_rank;
 }
 
 std::string Cluster::broadcast(std::string part) {
-    if (rank_ != 0) return await_part(0);
-    for (std::uint32_t node = 1; node < size_; ++node) send_part(node, part);
+    if (rank() != 0) part = await_part(parent());
+    for (const std::uint32_t child : children_) send_part(child, part);
     return part;
 }
 
-void Cluster::begin_run() {
-    ++run_;
+void Cluster::take_part(const Mapping& mapping, const std::string& world_fingerprint,
+                        hitwarp::FunctionRef<void()> simulate) {
+    try {
+        begin_run(mapping, world_fingerprint);
+        has_failed_in_run_ = true;  // unless it returns
+        simulate();
+        has_failed_in_run_ = false;
+    } catch (...) {
+        end_run();
+        throw;
+    }
+    end_run();
+}
+
+void Cluster::begin_run(const Mapping& mapping, const std::string& world_fingerprint) {
+    {
+        const std::scoped_lock lock(mutex_);
+        ++run_;
+        mapping_ = &mapping;
+    }
+    const std::vector<std::string> worlds = gather(world_fingerprint);
+    for (std::uint32_t other = 1; other < worlds.size(); ++other) {
+        if (worlds[other] == world_fingerprint) continue;
+        hitwarp::environment_error(fmt::format("{} has built another model than {}",
+                                               roster().name(other), roster().name(0)));
+    }
+    broadcast({});
+}
+
+void Cluster::end_run() {
+    const std::scoped_lock lock(mutex_);
+    mapping_ = nullptr;
+    for (const Delivery& delivery : mail_) exchange_.note_consumed(delivery.from, delivery.bytes);
     mail_.clear();
-    gather({});
-    broadcast({});
-}
-
-void Cluster::fail(const hitwarp::Error& error) {
-    wire::Frame frame;
-    frame.mutable_failure()->set_status(static_cast<std::uint32_t>(error.status()));
-    frame.mutable_failure()->set_message(error.what());
-    frame.mutable_failure()->set_place(std::bit_cast<std::uint64_t>(error.place()));
-    send_frame(0, frame);
-    for (;;) pause();
-}
-
-void Cluster::disband() {
-    gather({});
-    const std::vector<std::unique_ptr<hitwarp::Child>> leaving = std::exchange(children_, {});
-    broadcast({});
-    for (const auto& child : leaving) child->wait();
 }
 
 }  // namespace oopdes::detail

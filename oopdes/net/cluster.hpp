@@ -1,83 +1,124 @@
-// The nodes of one program. The process that the user started is node 0; it starts the others as
-// copies of itself, watches them, and ends them. Every node runs the same code and makes the same
-// calls to `gather`, `broadcast` and `begin_run` in the same order.
+// The processes of one program, seen from one of them. Every process runs the same code and makes
+// the same calls to `gather`, `broadcast` and `take_part` in the same order; these go along the
+// roster's tree.
+//
+// A thread of its own keeps watch, so a busy process still answers. A failure travels up the tree
+// to rank 0, where `check_interrupt` throws it, and rank 0 then dismisses everyone.
 #pragma once
 
+#include <condition_variable>
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
-#include <utility>
+#include <thread>
 #include <vector>
 
-#include "lib/child.hpp"
+#include "lib/error.hpp"
 #include "lib/function_ref.hpp"
-#include "oopdes/net/transport.hpp"
+#include "oopdes/kernel/mapping.hpp"
+#include "oopdes/net/exchange.hpp"
+#include "oopdes/net/membership.hpp"
 #include "oopdes/protocol/mail.hpp"
 
 namespace oopdes::wire {
-class Frame;
+class Letter;
 }
 
 namespace oopdes::detail {
 
 class Cluster {
 public:
-    // Whether this process was started by a node 0.
-    static bool is_started_node();
+    // Processes whose fingerprints differ refuse to work together.
+    Cluster(const ClusterOptions& options, Roster roster, std::string fingerprint,
+            const std::vector<std::string>& arguments);
+    Cluster(const Cluster&) = delete;
+    Cluster& operator=(const Cluster&) = delete;
+    ~Cluster();
 
-    // Returns once all nodes know each other. `arguments` are this program's own.
-    Cluster(std::uint32_t size, const std::vector<std::string>& arguments);
+    // Returns once all processes know each other. Call it first.
+    void assemble();
 
-    std::uint32_t rank() const { return rank_; }
-    std::uint32_t size() const { return size_; }
+    std::uint32_t rank() const { return membership_.rank(); }
+    const Roster& roster() const { return membership_.roster(); }
 
-    // Node 0 gets every node's part, by rank; the others get nothing.
+    // Rank 0 gets every process's part, by rank; the others get nothing.
     std::vector<std::string> gather(std::string part);
 
-    // Every node gets node 0's part.
+    // Every process gets rank 0's part.
     std::string broadcast(std::string part);
 
-    // Waits for all nodes. Mail of earlier runs is dropped from here on.
-    void begin_run();
+    // Waits for all processes, which must have built equal worlds, and then calls `simulate`.
+    // Mail passes only meanwhile.
+    void take_part(const Mapping& mapping, const std::string& world_fingerprint,
+                   hitwarp::FunctionRef<void()> simulate);
 
-    // Any thread may call these two. `poll` throws if a node has failed.
-    void send(std::uint32_t node, std::uint32_t to_lsm, const Mail& mail);
+    // Any thread may call these. A receiver that is too far behind takes no mail.
+    bool try_send(std::uint32_t rank, std::uint32_t to_lsm, const Mail& mail);
     void poll(hitwarp::FunctionRef<void(std::uint32_t to_lsm, Mail&)> deliver);
-    int descriptor() const { return transport_->descriptor(); }
 
-    // For the other nodes: tells node 0, and waits to be ended by it.
-    [[noreturn]] void fail(const hitwarp::Error& error);
+    // Waits for a moment, or until something comes or `bell` is readable.
+    void wait(int bell = -1) const;
 
-    // Lets the other nodes end by themselves.
-    void disband();
+    // The end for rank 0: after `gather`, or after an error. It tells the others to end.
+    void dismiss(bool all_are_alive);
+
+    // The end for the others: they report an error, if they have one, and wait to be dismissed.
+    void leave(const hitwarp::Error* error);
 
 private:
-    void start_nodes(const std::vector<std::string>& arguments);
-    void join(const std::string& invitation);
-    void send_frame(std::uint32_t node, wire::Frame& frame);
-    void send_part(std::uint32_t node, std::string part);
-    std::string await_part(std::uint32_t node);
-    void receive_frames();
-    void take(const wire::Frame& frame);
-    void check_children();
+    struct Delivery {
+        std::uint32_t from;
+        std::size_t bytes;
+        std::uint32_t to_lsm;
+        Mail mail;
+    };
+    struct Inlet {
+        std::deque<std::string> parts;
+        std::optional<hitwarp::Error> failure;  // comes after the parts
+    };
 
-    std::uint32_t rank_ = 0;
-    std::uint32_t size_;
-    std::string token_;
-    std::uint64_t run_ = 0;
+    // cluster.cpp
+    std::uint32_t parent() const { return roster().members[rank()].parent; }
+    void send(std::uint32_t to, const wire::Letter& letter);
+    void send_part(std::uint32_t to, const std::string& part);
+    std::string await_part(std::uint32_t from);
+    void begin_run(const Mapping& mapping, const std::string& world_fingerprint);
+    void end_run();
+    void nap(int bell = -1) const;
+    void receive_letters();
+    void take(const Exchange::Letter& letter);
+
+    // watch.cpp
+    void watch();
+    void check_health(double seconds);
+    void fail(const hitwarp::Error& error, bool is_urgent);
+    void pass_on_dismissal(bool all_are_alive);
+    void wind_down();
+
+    const double timeout_;
+    const std::string fingerprint_;
+    Membership membership_;
+    const std::vector<std::uint32_t> children_;
+    const int descriptor_;
+
     std::mutex mutex_;
-    std::unique_ptr<Transport> transport_;
-    std::vector<std::uint64_t> sent_;  // frames, by node
-    std::vector<std::uint64_t> received_;
-    std::vector<std::deque<std::string>> parts_;
-    std::vector<std::pair<std::uint32_t, Mail>> mail_;
-    std::vector<std::unique_ptr<hitwarp::Child>> children_;
-    double next_check_ = 0;
-};
+    Exchange exchange_;
+    std::map<std::uint32_t, Inlet> inlets_;
+    std::vector<Delivery> mail_;
+    std::uint64_t run_ = 0;
+    const Mapping* mapping_ = nullptr;  // during a run
+    bool has_failed_in_run_ = false;
 
-// A steady clock.
-double wall_seconds();
+    std::optional<hitwarp::Error> failure_;
+    std::optional<bool> dismissal_;  // whether all are alive
+    double ending_for_ = 0;          // seconds since either
+    bool is_winding_down_ = false;
+    std::condition_variable wake_watcher_;
+    std::thread watcher_;
+};
 
 }  // namespace oopdes::detail

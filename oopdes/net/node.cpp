@@ -7,6 +7,8 @@
 #include <memory>
 #include <thread>
 
+#include "lib/hash.hpp"
+#include "oopdes/net/relay.hpp"
 #include "oopdes/net/switchboard.hpp"
 #include "oopdes/protocol/sequential.hpp"
 #include "oopdes/protocol/time_warp.hpp"
@@ -16,10 +18,6 @@ namespace oopdes::detail {
 namespace {
 
 using Reports = decltype(Outcome::reports);
-
-struct Deaf final : Observer {
-    void write(Channel, std::string_view) override {}
-};
 
 // getrusage would include the peak of the program that this process was before its exec.
 std::size_t peak_memory() {
@@ -34,16 +32,17 @@ std::size_t peak_memory() {
 // One run on this node.
 class Run {
 public:
-    Run(const Plan& plan, Cluster* cluster, World& world, const Limits& limits, Observer& observer)
+    Run(const Plan& plan, Cluster* cluster, World& world, const Mapping& mapping,
+        const Limits& limits)
         : plan_(plan),
           limits_(limits),
-          observer_(observer),
           world_(world),
-          mapping_(map_world(world, plan.map, plan.nodes * plan.lsms)),
+          mapping_(mapping),
           board_(mapping_.active_lsms(), plan.lsms, cluster),
           workers_(board_.locals().size()) {}
 
-    Conclusion simulate() {
+    Conclusion simulate(Observer& observer) {
+        observer_ = &observer;
         {
             std::vector<std::jthread> threads;
             try {
@@ -77,7 +76,7 @@ private:
     };
 
     std::unique_ptr<Protocol> make_protocol(Lsm& lsm, Link& link) {
-        Observer& observer = lsm.index() == 0 ? observer_ : deaf_;
+        Observer& observer = lsm.index() == 0 ? *observer_ : deaf_;
         if (plan_.verify_rollback) return std::make_unique<Verifier>(lsm, limits_, observer);
         if (plan_.protocol == ProtocolName::sequential) {
             return std::make_unique<Sequential>(lsm, limits_, observer);
@@ -108,13 +107,31 @@ private:
 
     const Plan& plan_;
     const Limits& limits_;
-    Observer& observer_;
-    Deaf deaf_;
+    Observer* observer_ = nullptr;
+    Observer deaf_;
     World& world_;
-    Mapping mapping_;
+    const Mapping& mapping_;
     Switchboard board_;
     std::vector<Worker> workers_;
 };
+
+std::string fingerprint(const World& world, const Limits& limits) {
+    std::string all = hitwarp::encode(world.seed(), limits.until);
+    for (Id id = 0; id < world.size(); ++id) all += hitwarp::encode(world.path(id));
+    return hitwarp::hash_of(all);
+}
+
+Conclusion simulate_share(Run& run, Cluster& cluster, Observer& observer) {
+    if (cluster.roster().first_node() == 0) return run.simulate(observer);
+    if (cluster.rank() == 0) {
+        hear_relay(cluster, observer);
+        return {};
+    }
+    Relay relay(cluster);
+    Conclusion conclusion = run.simulate(relay);
+    if (cluster.rank() == 1) relay.close();
+    return conclusion;
+}
 
 Conclusion agree(Cluster& cluster, const Conclusion& own) {
     Conclusion all;
@@ -138,14 +155,22 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 }  // namespace
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
-    Run run(plan_, cluster_, world, limits, observer);
-    if (cluster_) cluster_->begin_run();
-    const double start = wall_seconds();
-    Conclusion conclusion = run.simulate();
-    if (cluster_) conclusion = agree(*cluster_, conclusion);
+    const Mapping mapping = map_world(world, plan_.map, plan_.lsms_in_use());
+    Run run(plan_, cluster_, world, mapping, limits);
+    Conclusion conclusion;
+    double start = hitwarp::wall_seconds();
+    if (cluster_) {
+        cluster_->take_part(mapping, fingerprint(world, limits), [&] {
+            start = hitwarp::wall_seconds();
+            conclusion = simulate_share(run, *cluster_, observer);
+        });
+        conclusion = agree(*cluster_, conclusion);
+    } else {
+        conclusion = run.simulate(observer);
+    }
 
     Outcome outcome;
-    outcome.seconds = wall_seconds() - start;
+    outcome.seconds = hitwarp::wall_seconds() - start;
     outcome.ending = conclusion.ending(limits);
     outcome.counters = conclusion.counters;
     outcome.reports = run.reports(outcome.ending);

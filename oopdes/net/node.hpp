@@ -9,7 +9,7 @@ class Cluster;
 
 class Node final : public Engine {
 public:
-    // With a cluster, only node 0 gets the reports and hears the output.
+    // With a cluster, only rank 0 gets the reports and hears the output.
     explicit Node(Plan plan, Cluster* cluster = nullptr)
         : plan_(std::move(plan)), cluster_(cluster) {}
 

@@ -5,12 +5,13 @@
 #include <sys/eventfd.h>
 
 #include <algorithm>
-#include <array>
 
 #include "lib/interrupt.hpp"
 
 namespace oopdes::detail {
 namespace {
+
+using hitwarp::wall_seconds;
 
 // Each use of the network is a system call and wakes a thread of the transport.
 constexpr double seconds_between_frames = 100e-6;
@@ -43,7 +44,7 @@ void Switchboard::SpinLock::lock() {
 
 Switchboard::Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t lsms_per_node,
                          Cluster* cluster)
-    : first_(cluster ? cluster->rank() * lsms_per_node : 0),
+    : first_((cluster ? cluster->rank() - cluster->roster().first_node() : 0) * lsms_per_node),
       mailboxes_(lsms_per_node),
       cluster_(cluster) {
     for (const std::uint32_t lsm : active) {
@@ -102,7 +103,14 @@ void Switchboard::Port::send(std::uint32_t to, Mail& mail) {
 void Switchboard::Port::flush() {
     if (held_.empty()) return;
     for (const auto& [to, mail] : held_) {
-        board_.cluster_->send(to / static_cast<std::uint32_t>(board_.mailboxes_.size()), to, mail);
+        const auto node = to / static_cast<std::uint32_t>(board_.mailboxes_.size());
+        Cluster& cluster = *board_.cluster_;
+        // Taking mail meanwhile keeps two senders from waiting for each other.
+        while (!cluster.try_send(node + cluster.roster().first_node(), to, mail)) {
+            if (board_.aborted_) throw Aborted{};
+            poll_network();
+            cluster.wait();
+        }
     }
     held_.clear();
     next_flush_ = wall_seconds() + seconds_between_frames;
@@ -115,7 +123,7 @@ void Switchboard::Port::poll_network() {
 void Switchboard::Port::receive(Mail& mail) {
     hitwarp::check_interrupt();
     if (board_.aborted_.load(std::memory_order_relaxed)) throw Aborted{};
-    if (board_.cluster_) {
+    if (board_.is_remote_) {
         const double now = wall_seconds();
         if (now >= next_flush_) flush();
         if (now >= next_poll_) {
@@ -180,11 +188,14 @@ void Switchboard::Port::sleep(Time clock) {
     own_.awaited.store(clock, std::memory_order_relaxed);
     own_.asleep = true;
     if (!is_ready(clock)) {
-        const int network = board_.is_remote_ ? board_.cluster_->descriptor() : -1;
-        std::array<pollfd, 2> sources{{{own_.bell.get(), POLLIN, 0}, {network, POLLIN, 0}}};
-        poll(sources.data(), sources.size(), 5);
+        pollfd bell{own_.bell.get(), POLLIN, 0};
+        if (board_.is_remote_) {
+            board_.cluster_->wait(bell.fd);
+        } else {
+            poll(&bell, 1, 5);
+        }
         eventfd_t rings = 0;
-        if (sources[0].revents != 0) eventfd_read(own_.bell.get(), &rings);
+        eventfd_read(bell.fd, &rings);
     }
     own_.asleep = false;
     own_.awaited.store(forever, std::memory_order_relaxed);

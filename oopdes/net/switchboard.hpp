@@ -7,6 +7,7 @@
 #include <mutex>
 #include <vector>
 
+#include "lib/clock.hpp"
 #include "lib/files.hpp"
 #include "oopdes/net/cluster.hpp"
 #include "oopdes/protocol/mail.hpp"
@@ -76,7 +77,7 @@ public:
     bool wait_briefly(Time clock) override;
     void sleep(Time clock) override;
     bool is_remote() const override { return board_.is_remote_; }
-    double seconds() override { return wall_seconds(); }
+    double seconds() override { return hitwarp::wall_seconds(); }
 
     // Sends what is held back for other nodes.
     void flush();

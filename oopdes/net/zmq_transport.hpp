@@ -1,4 +1,4 @@
-// ZeroMQ over TCP on the loopback interface.
+// ZeroMQ over TCP. Only processes that know the run's secret can connect.
 #pragma once
 
 #include <memory>
@@ -7,6 +7,19 @@
 
 namespace oopdes::detail {
 
-std::unique_ptr<Transport> make_zmq_transport();
+struct ZmqSettings {
+    std::string secret;
+    bool encrypts = false;         // needless on loopback, which no other user can listen to
+    std::string host;              // the address that others are told
+    bool listens_on_all = false;   // rather than on that address alone
+    std::uint16_t first_port = 0;  // 0 for any
+    std::uint16_t last_port = 0;
+};
+
+// A new CURVE secret key.
+std::string make_secret();
+
+// Its address has the form "host:port".
+std::unique_ptr<Transport> make_zmq_transport(const ZmqSettings& settings);
 
 }  // namespace oopdes::detail

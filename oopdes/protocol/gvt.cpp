@@ -4,96 +4,111 @@
 
 namespace oopdes::detail {
 
-using Type = Control::Type;
-
 Gvt::Gvt(std::uint32_t self, std::vector<std::uint32_t> ring, Outbox& outbox, Client& client)
-    : self_(self),
-      ring_(std::move(ring)),
+    : ring_(std::move(ring)),
+      self_(position_of(self)),
+      tree_(static_cast<std::uint32_t>(ring_.size())),
       outbox_(outbox),
       client_(client),
-      sent_(ring_.back() + 1),
-      totals_(ring_.back() + 1) {}
+      sent_(ring_.back() + 1) {}
 
-void Gvt::send(std::uint32_t to, Control control) {
-    if (to == self_) {
-        receive(control);
-    } else {
-        outbox_.to(to).controls.push_back(std::move(control));
-    }
+std::uint32_t Gvt::position_of(std::uint32_t lsm) const {
+    return static_cast<std::uint32_t>(std::ranges::lower_bound(ring_, lsm) - ring_.begin());
 }
 
-// The own copy comes last, because handling it may send the next step.
-void Gvt::broadcast(const Control& control) {
-    for (const std::uint32_t lsm : ring_) {
-        if (lsm != self_) send(lsm, control);
-    }
-    receive(control);
-}
-
-void Gvt::start() {
-    broadcast({.type = Type::start, .round = finished_ + 1});
+template <class... T>
+void Gvt::send(std::uint32_t to, Step step, const T&... values) {
+    outbox_.to(ring_[to]).controls.push_back(
+        {Topic::gvt, ring_[self_], hitwarp::encode(step, values...)});
 }
 
 void Gvt::receive(const Control& control) {
-    switch (control.type) {
-        case Type::start: on_start(); break;
-        case Type::acknowledge: on_acknowledge(control); break;
-        case Type::stop:
-            expected_ = control.counts.at(0).messages;
+    hitwarp::Reader reader(control.bytes);
+    switch (reader.read<Step>()) {
+        case Step::start: start(); break;
+        case Step::acknowledge:
+            for (const Count& count : reader.read<Counts>()) counts_.push_back(count);
+            --awaited_;
+            acknowledge_if_due();
+            break;
+        case Step::stop: stop(reader.read<Counts>()); break;
+        case Step::reply:
+            estimate_.merge(reader.read<Estimate>());
+            --awaited_;
             reply_if_due();
             break;
-        case Type::reply: on_reply(control); break;
-        case Type::update: on_update(control); break;
-        case Type::lines: break;
+        case Step::update: update(reader.read<Estimate>()); break;
     }
 }
 
-void Gvt::on_start() {
+void Gvt::start() {
     if (started_ != finished_) {
         start_is_early_ = true;
         return;
     }
-    Control answer{.type = Type::acknowledge, .round = ++started_};
-    for (const std::uint32_t lsm : ring_) {
-        if (sent_[lsm] > 0) answer.counts.push_back({lsm, std::exchange(sent_[lsm], 0)});
-    }
+    ++started_;
+    tree_.list_downstream(self_, master(), downstream_);
+    for (const std::uint32_t member : downstream_) send(member, Step::start);
+    counts_.clear();
+    for (const std::uint32_t lsm : receivers_) counts_.push_back({lsm, std::exchange(sent_[lsm], 0)});
+    receivers_.clear();
     colour_ ^= 1;
     least_sent_ = no_key;
-    send(master(), std::move(answer));
+    awaited_ = downstream_.size();
+    acknowledge_if_due();
 }
 
-void Gvt::on_acknowledge(const Control& control) {
-    for (const auto& [lsm, messages] : control.counts) totals_.at(lsm) += messages;
-    if (++answers_ < ring_.size()) return;
-    answers_ = 0;
-    estimate_ = {};
-    for (const std::uint32_t lsm : ring_) {
-        const Control::Count count{lsm, std::exchange(totals_[lsm], 0)};
-        send(lsm, {.type = Type::stop, .round = started_, .counts = {count}});
+void Gvt::acknowledge_if_due() {
+    if (awaited_ > 0) return;
+    std::ranges::sort(counts_, {}, &Count::lsm);
+    Counts sums;
+    for (const Count& count : counts_) {
+        if (sums.empty() || sums.back().lsm != count.lsm) sums.push_back({count.lsm, 0});
+        sums.back().messages += count.messages;
     }
+    if (self_ == master()) {
+        stop(sums);
+    } else {
+        send(tree_.next_hop(self_, master()), Step::acknowledge, sums);
+    }
+}
+
+void Gvt::stop(const Counts& totals) {
+    const auto share_of = [&](std::uint32_t member) {
+        Counts share;
+        for (const Count& count : totals) {
+            const std::uint32_t receiver = position_of(static_cast<std::uint32_t>(count.lsm));
+            if (tree_.next_hop(self_, receiver) == member) share.push_back(count);
+        }
+        return share;
+    };
+    for (const std::uint32_t member : downstream_) send(member, Step::stop, share_of(member));
+    const Counts own = share_of(self_);
+    expected_ = own.empty() ? 0 : own[0].messages;
+    estimate_ = {};
+    awaited_ = downstream_.size();
+    reply_if_due();
 }
 
 void Gvt::reply_if_due() {
     std::uint64_t& old_colour = received_[colour_ ^ 1];
-    if (expected_ != old_colour) return;
+    if (expected_ != old_colour || awaited_ > 0) return;
     expected_.reset();
     old_colour = 0;
-    Estimate estimate = client_.local_estimate();
-    estimate.merge({.bound = least_sent_});
-    send(master(), {.type = Type::reply, .round = started_, .estimate = estimate});
+    estimate_.merge(client_.local_estimate());
+    estimate_.merge({.bound = least_sent_});
+    if (self_ == master()) {
+        update(estimate_);
+    } else {
+        send(tree_.next_hop(self_, master()), Step::reply, estimate_);
+    }
 }
 
-void Gvt::on_reply(const Control& control) {
-    estimate_.merge(control.estimate);
-    if (++answers_ < ring_.size()) return;
-    answers_ = 0;
-    broadcast({.type = Type::update, .round = started_, .estimate = estimate_});
-}
-
-void Gvt::on_update(const Control& control) {
+void Gvt::update(Estimate estimate) {
+    for (const std::uint32_t member : downstream_) send(member, Step::update, estimate);
     finished_ = started_;
-    client_.on_gvt(finished_, control.estimate);
-    if (std::exchange(start_is_early_, false)) on_start();
+    client_.on_gvt(finished_, estimate);
+    if (std::exchange(start_is_early_, false)) start();
 }
 
 }  // namespace oopdes::detail

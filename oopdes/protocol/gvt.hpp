@@ -8,6 +8,7 @@
 //   update       The least reply is the GVT, and the next LSM is master.
 //
 // So every message is counted by its receiver or by its sender, and GVT never passes one.
+// Each step goes along a tree, which adds up the answers on their way to the master.
 #pragma once
 
 #include <algorithm>
@@ -17,6 +18,7 @@
 #include <vector>
 
 #include "oopdes/protocol/mail.hpp"
+#include "oopdes/protocol/tree.hpp"
 
 namespace oopdes::detail {
 
@@ -34,7 +36,7 @@ public:
 
     // Returns the colour that the message must carry.
     std::uint8_t note_sent(std::uint32_t to, const Key& key) {
-        ++sent_[to];
+        if (sent_[to]++ == 0) receivers_.push_back(to);
         least_sent_ = std::min(least_sent_, key);
         return colour_;
     }
@@ -53,16 +55,24 @@ public:
     std::size_t members() const { return ring_.size(); }
 
 private:
-    std::uint32_t master() const { return ring_[finished_ % ring_.size()]; }
-    void send(std::uint32_t to, Control control);
-    void broadcast(const Control& control);
-    void on_start();
-    void on_acknowledge(const Control& control);
-    void on_reply(const Control& control);
-    void on_update(const Control& control);
+    enum class Step : std::uint8_t { start, acknowledge, stop, reply, update };
+    struct Count {
+        std::uint64_t lsm;
+        std::uint64_t messages;
+    };
+    using Counts = std::vector<Count>;
 
-    std::uint32_t self_;
+    std::uint32_t master() const { return static_cast<std::uint32_t>(finished_ % ring_.size()); }
+    std::uint32_t position_of(std::uint32_t lsm) const;
+    template <class... T>
+    void send(std::uint32_t to, Step step, const T&... values);
+    void acknowledge_if_due();
+    void stop(const Counts& totals);
+    void update(Estimate estimate);
+
     std::vector<std::uint32_t> ring_;
+    std::uint32_t self_;  // members go by their position in the ring
+    Tree tree_;
     Outbox& outbox_;
     Client& client_;
 
@@ -70,14 +80,16 @@ private:
     std::uint64_t finished_ = 0;
     bool start_is_early_ = false;  // the next master's start has overtaken this round's update
     std::uint8_t colour_ = 0;
-    std::vector<std::uint64_t> sent_;  // by LSM, in the present colour
+    std::vector<std::uint64_t> sent_;       // by LSM, in the present colour
+    std::vector<std::uint32_t> receivers_;  // the LSMs for which that is not 0
     Key least_sent_ = no_key;
     std::array<std::uint64_t, 2> received_{};
     std::optional<std::uint64_t> expected_;
 
-    // The master's tallies.
-    std::size_t answers_ = 0;
-    std::vector<std::uint64_t> totals_;
+    // The answers that pass through this LSM in the present round.
+    std::vector<std::uint32_t> downstream_;
+    std::size_t awaited_ = 0;
+    Counts counts_;
     Estimate estimate_;
 };
 

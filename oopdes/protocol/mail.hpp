@@ -26,6 +26,8 @@ struct Line {
     Key key;  // of the event that wrote it
     Channel channel = Channel::output;
     std::string text;
+
+    auto fields() { return std::tie(key, channel, text); }
 };
 
 // What an LSM, or all of them together, can say about the state of the run.
@@ -36,23 +38,21 @@ struct Estimate {
     bool out_of_time = false;  // the limit on CPU time is reached
     std::uint64_t committed_events = 0;
 
+    auto fields() { return std::tie(bound, halts, has_lines, out_of_time, committed_events); }
     void merge(const Estimate& other);
+};
+
+enum class Topic : std::uint8_t {
+    gvt,    // a step of a round
+    lines,  // committed output on its way to LSM 0
+    last = lines
 };
 
 // A non-event message.
 struct Control {
-    // The five steps of a GVT round, and committed lines on their way to LSM 0.
-    enum class Type : std::uint8_t { start, acknowledge, stop, reply, update, lines };
-    struct Count {
-        std::uint32_t lsm;
-        std::uint64_t messages;
-    };
-
-    Type type = Type::start;
-    std::uint64_t round = 0;
-    std::vector<Count> counts{};
-    Estimate estimate{};
-    std::vector<Line> lines{};
+    Topic topic;
+    std::uint32_t from;
+    std::string bytes;
 };
 
 struct Mail {

@@ -85,9 +85,11 @@ void TimeWarp::post_message(Mail& mail) {
         if (!last_gvt_) accept(envelope, payload);
     });
     told_clock_ = std::min(told_clock_, mail.earliest);  // the sender has seen to that
-    for (Control& control : mail.controls) {
-        if (control.type == Control::Type::lines) {
-            merger_.add(control.round, std::move(control.lines));
+    for (const Control& control : mail.controls) {
+        if (control.topic == Topic::lines) {
+            hitwarp::Reader reader(control.bytes);
+            const auto round = reader.read<std::uint64_t>();
+            merger_.add(round, reader.read<std::vector<Line>>());
         } else {
             rounds_.receive(control);
         }
@@ -202,7 +204,7 @@ void TimeWarp::finish() {
     horizon_ = forever;
     while (run_events(1024) > 0) {
     }
-    commit(rounds_.rounds(), end, true);
+    commit(rounds_.rounds(), end, last_gvt_->has_lines);
     outbox_.flush();
 }
 

@@ -6,8 +6,9 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <utility>
 
-#include "oopdes/net/cluster.hpp"
+#include "lib/clock.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -62,7 +63,7 @@ Console::Console(const Options& options)
 
 void Console::begin_run(Time until) {
     until_ = until;
-    started_ = wall_seconds();
+    started_ = hitwarp::wall_seconds();
     next_update_ = started_ + seconds_between_updates;
 }
 
@@ -73,7 +74,7 @@ void Console::write(Channel channel, std::string_view line) {
 }
 
 void Console::progress(Time time, std::uint64_t events) {
-    const double now = wall_seconds();
+    const double now = hitwarp::wall_seconds();
     if (now < next_update_) return;
     next_update_ = now + seconds_between_updates;
     if (!output_.empty()) flush();

@@ -16,7 +16,6 @@ namespace {
 using hitwarp::usage_error;
 
 constexpr std::int64_t most_lsms = 256;
-constexpr std::int64_t most_nodes = 256;
 
 // The text given for an option. Its conversions throw errors that name both.
 struct Given {
@@ -80,9 +79,27 @@ struct Given {
                 text.substr(equals + 1)};
     }
 
-    std::string map() const {
-        return text.starts_with('@') ? hitwarp::decode_text(hitwarp::read_file(text.substr(1)))
-                                     : text;
+    double seconds() const {
+        const auto value = hitwarp::parse_real(text);
+        if (!value || *value < 0.1 || *value > 1e6) reject("a number of seconds from 0.1 to 1e6");
+        return *value;
+    }
+
+    std::vector<std::string> command() const {
+        const auto words = hitwarp::shell_words(text);
+        if (!words || words->empty()) reject("a command");
+        return *words;
+    }
+
+    void ports(ClusterOptions& cluster) const {
+        const auto ends = hitwarp::split(text, "-");
+        const std::int64_t first = hitwarp::parse_integer(ends.front()).value_or(0);
+        const std::int64_t last = hitwarp::parse_integer(ends.back()).value_or(0);
+        if (ends.size() > 2 || first < 1 || first > last || last > 65535) {
+            reject("a range of ports such as 50000-50100");
+        }
+        cluster.first_port = static_cast<std::uint16_t>(first);
+        cluster.last_port = static_cast<std::uint16_t>(last);
     }
 };
 
@@ -107,16 +124,30 @@ const std::vector<RunOption> run_options = {
      }},
     {"--lsms", "N", "local simulation machines (threads) per node (1)",
      [](Options& o, const Given& g) { o.plan.lsms = g.count(most_lsms); }},
-    {"--nodes", "N", "node processes on this machine (1)",
-     [](Options& o, const Given& g) { o.plan.nodes = g.count(most_nodes); }},
+    {"--nodes", "N", "node processes on this machine, or in the hosts' slots (1)",
+     [](Options& o, const Given& g) { o.cluster.nodes = g.count(most_nodes); }},
+    {"--hosts", "A,B:2,...", "nodes started by ssh, one for each slot",
+     [](Options& o, const Given& g) { o.cluster.hosts = parse_hosts(g.text); }},
+    {"--hostfile", "FILE", "the same from a file: user@host slots=N",
+     [](Options& o, const Given& g) { o.cluster.hostfile = g.file(); }},
+    {"--ssh-command", "COMMAND", "in place of 'ssh -T -o BatchMode=yes'",
+     [](Options& o, const Given& g) { o.cluster.ssh = g.command(); }},
+    {"--remote-path", "FILE", "the hitwarp command on the hosts",
+     [](Options& o, const Given& g) { o.cluster.remote_program = g.file(); }},
+    {"--address", "A,B,...", "the interfaces, addresses or networks to use between hosts",
+     [](Options& o, const Given& g) { o.cluster.address = g.text; }},
+    {"--ports", "FIRST-LAST", "the TCP ports to listen on (any)",
+     [](Options& o, const Given& g) { g.ports(o.cluster); }},
+    {"--timeout", "SECONDS", "within which a failed node ends the run (10)",
+     [](Options& o, const Given& g) { o.cluster.timeout = g.seconds(); }},
     {"--protocol", "NAME", "sequential (for one LSM) or timewarp (for more)",
      [](Options& o, const Given& g) {
-         o.plan.protocol = g.choice<ProtocolName>({"sequential", "timewarp"});
+         o.protocol = g.choice<ProtocolName>({"sequential", "timewarp"});
      }},
-    {"--transport", "NAME", "between nodes: zmq",
-     [](Options&, const Given& g) { g.choice<int>({"zmq"}); }},
+    {"--transport", "NAME", "between nodes: zmq or mpi (zmq)",
+     [](Options& o, const Given& g) { o.cluster.uses_mpi = g.choice<int>({"zmq", "mpi"}) == 1; }},
     {"--map", "MAP", "auto, scatter, 'm.sub[1..2]=0,m.sub[3]=1' or @FILE (auto)",
-     [](Options& o, const Given& g) { o.plan.map = hitwarp::trim(g.map()); }},
+     [](Options& o, const Given& g) { o.plan.map = g.text; }},
     {"--checkpoint-interval", "N|auto", "in local increments of model time (auto)",
      [](Options& o, const Given& g) { o.plan.checkpoint_interval = g.interval(); }},
     {"--gvt-interval", "N|auto", "in local increments of model time (auto)",
@@ -158,26 +189,13 @@ void add_run_options(CLI::App& app, Options& options) {
                  "run every event twice, on one LSM, to find state outside the simulation");
 }
 
-void complete_plan(Options& options, bool protocol_is_given) {
-    Plan& plan = options.plan;
-    const std::uint32_t lsms = plan.nodes * plan.lsms;
-    check_map(plan.map, lsms);
-    if (lsms > 1 && plan.protocol == ProtocolName::sequential) {
-        if (protocol_is_given)
-            usage_error("--protocol sequential runs on one LSM and one node only");
-        plan.protocol = ProtocolName::timewarp;
-    }
-    plan.trace = !options.trace_file.empty();
-    if (plan.trace && (options.trace_file == options.output_file ||
-                       hitwarp::same_file(options.trace_file, options.output_file))) {
+void check_together(Options& options) {
+    options.plan.trace = !options.trace_file.empty();
+    if (options.plan.trace && (options.trace_file == options.output_file ||
+                               hitwarp::same_file(options.trace_file, options.output_file))) {
         usage_error("--trace and --output name the same file");
     }
-    if (plan.verify_rollback) {
-        options.given.emplace_back("--verify-rollback");
-        plan.protocol = ProtocolName::sequential;
-        plan.nodes = plan.lsms = 1;
-        plan.map = "auto";
-    }
+    if (options.plan.verify_rollback) options.given.emplace_back("--verify-rollback");
 }
 
 void reject_extras(const CLI::App& app) {
@@ -208,7 +226,7 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
     if (command.runs) add_run_options(app, invocation.options);
 }
 
-const CLI::App& chosen_command(const CLI::App& program, const std::vector<Command>& commands,
+void choose_command(const CLI::App& program, const std::vector<Command>& commands,
                                Invocation& invocation) {
     if (program.get_subcommands().empty()) usage_error("a command is missing; see --help");
     const CLI::App& app = *program.get_subcommands().front();
@@ -218,7 +236,6 @@ const CLI::App& chosen_command(const CLI::App& program, const std::vector<Comman
     if (!command.operand.empty() && invocation.operand.empty()) {
         usage_error(fmt::format("{} needs a {}", command.name, command.operand));
     }
-    return app;
 }
 
 }  // namespace
@@ -243,12 +260,26 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
         usage_error(problem.what());
     }
     reject_extras(program);
-    const CLI::App& app =
-        commands.empty() ? program : chosen_command(program, commands, invocation);
-    if (const CLI::Option* protocol = app.get_option_no_throw("--protocol")) {
-        complete_plan(invocation.options, protocol->count() > 0);
-    }
+    if (!commands.empty()) choose_command(program, commands, invocation);
+    check_together(invocation.options);
     return invocation;
+}
+
+void complete_plan(Plan& plan, const Options& options) {
+    const std::uint32_t lsms = plan.nodes * plan.lsms;
+    plan.map = hitwarp::trim(plan.map);
+    check_map(plan.map, lsms);
+    plan.protocol =
+        options.protocol.value_or(lsms > 1 ? ProtocolName::timewarp : ProtocolName::sequential);
+    if (lsms > 1 && plan.protocol == ProtocolName::sequential) {
+        usage_error("--protocol sequential runs on one LSM and one node only");
+    }
+    if (plan.verify_rollback) {
+        // The others stay idle: every event is undone anyway, so they could find no more.
+        plan.protocol = ProtocolName::sequential;
+        plan.lsms = 1;
+        plan.map = "auto";
+    }
 }
 
 }  // namespace oopdes::detail

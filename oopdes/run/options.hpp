@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "oopdes/net/roster.hpp"
 #include "oopdes/run/session.hpp"
 
 namespace oopdes::detail {
@@ -14,7 +15,9 @@ enum class Format : std::uint8_t { table, json, csv };
 
 struct Options {
     Settings settings;
-    Plan plan;
+    Plan plan;  // as far as it is given; see `complete_plan`
+    std::optional<ProtocolName> protocol;
+    ClusterOptions cluster;
     Format format = Format::table;
     std::string output_file;
     std::string trace_file;
@@ -42,6 +45,9 @@ struct Invocation {
 // Returns nothing after it has printed the help or the version. Anything wrong is a usage error.
 std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands = {});
+
+// Settles what depends on the number of nodes, once `plan.nodes` is known.
+void complete_plan(Plan& plan, const Options& options);
 
 // `oopdes::run` for options that are parsed already.
 int run_with(const Options& options, hitwarp::FunctionRef<void(Session&)> body,

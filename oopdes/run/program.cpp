@@ -1,4 +1,5 @@
 // A simulation as a program: signals, nodes, printing and the exit status.
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -6,6 +7,8 @@
 #include <cstdlib>
 
 #include "lib/diagnostics.hpp"
+#include "lib/files.hpp"
+#include "lib/hash.hpp"
 #include "lib/interrupt.hpp"
 #include "oopdes/kernel/crash.hpp"
 #include "oopdes/kernel/lsm.hpp"
@@ -20,27 +23,101 @@ namespace {
 
 using Body = hitwarp::FunctionRef<void(Session&)>;
 
-// The process that the user started.
-class FirstNode final : public Session {
+// Hosts that each compile a model get different programs, so its text counts if there is one.
+std::string fingerprint(const Options& options, const hitwarp::Sources& sources) {
+    std::string all = hitwarp::encode(options.given);
+    for (const hitwarp::SourceFile& source : sources) all += hitwarp::encode(source.text);
+    if (sources.empty()) all += hitwarp::read_file(hitwarp::own_program, SIZE_MAX);
+    return hitwarp::hash_of(all);
+}
+
+// A node may talk to every other one.
+void allow_many_files() {
+    rlimit files{};
+    if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+}
+
+// What all processes of a program do alike.
+class Program : public Session {
 public:
-    FirstNode(const Options& options, const hitwarp::Sources& sources)
-        : Session(options.settings), options_(options), sources_(sources), console_(options) {
-        execution_.plan = options.plan;
-        if (options.plan.nodes > 1) cluster_.emplace(options.plan.nodes, options.arguments);
+    Program(const Options& options, const hitwarp::Sources& sources)
+        : Session(options.settings), options_(options), sources_(sources) {}
+
+    // The copy that is returned lies in the caller's arena, if it has one.
+    std::string read_file(const std::string& path) final {
+        if (!cluster_) return Session::read_file(path);
+        const std::string part = share_file(path);
+        hitwarp::Reader reader(part);
+        if (!reader.read<bool>()) hitwarp::usage_error(reader.read<std::string>());
+        return reader.read<std::string>();
     }
 
-    void run(Body body) {
+protected:
+    void join(Roster roster) {
+        allow_many_files();
+        cluster_.emplace(options_.cluster, std::move(roster), fingerprint(options_, sources_),
+                         options_.arguments);
+    }
+
+    void run_body(Body body) {
+        if (cluster_) cluster_->assemble();
+        plan_ = options_.plan;
+        plan_.nodes = cluster_ ? cluster_->roster().nodes() : 1;
+        if (plan_.map.starts_with('@')) {
+            plan_.map = hitwarp::decode_text(read_file(plan_.map.substr(1)));
+        }
+        complete_plan(plan_, options_);
+        body(*this);
+        check_settings();
+        if (cluster_) cluster_->gather({});
+    }
+
+    Node node() { return Node(plan_, cluster_ ? &*cluster_ : nullptr); }
+
+    const Options& options_;
+    const hitwarp::Sources& sources_;
+    Plan plan_;
+    std::optional<Cluster> cluster_;
+
+private:
+    std::string share_file(const std::string& path) {
+        const hitwarp::OutsideArena outside;
+        std::string part;
         try {
-            body(*this);
-            check_settings();
-            if (cluster_) cluster_->disband();
+            if (cluster_->rank() == 0) part = hitwarp::encode(true, Session::read_file(path));
         } catch (const hitwarp::Error& error) {
+            part = hitwarp::encode(false, std::string(error.what()));
+        }
+        return cluster_->broadcast(std::move(part));
+    }
+};
+
+// The process that prints.
+class FirstProcess final : public Program {
+public:
+    FirstProcess(const Options& options, const hitwarp::Sources& sources)
+        : Program(options, sources), console_(options) {}
+
+    void run(Body body) {
+        Roster roster = make_roster(options_.cluster);
+        if (roster.size() > 1) join(std::move(roster));
+        try {
+            run_body(body);
+        } catch (const hitwarp::Error& error) {
+            const auto status = error.status();
+            const bool is_usage = status == hitwarp::Status::usage;
+            if (cluster_) cluster_->dismiss(is_usage || status == hitwarp::Status::model);
             // What a series has finished is not lost with a later run.
-            cluster_.reset();
-            if (error.status() != hitwarp::Status::usage || !results().empty()) console_.flush();
+            if (!is_usage || !results().empty()) console_.flush();
             if (!results().empty()) print_results();
             throw;
+        } catch (...) {
+            if (cluster_) cluster_->dismiss(false);
+            throw;
         }
+        if (cluster_) cluster_->dismiss(true);
         console_.flush();
         print_results();
     }
@@ -55,8 +132,7 @@ public:
 private:
     Outcome run_world(World& world, const Limits& limits) override {
         console_.begin_run(limits.until);
-        Outcome outcome =
-            Node(options_.plan, cluster_ ? &*cluster_ : nullptr).run(world, limits, console_);
+        Outcome outcome = node().run(world, limits, console_);
         console_.flush();
         execution_.counters += outcome.counters;
         execution_.seconds += outcome.seconds;
@@ -64,7 +140,8 @@ private:
         return outcome;
     }
 
-    void print_results() const {
+    void print_results() {
+        execution_.plan = plan_;
         const std::string text = options_.format == Format::json  ? as_json(results(), execution_)
                                  : options_.format == Format::csv ? as_csv(results())
                                                                   : as_table(results(), execution_);
@@ -72,44 +149,36 @@ private:
         hitwarp::write_all(STDOUT_FILENO, text, "the results");
     }
 
-    const Options& options_;
-    const hitwarp::Sources& sources_;
     Console console_;
-    std::optional<Cluster> cluster_;
     Execution execution_;
 };
 
-// Any other node. It prints nothing; its errors go to the first.
-class OtherNode final : public Session, private Observer {
+// Any other process. It prints nothing; its errors go to the first.
+class OtherProcess final : public Program {
 public:
-    explicit OtherNode(const Options& options)
-        : Session(options.settings),
-          plan_(options.plan),
-          cluster_(plan_.nodes, options.arguments) {}
+    using Program::Program;
 
     void run(Body body) {
+        join({});
+        std::optional<hitwarp::Error> problem;
         try {
-            body(*this);
-            cluster_.disband();
+            run_body(body);
         } catch (const hitwarp::Error& error) {
-            cluster_.fail(error);
-        } catch (const std::exception& problem) {
-            cluster_.fail({hitwarp::Status::environment, problem.what()});
+            problem = error;
+        } catch (const std::exception& error) {
+            problem.emplace(hitwarp::Status::environment, error.what());
         }
+        cluster_->leave(problem ? &*problem : nullptr);
     }
 
     void write_line(std::string_view) override {}
     void warn(const std::string&, hitwarp::Place) override {}
 
 private:
-    void write(Channel, std::string_view) override {}
-
     Outcome run_world(World& world, const Limits& limits) override {
-        return Node(plan_, &cluster_).run(world, limits, *this);
+        Observer nobody;
+        return node().run(world, limits, nobody);
     }
-
-    Plan plan_;
-    Cluster cluster_;
 };
 
 }  // namespace
@@ -118,12 +187,12 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
     const auto run = [&] {
         catch_crashes();
         limit_pulses_outside_events(options.plan.instant_limit);
-        if (options.plan.nodes > 1 && Cluster::is_started_node()) {
-            OtherNode(options).run(body);
-            std::quick_exit(0);  // the rest of `main` is for the first node
+        if (!Membership::is_first()) {
+            OtherProcess(options, sources).run(body);
+            std::quick_exit(0);  // the rest of `main` is for the first process
         }
         hitwarp::catch_interrupts();
-        FirstNode(options, sources).run(body);
+        FirstProcess(options, sources).run(body);
         return 0;
     };
     return hitwarp::exit_status_of(run, sources);

@@ -6,6 +6,7 @@
 #include <ranges>
 
 #include "lib/arena.hpp"
+#include "lib/files.hpp"
 #include "lib/text.hpp"
 
 namespace oopdes {
@@ -79,6 +80,10 @@ void Session::list_parameter(std::string_view name, const Value& value) {
 
 void Session::list_constant(std::string_view name, const Value& value) {
     list(constants_, name, value);
+}
+
+std::string Session::read_file(const std::string& path) {
+    return hitwarp::read_file(path);
 }
 
 Outcome Session::simulate(World& world, Limits limits) {

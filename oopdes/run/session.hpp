@@ -75,6 +75,9 @@ public:
     void add(Result result);
     const std::vector<Result>& results() const { return results_; }
 
+    // A file as the first process sees it, so that other hosts need not have it. For set-up only.
+    virtual std::string read_file(const std::string& path);
+
     // Output from outside a run, and warnings.
     virtual void write_line(std::string_view line) = 0;
     virtual void warn(const std::string& message, hitwarp::Place place) = 0;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <deque>
-#include <memory>
+#include <map>
 #include <stdexcept>
 
 #include "oopdes/protocol/time_warp.hpp"
@@ -15,18 +15,15 @@ namespace {
 using namespace oopdes;
 using namespace oopdes::detail;
 
-struct Deaf final : Observer {
-    void write(Channel, std::string_view) override {}
-};
-
 // Mail stays in order between two LSMs, and in no other way.
 struct Wires {
     Wires(std::size_t count, hitwarp::Random& chance)
-        : lsms(count), random(chance), queues(count * count), clocks(count, forever) {}
+        : lsms(count), random(chance), queues(count), clocks(count, forever) {}
 
     std::size_t lsms;
     hitwarp::Random& random;
-    std::vector<std::deque<Mail>> queues;
+    std::vector<std::map<std::uint32_t, std::deque<Mail>>> queues;  // by receiver and sender
+    std::uint64_t controls = 0;
     std::vector<Time> clocks;
     bool is_remote = random.draw(0.5);
     double arrival_chance = random.uniform(0.05, 0.9);
@@ -40,12 +37,12 @@ public:
 
     void send(std::uint32_t to, Mail& mail) override {
         wires_.clocks[to] = std::min(wires_.clocks[to], mail.earliest);
-        wires_.queues[to * wires_.lsms + self_].emplace_back().take_from(mail);
+        wires_.controls += mail.controls.size();
+        wires_.queues[to][self_].emplace_back().take_from(mail);
     }
 
     void receive(Mail& mail) override {
-        for (std::size_t from = 0; from < wires_.lsms; ++from) {
-            std::deque<Mail>& queue = wires_.queues[self_ * wires_.lsms + from];
+        for (auto& [from, queue] : wires_.queues[self_]) {
             // A wire is slow, but not narrow: a backlog comes all at once.
             const bool is_burst = queue.size() > 8;
             for (; !queue.empty() && (is_burst || wires_.random.draw(wires_.arrival_chance));
@@ -102,14 +99,23 @@ std::string random_map(const World& world, std::uint32_t lsms, hitwarp::Random& 
 }
 
 void check_gvt(const Key& gvt, const Wires& wires) {
-    for (const std::deque<Mail>& queue : wires.queues) {
-        for (const Mail& mail : queue) {
-            mail.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {
-                if (envelope.key < gvt)
-                    throw std::logic_error("GVT has passed a message in flight");
-            });
+    const auto check = [&](const Envelope& envelope, hitwarp::Bytes) {
+        if (envelope.key < gvt) throw std::logic_error("GVT has passed a message in flight");
+    };
+    for (const auto& queues : wires.queues) {
+        for (const auto& [from, queue] : queues) {
+            for (const Mail& mail : queue) mail.for_each_event(check);
         }
     }
+}
+
+SeededCluster::Traffic traffic_of(const Wires& wires) {
+    SeededCluster::Traffic traffic{.non_event_messages = wires.controls};
+    for (const auto& queues : wires.queues) {
+        traffic.connections += queues.size();
+        traffic.most_connections_to_one = std::max(traffic.most_connections_to_one, queues.size());
+    }
+    return traffic;
 }
 
 std::string describe(const std::deque<Member>& members) {
@@ -127,7 +133,8 @@ std::string describe(const std::deque<Member>& members) {
 // Now and then the paces change, so that each LSM is far ahead at some time and far behind at
 // another.
 void interleave(std::deque<Member>& members, Wires& wires) {
-    constexpr std::uint64_t most_steps = 2'000'000;  // between two values of GVT
+    constexpr std::uint64_t most_steps = 5'000'000;  // between two values of GVT
+    Key highest = Key::first_at(0);
     std::size_t running = members.size();
     for (std::uint64_t steps = 0; running > 0; ++steps) {
         if (steps > most_steps) throw std::logic_error("the run does not end:" + describe(members));
@@ -136,11 +143,11 @@ void interleave(std::deque<Member>& members, Wires& wires) {
         if (wires.random.draw(0.01)) member.pace = wires.random.draw(0.5) ? 1 : 0.05;
         if (!member.is_running || !wires.random.draw(member.pace)) continue;
         const Lsm::Scope scope(member.lsm);
-        const Key before = member.protocol.gvt();
         member.is_running = member.protocol.step();
         running -= member.is_running ? 0 : 1;
-        if (member.protocol.gvt() == before) continue;
-        check_gvt(member.protocol.gvt(), wires);
+        if (highest >= member.protocol.gvt()) continue;
+        highest = member.protocol.gvt();
+        check_gvt(highest, wires);
         steps = 0;
     }
 }
@@ -151,12 +158,13 @@ Outcome SeededCluster::run(World& world, const Limits& limits, Observer& observe
     const std::string map = plan_.map.empty() ? random_map(world, plan_.lsms, random_) : plan_.map;
     const Mapping mapping = map_world(world, map, plan_.lsms);
     Wires wires(plan_.lsms, random_);
-    Deaf deaf;
+    Observer deaf;
     std::deque<Member> members;
     for (const std::uint32_t lsm : mapping.active_lsms()) {
         members.emplace_back(lsm, world, mapping, plan_, limits, wires, lsm == 0 ? observer : deaf);
     }
     interleave(members, wires);
+    traffic_ = traffic_of(wires);
 
     Conclusion conclusion;
     for (Member& member : members) {
@@ -181,7 +189,7 @@ Plan random_plan(std::uint64_t seed, const std::string& map) {
     };
     Plan plan;
     plan.protocol = ProtocolName::timewarp;
-    plan.lsms = static_cast<std::uint32_t>(random.randint(2, 5));
+    plan.lsms = static_cast<std::uint32_t>(random.randint(2, random.draw(0.2) ? 20 : 5));
     plan.map = random.draw(0.7) ? map : random.draw(0.5) ? "scatter" : "auto";
     plan.checkpoint_interval = interval(8);
     plan.gvt_interval = interval(30);

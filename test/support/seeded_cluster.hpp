@@ -19,7 +19,16 @@ public:
     oopdes::Outcome run(oopdes::World& world, const oopdes::Limits& limits,
                         oopdes::Observer& observer) override;
 
+    // Of the latest run. A connection goes one way.
+    struct Traffic {
+        std::uint64_t non_event_messages = 0;
+        std::size_t connections = 0;
+        std::size_t most_connections_to_one = 0;
+    };
+    const Traffic& traffic() const { return traffic_; }
+
 private:
+    Traffic traffic_;
     oopdes::Plan plan_;
     hitwarp::Random random_;
 };
