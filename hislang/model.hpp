@@ -5,6 +5,7 @@
 #include <string>
 
 #include "hislang/syntax/ast.hpp"
+#include "hislang/syntax/lexer.hpp"
 #include "lib/diagnostics.hpp"
 
 namespace hislang {
@@ -16,6 +17,7 @@ struct Model {
 };
 
 // `name` is the file's path, for messages and for %COPY.
-std::unique_ptr<Model> read_model(const std::string& name, std::string_view bytes);
+std::unique_ptr<Model> read_model(const std::string& name, std::string_view bytes,
+                                  const CopyReader& reader = read_copied_file);
 
 }  // namespace hislang

@@ -52,12 +52,28 @@ constexpr std::array symbols = {":="sv, ".."sv, "**"sv, "//"sv, "<="sv, ">="sv, 
                                 ")"sv,  "["sv,  "]"sv,  ","sv,  ";"sv,  ":"sv,  "."sv,  "+"sv,
                                 "-"sv,  "*"sv,  "/"sv,  "&"sv,  "="sv,  "<"sv,  ">"sv};
 
+// What other languages and mathematics write, and what HI-SLANG has for it.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 12> foreign_symbols{
+    {{"==", "="},
+     {"!=", "<>"},
+     {"&&", "AND"},
+     {"||", "OR"},
+     {"!", "NOT"},
+     {"^", "**"},
+     {"\u2260", "<>"},
+     {"\u2264", "<="},
+     {"\u2265", ">="},
+     {"\u00D7", "*"},
+     {"\u00B7", "*"},
+     {"\u2026", ".."}}};
+
 constexpr std::string_view quote_advice =
     "a typographic quote cannot enclose text; use the plain quote \"";
 
 struct Shared {
     hitwarp::Sources& sources;
     hitwarp::Diagnostics& diagnostics;
+    const CopyReader& read;
     std::vector<Token> tokens{};
     std::set<std::filesystem::path> seen{};
 
@@ -150,7 +166,19 @@ private:
             number();
         } else if (c == '"') {
             quoted();
-        } else if (const std::size_t length = length_of_any(symbols); length > 0) {
+        } else {
+            symbol();
+        }
+    }
+
+    void symbol() {
+        for (const auto& [foreign, own] : foreign_symbols) {
+            if (!rest_.starts_with(foreign)) continue;
+            error(place_, fmt::format("'{}' is written '{}' here", foreign, own));
+            take(foreign.size());
+            return;
+        }
+        if (const std::size_t length = length_of_any(symbols); length > 0) {
             emit(Kind::symbol, length, std::string(rest_.substr(0, length)));
         } else {
             stray();
@@ -266,11 +294,9 @@ private:
         if (!shared_.is_new(path)) return;
         if (shared_.sources.size() >= most_files) {
             error(place, fmt::format("a model may consist of {} files at most", most_files));
-        } else if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
-            error(place, fmt::format("cannot copy '{}': it is not a file", path));
         } else {
             try {
-                shared_.sources.push_back({path, hitwarp::decode_text(hitwarp::read_file(path))});
+                shared_.sources.push_back({path, hitwarp::decode_text(shared_.read(path))});
                 Lexer(shared_, shared_.sources.size() - 1).run();
             } catch (const hitwarp::Error& problem) {
                 error(place, problem.what());
@@ -287,8 +313,17 @@ private:
 
 }  // namespace
 
-std::vector<Token> tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics) {
-    Shared shared{sources, diagnostics};
+std::string read_copied_file(const std::string& path) {
+    std::error_code ignored;
+    const auto status = std::filesystem::status(path, ignored);
+    if (exists(status) && !is_regular_file(status))
+        hitwarp::usage_error(fmt::format("cannot copy '{}': it is not a file", path));
+    return hitwarp::read_file(path);
+}
+
+std::vector<Token> tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics,
+                            const CopyReader& reader) {
+    Shared shared{sources, diagnostics, reader};
     shared.is_new(sources[0].name);
     Place end = Lexer(shared, 0).run();
     if (!shared.tokens.empty()) {

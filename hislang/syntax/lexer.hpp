@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,7 +25,14 @@ struct Token {
     std::uint32_t end_column = 0;
 };
 
+// Gives the bytes of a file that %COPY names, or throws a `hitwarp::Error`.
+using CopyReader = std::function<std::string(const std::string& path)>;
+
+// Reads from the disk, but no device or pipe, which might never end.
+std::string read_copied_file(const std::string& path);
+
 // Reads `sources[0]`, and adds the files that it copies. The last token is the end.
-std::vector<Token> tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics);
+std::vector<Token> tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics,
+                            const CopyReader& reader = read_copied_file);
 
 }  // namespace hislang

@@ -108,6 +108,8 @@ Expr Parser::postfix() {
             call.subscript.push_back(std::move(expr.operands[1]));
             actuals(call);
             expr = std::move(call);
+        } else if (is("(") && expr.kind == Kind::field) {
+            fail(expr.start(), "a component's services are called through USE and REFER");
         } else {
             break;
         }

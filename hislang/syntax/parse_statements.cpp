@@ -61,7 +61,8 @@ void Parser::simple_statement(Statement& statement) {
         statement.exprs.push_back(expression());
     } else {
         if (!is_name()) expected("a statement");
-        if (is_name(1) && peek(1).place.line == peek().place.line) {
+        const bool is_count = peek(1).kind == Token::Kind::integer && is("process", 2);
+        if ((is_name(1) || is_count) && peek(1).place.line == peek().place.line) {
             expected("a statement", {"IF", "WHILE", "FOR", "CASE", "CREATE", "UPDATE", "RESULT",
                                      "AVERAGE", "EVALUATE", "ELSIF"});
         }
