@@ -1,11 +1,22 @@
 // Calls of procedures, used services and predefined functions, and the actuals of anything.
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "hislang/check/checker.hpp"
 
 namespace hislang {
+namespace {
 
 using Kind = Predefined::Kind;
+
+bool holds_comma(const Expr& actual) {
+    const Expr* first = &actual;
+    while (first->kind == Expr::Kind::binary) first = first->operands.data();
+    return first->follows_comma;
+}
+
+}  // namespace
 
 Type Checker::check_call(Expr& call, const Context& context) {
     const std::string& name = call.name.text;
@@ -94,11 +105,6 @@ void Checker::check_bound_function(Expr& call, const Context& context) {
 }
 
 void Checker::reject_arity(const Expr& call, std::string message, Place place) {
-    const auto holds_comma = [](const Expr& actual) {
-        const Expr* first = &actual;
-        while (first->kind == Expr::Kind::binary) first = first->operands.data();
-        return first->follows_comma;
-    };
     if (std::ranges::any_of(call.operands, holds_comma))
         message += "; a decimal comma must be a point";
     error(place, std::move(message));
@@ -133,7 +139,16 @@ void Checker::check_actuals(Expr& call, const Signature& signature, const Contex
     std::vector<bool> is_given(signature.parameters.size());
     std::size_t position = 0;
     bool is_sound = true;
+    bool follows_let = false;
     for (Expr& actual : call.operands) {
+        // In `LET rate := 0,5` the 5 would quietly go to another parameter.
+        if (std::exchange(follows_let, bool(actual.label)) && holds_comma(actual)) {
+            error(
+                actual.start(),
+                "a decimal comma must be a point; between arguments, put a space after the comma");
+            is_sound = false;
+            continue;
+        }
         if (actual.predefined && actual.predefined->is_control()) continue;
         const std::optional<std::size_t> slot =
             slot_of(call, actual, actual.label ? 0 : position++);

@@ -6,6 +6,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,7 +35,8 @@ private:
         bool may_hold = false;
         bool in_experiment = false;
         bool in_branch = false;
-        bool in_default = false;  // of a parameter
+        bool in_default = false;     // of a parameter
+        const void* user = nullptr;  // the top-level declaration that this is part of
     };
 
     // Finds declarations of one kind by name.
@@ -84,9 +86,11 @@ private:
     void declare(Scope& scope, std::vector<Variable>& variables);
     void declare(Scope& scope, std::vector<Routine>& procedures);
     void check_bounds(TypeExpr& declared, const Context& context);
-    void check_data(std::vector<Variable>& variables, const Context& context);
+    void check_data(std::span<Variable> variables, const Context& context);
     void check_parameters(Signature& signature, Scope& scope, Context context);
     void check_routine(Routine& routine, Context context);
+    void note_use(const Context& context, const void* declaration);
+    void check_constant_order();
     std::size_t order_record(const Record& record, int depth);
 
     // components.cpp
@@ -155,6 +159,7 @@ private:
     std::map<const ComponentType*, bool> is_finite_;  // false while it is being explored
     std::map<const ComponentType*, std::vector<const Part*>> open_enclosures_;
     std::map<const void*, Place> declared_at_;
+    std::map<const void*, std::vector<const void*>> users_;  // of constants, procedures and records
 };
 
 // Whether a value of one type may stand where the other is wanted.

@@ -7,7 +7,10 @@
 namespace hislang {
 namespace {
 
-constexpr int deepest_records = 100;
+// Parameters and fields become tuples, and the C++ compiler limits how deep templates may nest.
+constexpr std::size_t most_parameters = 100;
+constexpr std::size_t most_fields = 200;
+constexpr int deepest_records = 30;
 constexpr std::size_t largest_record = 10'000;  // fields, those of inner records included
 
 Scope predefined_scope() {
@@ -37,8 +40,9 @@ std::string name_of(const Type& type) {
 void Checker::reject_duplicate(const Name& name, Place earlier) {
     const bool is_reversed = earlier.file == name.place.file && earlier.line > name.place.line;
     error(is_reversed ? earlier : name.place,
-          fmt::format("'{}' is already declared on line {}", name.text,
-                      is_reversed ? name.place.line : earlier.line));
+          fmt::format("'{}' is already declared on line {}{}", name.text,
+                      is_reversed ? name.place.line : earlier.line,
+                      earlier.file == name.place.file ? "" : " of another file"));
 }
 
 void Checker::reject_unknown(const Name& name, std::string_view problem,
@@ -56,15 +60,17 @@ void Checker::check() {
     declare(top, file_.procedures);
     for (ComponentType& type : file_.types) index_members(type);
 
-    const Context context{&top};
     for (Record& record : file_.records) {
-        check_data(record.fields, context);
+        check_data(record.fields, {.scope = &top, .user = &record});
         order_record(record, 0);
     }
-    check_data(file_.constants, context);
+    for (Variable& constant : file_.constants)
+        check_data({&constant, 1}, {.scope = &top, .user = &constant});
     for (Routine& procedure : file_.procedures) {
-        check_routine(procedure, {.scope = &top, .routine = &procedure.signature});
+        const Signature* signature = &procedure.signature;
+        check_routine(procedure, {.scope = &top, .routine = signature, .user = signature});
     }
+    check_constant_order();
     for (ComponentType& type : file_.types) {
         check_component(type, top);
         check_containment(type, 0);
@@ -88,6 +94,10 @@ void Checker::index_types() {
             add(members_[&type].provides, service.name, service);
     }
     for (Record& record : file_.records) {
+        if (record.fields.size() > most_fields) {
+            error(record.fields[most_fields].name.place,
+                  fmt::format("a record may have {} fields at most", most_fields));
+        }
         Index<Variable>& fields = fields_[&record];
         for (Variable& field : record.fields) {
             resolve(field.declared);
@@ -117,6 +127,11 @@ void Checker::resolve(TypeExpr& declared) {
 }
 
 void Checker::resolve(Signature& signature) {
+    if (signature.parameters.size() > most_parameters) {
+        error(signature.parameters[most_parameters].name.place,
+              fmt::format("'{}' may have {} parameters at most", signature.name.text,
+                          most_parameters));
+    }
     for (Variable& parameter : signature.parameters) resolve(parameter.declared);
     resolve(signature.result);
 }
@@ -152,10 +167,13 @@ void Checker::check_bounds(TypeExpr& declared, const Context& context) {
     }
 }
 
-void Checker::check_data(std::vector<Variable>& variables, const Context& context) {
+void Checker::check_data(std::span<Variable> variables, const Context& context) {
     for (Variable& variable : variables) {
         check_bounds(variable.declared, context);
-        if (!variable.initial) continue;
+        if (!variable.initial) {
+            note_use(context, variable.declared.type.record);  // its fields' defaults apply
+            continue;
+        }
         require(*variable.initial, variable.declared.type,
                 fmt::format("the value of '{}'", variable.name.text), context);
     }
@@ -183,6 +201,34 @@ void Checker::check_routine(Routine& routine, Context context) {
     declare(scope, routine.locals);
     check_data(routine.locals, context);
     check(routine.body, context);
+}
+
+void Checker::note_use(const Context& context, const void* declaration) {
+    if (context.user && declaration) users_[declaration].push_back(context.user);
+}
+
+// Procedures and records come in any order, so through them a constant can reach one that has no
+// value yet. Going from the last constant to the first, each declaration needs one visit only.
+void Checker::check_constant_order() {
+    std::map<const void*, const Variable*> constants;
+    for (const Variable& constant : file_.constants) constants[&constant] = &constant;
+    std::set<const void*> seen;
+    for (auto needed = file_.constants.rbegin(); needed != file_.constants.rend(); ++needed) {
+        for (std::vector<const void*> open = users_[&*needed]; !open.empty();) {
+            const void* user = open.back();
+            open.pop_back();
+            if (!seen.insert(user).second) continue;
+            const auto found = constants.find(user);
+            if (found == constants.end()) {
+                open.insert(open.end(), users_[user].begin(), users_[user].end());
+            } else if (found->second <= &*needed) {
+                const Name& name = found->second->name;
+                error(name.place,
+                      fmt::format("the value of '{}' depends on '{}', which has none yet",
+                                  name.text, needed->name.text));
+            }
+        }
+    }
 }
 
 // Returns the record's size in fields.

@@ -40,7 +40,11 @@ void Checker::require(Expr& expr, const Type& wanted, std::string_view role,
 }
 
 const Symbol* Checker::lookup(const Name& name, const Context& context) {
-    if (const Symbol* symbol = context.scope->find(name.text, name.order)) return symbol;
+    if (const Symbol* symbol = context.scope->find(name.text, name.order)) {
+        note_use(context, symbol->variable);
+        note_use(context, symbol->signature);
+        return symbol;
+    }
     if (diagnostics_.full()) return nullptr;
     const auto complain = [&](std::string_view problem) { reject_unknown(name, problem, {}); };
     const Members* members = context.component ? &members_[context.component] : nullptr;
@@ -71,6 +75,7 @@ Type Checker::check_name(Expr& expr, const Context& context) {
 
 Type Checker::check_array(Expr& expr, const Context& context) {
     Type element = value(expr.operands[0], context);
+    bool is_sound = true;
     for (std::size_t i = 1; i < expr.operands.size(); ++i) {
         const Type next = value(expr.operands[i], context);
         if (fits(next, element)) continue;
@@ -78,9 +83,11 @@ Type Checker::check_array(Expr& expr, const Context& context) {
             error(expr.operands[i].start(),
                   fmt::format("the elements of an array must be of one type, not {} and {}",
                               name_of(element), name_of(next)));
+            is_sound = false;
         }
         element = next;
     }
+    if (!is_sound) return {};
     if (element.rank >= 16) error(expr.place, "an array may have 16 dimensions at most");
     return element.is_known() ? Type{element.base, element.record, element.rank + 1} : Type{};
 }
