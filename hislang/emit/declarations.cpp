@@ -38,8 +38,10 @@ std::string Emitter::translation() {
     names_.open_scope();
     for (const Record* each : file_.records_in_order) record(*each);
     for (const Variable& constant : file_.constants) {
-        line(fmt::format("{} {};", cpp_type(constant.declared.type),
-                         names_.claim(&constant, constant.name.text)));
+        const std::string name = names_.claim(&constant, constant.name.text);
+        line(fmt::format("{} {};", cpp_type(constant.declared.type), name));
+        // Qualified, or any member of `hit::Component`, even a private one, would hide it.
+        names_.rename(&constant, "model::" + name);
     }
     for (const Routine& procedure : file_.procedures) {
         line(prototype(procedure,
@@ -72,6 +74,8 @@ void Emitter::record(const Record& record) {
                          members.emplace_back(safe_name(field.name.text))));
         labels.push_back(literal_of(field.name.text));
     }
+    // In a message, each element of an array must take some room.
+    if (members.empty()) line(fmt::format("bool {}{{}};", members.emplace_back("Filler")));
     line();
     line(fmt::format("static constexpr std::array<const char*, {}> Names{{{}}};", labels.size(),
                      fmt::join(labels, ", ")));

@@ -97,6 +97,8 @@ private:
     std::string callee(const Expr& expr, Temporaries& temporaries);
     std::vector<std::string> actuals(const Expr& call, Temporaries& temporaries,
                                      bool is_model = false);
+    std::string fitted_result(const std::string& result, const Signature& use,
+                              const std::vector<std::string>& values);
     std::string hold_in(Temporaries& temporaries, const std::string& type,
                         const std::string& value);
     static Temporaries temporaries_for(const Expr& expr);

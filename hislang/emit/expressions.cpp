@@ -53,19 +53,40 @@ bool is_control(const Expr& actual) {
     return actual.predefined && actual.predefined->is_control();
 }
 
+bool computes_default(const Expr& call) {
+    const std::vector<Variable>& parameters = call.signature->parameters;
+    std::vector<bool> is_given(parameters.size());
+    for (const Expr& actual : call.operands) {
+        if (!is_control(actual)) is_given[actual.slot] = true;
+    }
+    for (std::size_t i = 0; i < parameters.size(); ++i) {
+        if (!is_given[i] && !parameters[i].initial->is_literal()) return true;
+    }
+    return false;
+}
+
+bool has_bounds(const TypeExpr& declared) {
+    return std::ranges::any_of(declared.dimensions, &std::optional<Range>::has_value);
+}
+
+// Arrays usually get their declared bounds in the callee. But a default sees the parameters before
+// it at the call, and a provider knows nothing of the bounds that a USE declares.
+bool fits_at_call(const Expr& call) {
+    const Signature& signature = *call.signature;
+    if (computes_default(call)) return true;
+    return signature.of == Signature::Of::use &&
+           (has_bounds(signature.result) ||
+            std::ranges::any_of(signature.parameters, has_bounds, &Variable::declared));
+}
+
 // Whether the actuals cannot simply be written in their places.
 bool needs_rearranging(const Expr& call) {
     if (call.kind != Kind::call || call.signature->parameters.empty()) return false;
-    std::vector<bool> is_given(call.signature->parameters.size());
+    if (fits_at_call(call)) return true;
     std::size_t next = 0;
     bool is_shuffled = false;
-    for (const Expr& actual : call.operands) {
+    for (const Expr& actual : call.operands)
         is_shuffled = is_shuffled || (is_control(actual) ? next > 0 : actual.slot != next++);
-        if (!is_control(actual)) is_given[actual.slot] = true;
-    }
-    for (std::size_t i = 0; i < is_given.size(); ++i) {
-        if (!is_given[i] && !call.signature->parameters[i].initial->is_literal()) return true;
-    }
     return is_shuffled && std::ranges::any_of(call.operands, [](const Expr& actual) {
                return effect_of(actual) == Effect::changes;
            });
@@ -215,9 +236,10 @@ Emitter::Temporaries Emitter::temporaries_for(const Expr& expr) {
     return {order_shows || needs_rearranging(expr)};
 }
 
+// In brackets, since `a[[&] ...]` would start an attribute.
 std::string Emitter::with(const Temporaries& temporaries, const std::string& result) {
     if (temporaries.declarations.empty()) return result;
-    return fmt::format("[&] {{ {} return {}; }}()", fmt::join(temporaries.declarations, " "),
+    return fmt::format("([&] {{ {} return {}; }}())", fmt::join(temporaries.declarations, " "),
                        result);
 }
 
@@ -274,6 +296,7 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
                 operand(actual, parameters[actual.slot].declared.type, temporaries);
         }
     }
+    const bool must_fit = fits_at_call(call);
     // While a default is written, the parameters before it stand for their values here.
     std::vector<std::string> own_names;
     for (std::size_t i = 0; i < parameters.size(); ++i) {
@@ -292,6 +315,8 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
                                 fmt::format("hs::parameter<{}>({}, {}{})", type, literal_of(name),
                                             values[i], can_be_set ? "" : ", false"));
         }
+        if (must_fit && has_bounds(parameter.declared))
+            values[i] = hold_in(temporaries, type, fitted(values[i], parameter.declared));
         own_names.push_back(names_.rename(&parameter, values[i]));
     }
     for (std::size_t i = 0; i < parameters.size(); ++i) names_.rename(&parameters[i], own_names[i]);
@@ -319,7 +344,16 @@ std::string Emitter::call(const Expr& expr) {
     const std::string function = callee(expr, temporaries);
     std::vector<std::string> values = actuals(expr, temporaries);
     if (function == "hs::discrete") values.insert(values.begin(), random_stream());
-    return with(temporaries, fmt::format("{}({})", function, fmt::join(values, ", ")));
+    const std::string result = fmt::format("{}({})", function, fmt::join(values, ", "));
+    const bool is_use = expr.signature->of == Signature::Of::use;
+    return with(temporaries, is_use ? fitted_result(result, *expr.signature, values) : result);
+}
+
+// Its bounds may name the parameters, which stand for `values` here.
+std::string Emitter::fitted_result(const std::string& result, const Signature& use,
+                                   const std::vector<std::string>& values) {
+    for (std::size_t i = 0; i < values.size(); ++i) names_.rename(&use.parameters[i], values[i]);
+    return fitted(result, use.result);
 }
 
 // Braces and << evaluate from left to right as they are. Empty for any other call.

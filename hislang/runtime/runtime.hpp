@@ -114,7 +114,7 @@ oopdes::Value value_of(const T& value) {
         const auto add = [&](const auto&... fields) {
             (result.items.push_back(hs::value_of(fields)), ...);
         };
-        std::apply(add, const_cast<T&>(value).fields());
+        if (!T::Names.empty()) std::apply(add, const_cast<T&>(value).fields());
     } else if constexpr (std::is_same_v<T, int>) {
         result = Integer{value};
     } else {
