@@ -147,7 +147,8 @@ inline void Component::settle() {
             leave(exiting_.pop_front().ref_);
         } else if (!announced_.empty() &&
                    (!accept_ || accept_->accepts(Areas(*this), announced_.front()))) {
-            oopdes::pulse();  // processes may create each other without end
+            // Processes may create each other without end, and one is worth many passes of a loop.
+            oopdes::pulse(20);
             enter(announced_.pop_front().ref_);
         } else {
             return;

@@ -1,4 +1,7 @@
 compile_arguments = ['-std=c++20', '-O' + get_option('optimization'), '-w', '-pipe'] + model_args
+if cpp.get_id() == 'clang'
+  compile_arguments += '-fbracket-depth=4000'  # for the longest expression that HI-SLANG allows
+endif
 link_arguments = model_link_args + ['-pthread', '-lboost_context', '-lfmt', '-lzmq',
   '-lprotobuf-lite', '-lsleef']
 if sanitizer == 'none'

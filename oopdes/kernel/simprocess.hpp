@@ -27,8 +27,8 @@ void attend_long_event();
 
 // Call in every loop that could be endless in a state that is later undone. It lets the LSM give
 // up such an event, notice Ctrl-C, and report a loop that really has no end.
-inline void pulse() {
-    if (--detail::pulses_left < 0) [[unlikely]]
+inline void pulse(int passes = 1) {
+    if ((detail::pulses_left -= passes) < 0) [[unlikely]]
         detail::attend_long_event();
 }
 
