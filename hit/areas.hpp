@@ -9,11 +9,13 @@ namespace hit {
 
 inline detail::StrandRef Component::make_process(std::uint32_t service, std::size_t size) {
     const StrandRef ref = StrandRef::make(size);
-    detail::Strand& process = ref.edit();
+    const detail::Blueprint::Service& definition = blueprint_->services[service];
+    detail::Strand& process = ref.edit_again();
     process.owner = ref;
+    process.runs = definition.body->entry ? detail::Runs::service : detail::Runs::on_entry;
     process.number = ++arrivals_;
     process.service = static_cast<std::uint16_t>(service);
-    process.causes = blueprint_->services[service].causes;
+    process.causes = definition.causes;
     process.area = detail::Area::announced;
     process.announced = process.waiting_since = now();
     return ref;
@@ -29,10 +31,9 @@ inline void Component::announce(StrandRef process) {
 inline void Component::enter(StrandRef process) {
     ++inside_;
     process.edit().area = detail::Area::entry;
-    const detail::Blueprint::Service& service = blueprint_->services[process->service];
-    if (service.runs_on_entry) {
+    if (process->runs == detail::Runs::on_entry) {
         hitwarp::current_place = process->place;
-        service.body->run(*this, Process(process));
+        blueprint_->services[process->service].body->run_on_entry(Process(process));
     } else if (schedule_) {
         schedule_->on_entry(Areas(*this), Process(process));
     } else {
@@ -79,7 +80,7 @@ inline void Component::preempt(StrandRef ref, Preemption kind) {
 }
 
 inline void Component::finish(StrandRef ref) {
-    detail::Strand& process = ref.edit();
+    detail::Strand& process = ref.edit_again();
     process.area = detail::Area::exit;
     change_serving(process, -1);
     if (schedule_) schedule_->on_exit(Areas(*this), Process(ref));
@@ -115,45 +116,36 @@ inline void Component::run(StrandRef ref) {
         strand.doing = detail::Doing::paused;
         return;
     }
-    const bool has_started = strand.coroutine.suspended();
-    if (!has_started && !strand.code && blueprint_->services[strand.service].runs_on_entry) {
-        finish(ref);
+    if (strand.runs == detail::Runs::step) {
+        strand.code(ref);
         return;
     }
+    if (strand.runs != detail::Runs::on_entry) {
+        run_on_stack(ref);
+        if (strand.coroutine.suspended()) return;
+        const bool is_process = strand.is_process();
+        end_strand(ref);
+        if (!is_process) return;
+    }
+    finish(ref);
+}
+
+inline void Component::run_on_stack(StrandRef ref) {
+    detail::Strand& strand = ref.edit_again();
     running_ = ref;
     hitwarp::current_place = strand.place;
-    if (strand.parent) {
+    if (strand.parent) [[unlikely]] {
         run_branch(ref);
-    } else if (has_started) {
+    } else if (strand.coroutine.suspended()) {
         strand.coroutine.resume();
     } else {
         start_coroutine(ref);
     }
     running_ = {};
-    if (strand.coroutine.suspended()) return;
-    const bool is_process = !strand.code;
-    end_strand(ref);
-    if (is_process) finish(ref);
 }
 
-// Does all that can be done at this instant. Strands that are ready go before the next process is
-// accepted, so that processes start in the order of their announcement under any schedule.
-inline void Component::settle() {
-    for (;;) {
-        if (const StrandRef strand = first_ready_) {
-            first_ready_ = strand->next_ready;
-            run(strand);
-        } else if (!exiting_.empty() && offer_->offers(Areas(*this), exiting_.front())) {
-            leave(exiting_.pop_front().ref_);
-        } else if (!announced_.empty() &&
-                   (!accept_ || accept_->accepts(Areas(*this), announced_.front()))) {
-            // Processes may create each other without end, and one is worth many passes of a loop.
-            oopdes::pulse(20);
-            enter(announced_.pop_front().ref_);
-        } else {
-            return;
-        }
-    }
+inline bool Component::is_unsettled() const {
+    return first_ready_ || !exiting_.empty() || !announced_.empty();
 }
 
 inline detail::StrandRef Component::running(const char* action) const {
@@ -162,11 +154,11 @@ inline detail::StrandRef Component::running(const char* action) const {
     return running_;
 }
 
-inline void Component::wait(detail::Doing doing) {
-    detail::Strand& strand = running_.edit();
+// The caller then suspends.
+inline void Component::begin_wait(detail::Doing doing) {
+    detail::Strand& strand = running_.edit_again();
     strand.doing = doing;
     strand.place = hitwarp::current_place;
-    oopdes::Coroutine::suspend();
 }
 
 }  // namespace hit

@@ -16,10 +16,12 @@ namespace detail {
 
 struct Probe;
 
-// The code of a service.
+// The code of a service. It runs either on a stack of its own, or on entry without one.
 struct Body {
     virtual ~Body() = default;
-    virtual void run(Component& component, Process process) = 0;
+    virtual void run_on_entry(Process) {}
+
+    oopdes::Coroutine::Entry entry = nullptr;  // takes the Body
 };
 
 // A `Part` or `Parts`, as an ENCLOSE finds it.
@@ -42,7 +44,6 @@ struct Enclosure {
 struct Blueprint {
     struct Service {
         Body* body;
-        bool runs_on_entry;
         std::uint64_t causes;  // the DUE TO clauses that name it
         std::string name;
     };

@@ -97,7 +97,7 @@ std::string Component::report(const oopdes::Ending& ending) {
         ++calling;
         if (!ending.out_of_events) continue;
         const detail::Strand& process = *strand->owner;
-        const std::string who = process.code ? path() : name_of(world(), {id(), process.service});
+        const std::string who = process.is_process() ? name_of(world(), {id(), process.service}) : path();
         report.add_wait(fmt::format("{} waits for {}", who, name_of(world(), strand->awaited)),
                         strand->place);
     }
@@ -116,24 +116,8 @@ std::string Component::report(const oopdes::Ending& ending) {
     return report.empty() ? std::string() : hitwarp::encode(report);
 }
 
-Time Areas::now() const {
-    return component_.now();
-}
-
 hitwarp::Random& Areas::random() const {
     return component_.random();
-}
-
-Integer Areas::inside() const {
-    return component_.inside_;
-}
-
-Integer Areas::serving() const {
-    return component_.serving_;
-}
-
-void Areas::serve(Process process) const {
-    component_.serve(process.ref_);
 }
 
 void Areas::preempt(Process process, Preemption kind) const {

@@ -38,10 +38,15 @@ public:
     Integer population() const { return population_; }
 
     // Waits for that long, whatever the speed.
-    void hold(Time delay);
+    [[gnu::always_inline]] void hold(Time delay) {
+        begin_hold(delay);
+        oopdes::Coroutine::suspend();
+    }
 
     // Works off the amount at the speed that dispatch gives.
-    void spend(double amount);
+    [[gnu::always_inline]] void spend(double amount) {
+        if (begin_spend(amount)) oopdes::Coroutine::suspend();
+    }
 
     // Announces a process of one of this component's own services, and does not wait for it.
     template <class Service, class... Args>
@@ -65,16 +70,33 @@ public:
         at(time_after(delay), std::move(action));
     }
 
-    // Waits for `interval()` and runs `action`, for ever.
+    // Waits for `interval()` and runs `action`, for ever. Both may hold and call.
     template <class Interval, class Action>
     void every(Interval interval, Action action) {
-        const Time first = interval();
-        start_at(time_after(first), [this, interval, action]() mutable {
+        start_at(now(), [this, interval, action]() mutable {
             for (;;) {
-                action();
                 hold(interval());
+                action();
             }
         });
+    }
+
+    // The same, but faster, for two functions that neither wait nor change what they have captured.
+    template <class Interval, class Action>
+    void tick(Interval interval, Action action) {
+        const auto step = [this, interval, action](StrandRef strand) {
+            action();
+            send_wake_up(time_after(interval()), strand);
+        };
+        using Step = decltype(step);
+        if constexpr (is_plain<Step>) {
+            const Code code = [](StrandRef strand) {
+                (*reinterpret_cast<Step*>(strand.extra().data()))(strand);
+            };
+            new (make_pending(time_after(interval()), detail::Runs::step, code, sizeof step)) auto(step);
+        } else {
+            every(interval, action);
+        }
     }
 
     // Runs the branches side by side in this process, and returns when all have ended.
@@ -118,15 +140,21 @@ private:
     friend struct detail::Access;
     using StrandRef = detail::StrandRef;
     using Code = void (*)(StrandRef);
+    template <class Closure>
+    static constexpr bool is_plain = std::is_trivially_copyable_v<Closure> && alignof(Closure) <= 8;
 
     // messages.cpp
     void start() final;
     void handle(const oopdes::Message& message) final;
     void receive_call(const oopdes::Message& message);
-    void receive_return(const oopdes::Message& message);
-    oopdes::detail::Event* prepare_call(detail::Address to, std::size_t size,
-                                        std::byte*& arguments);
-    void await_return(oopdes::detail::Event* call);
+    StrandRef receive_return(const oopdes::Message& message);
+    void receive_timer();
+    void take_ended();
+    void settle();
+    std::byte* begin_call(detail::Address to, std::size_t size);
+    static void send_call();
+    void begin_hold(Time delay);
+    bool begin_spend(double amount);
     void send_return(const detail::Strand& process);
     void send_wake_up(Time time, StrandRef strand);
     void set_alarm(Time time);
@@ -141,16 +169,17 @@ private:
     void finish(StrandRef process);
     void leave(StrandRef process);
     void change_serving(const detail::Strand& process, Integer change);
-    void settle();
     void make_ready(StrandRef strand);
     void run(StrandRef strand);
     StrandRef running(const char* action) const;
-    void wait(detail::Doing doing);
+    void begin_wait(detail::Doing doing);
+    bool is_unsettled() const;
+    void run_on_stack(StrandRef strand);
 
     // strands.cpp
     std::byte* create_process(detail::Address service, std::size_t size);
     StrandRef make_strand(Code code, std::size_t size);
-    std::byte* make_pending(Time time, Code code, std::size_t size);
+    std::byte* make_pending(Time time, detail::Runs runs, Code code, std::size_t size);
     void fork(Code code, const void* branch);
     void join();
     void start_coroutine(StrandRef strand);
@@ -179,12 +208,12 @@ private:
     // A plain closure waits in the strand's record, which keeps it off the component's heap.
     template <class Action>
     void start_at(Time time, Action action) {
-        if constexpr (std::is_trivially_copyable_v<Action> && alignof(Action) <= 8) {
+        if constexpr (is_plain<Action>) {
             const Code code = [](StrandRef strand) {
                 Action copy = *reinterpret_cast<const Action*>(strand.extra().data());
                 copy();
             };
-            new (make_pending(time, code, sizeof(Action))) Action(action);
+            new (make_pending(time, detail::Runs::code, code, sizeof(Action))) Action(action);
         } else {
             start_at(time, [kept = new Action(std::move(action))] {
                 const std::unique_ptr<Action> owner(kept);
@@ -232,6 +261,7 @@ struct Access {
     static Blueprint& blueprint(const Component& component) { return *component.blueprint_; }
     static void refer(Component& component) { component.refer(); }
     static oopdes::Ref<Meter> meter(const Component& component) { return component.meter_; }
+    static Process running_process() { return Process(current_component->running_); }
     static std::uint64_t running_causes(const Component& component) {
         return component.running_ ? component.running_->owner->causes : 0;
     }
@@ -248,15 +278,14 @@ struct Access {
     }
 
     template <class R, class... Args>
-    static R call(Address to, const Args&... args) {
-        if (!current_component) hitwarp::fault("only a process can call a service");
-        Component& caller = *current_component;
-        std::byte* arguments = nullptr;
-        auto* event = caller.prepare_call(to, hitwarp::encoded_size(args...), arguments);
-        hitwarp::encode_to(arguments, args...);
-        caller.await_return(event);
+    [[gnu::always_inline]] static R call(Address to, const Args&... args) {
+        Component* const caller = current_component;
+        if (!caller) hitwarp::fault("only a process can call a service");
+        hitwarp::encode_to(caller->begin_call(to, hitwarp::encoded_size(args...)), args...);
+        Component::send_call();
+        oopdes::Coroutine::suspend();
         if constexpr (!std::is_void_v<R>) {
-            const auto result = std::exchange(caller.running_.edit().result, {});
+            const auto result = std::exchange(caller->running_.edit().result, {});
             R value = hitwarp::Reader(result ? result.extra() : hitwarp::Bytes()).read<R>();
             if (result) result.free();
             return value;
@@ -265,4 +294,17 @@ struct Access {
 };
 
 }  // namespace detail
+
+inline Time Areas::now() const {
+    return component_.now();
+}
+
+inline Integer Areas::inside() const {
+    return component_.inside_;
+}
+
+inline Integer Areas::serving() const {
+    return component_.serving_;
+}
+
 }  // namespace hit

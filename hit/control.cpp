@@ -3,6 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hit/areas.hpp"
+
+void hit::Areas::serve(Process process) const {
+    component_.serve(process.ref_);
+}
+
 namespace hit::detail {
 namespace {
 
@@ -22,7 +28,7 @@ Limited::Limited(Integer most) : most_(most) {
 
 Fcfs::Fcfs(Integer places) : places_(checked_places(places)) {}
 
-void Fcfs::on_entry(Areas areas, Process process) {
+[[gnu::flatten]] void Fcfs::on_entry(Areas areas, Process process) {
     if (areas.serving() < places_) {
         areas.serve(process);
     } else {
@@ -30,7 +36,7 @@ void Fcfs::on_entry(Areas areas, Process process) {
     }
 }
 
-void Fcfs::on_exit(Areas areas, Process) {
+[[gnu::flatten]] void Fcfs::on_exit(Areas areas, Process) {
     if (!waiting_.empty()) areas.serve(waiting_.pop_front());
 }
 

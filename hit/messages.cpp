@@ -25,11 +25,12 @@ struct Call {
     std::uint64_t nesting;
 };
 
+constinit thread_local Event* unsent_call = nullptr;
+
+// In place: a copy would use wide loads, which must wait for the narrow stores of a moment ago.
 template <class T>
-T head_of(const oopdes::Message& message) {
-    T head;
-    std::memcpy(static_cast<void*>(&head), message.bytes().data(), sizeof head);
-    return head;
+const T& head_of(const oopdes::Message& message) {
+    return *reinterpret_cast<const T*>(message.bytes().data());
 }
 
 // Arguments are mostly a number or two, for which calling memcpy would cost more than the copy.
@@ -42,8 +43,8 @@ void copy(std::byte* to, hitwarp::Bytes from) {
 }
 
 void check_amount(double amount) {
-    if (amount < 0) hitwarp::fault("the amount of work {} is negative", amount);
-    if (!std::isfinite(amount)) hitwarp::fault("the amount of work {} is not finite", amount);
+    if (amount >= 0 && amount < oopdes::forever) return;
+    hitwarp::fault(amount < 0 ? "the amount of work {} is negative" : "the amount of work {} is not finite", amount);
 }
 
 }  // namespace
@@ -56,31 +57,62 @@ void Component::start() {
     set_timer();
 }
 
-void Component::handle(const oopdes::Message& message) {
+// Nothing is ready when a message comes, so the strand that it is for need not queue.
+[[gnu::flatten]] void Component::handle(const oopdes::Message& message) {
     detail::current_component = this;
     if (meter_ && now() > meter_->time) {
         meter_.edit().advance(now(), {population_, serving_, clock_.utilization(serving_)});
     }
+    const oopdes::Kind kind = message.kind();
     // Work that ends now has ended, whatever else happens at this instant.
     if (work_ends_at_ <= now()) {
-        clock_.take_ended(now(), [&](StrandRef strand) { make_ready(strand); });
-        if (message.kind() != MessageKind::timer || alarm_at_ <= now()) settle();
+        if (const StrandRef only = clock_.take_if_alone()) {
+            run(only);
+        } else {
+            take_ended();
+        }
+        if (is_unsettled()) settle();
     }
-    if (message.kind() >= MessageKind::call) {
+    if (kind >= MessageKind::call) {
         receive_call(message);
-    } else if (message.kind() == MessageKind::reply) {
-        receive_return(message);
-    } else if (message.kind() == MessageKind::wake_up) {
-        make_ready(head_of<StrandRef>(message));
+    } else if (kind == MessageKind::timer) {
+        receive_timer();
     } else {
-        if (timer_at_ <= now()) timer_at_ = oopdes::forever;
-        if (alarm_at_ <= now()) {
-            alarm_at_ = oopdes::forever;
-            schedule_->on_alarm(Areas(*this));
+        run(kind == MessageKind::reply ? receive_return(message) : head_of<StrandRef>(message));
+    }
+    if (is_unsettled()) settle();
+    set_timer();
+}
+
+[[gnu::noinline]] void Component::take_ended() {
+    clock_.take_ended(now(), [&](StrandRef strand) { make_ready(strand); });
+}
+
+inline void Component::receive_timer() {
+    if (timer_at_ <= now()) timer_at_ = oopdes::forever;
+    if (alarm_at_ > now()) return;
+    alarm_at_ = oopdes::forever;
+    schedule_->on_alarm(Areas(*this));
+}
+
+// Does all that can be done at this instant. Strands that are ready go before the next process is
+// accepted, so that processes start in the order of their announcement under any schedule.
+[[gnu::noinline, gnu::flatten]] void Component::settle() {
+    for (;;) {
+        if (const StrandRef strand = first_ready_) {
+            first_ready_ = strand->next_ready;
+            run(strand);
+        } else if (!exiting_.empty() && offer_->offers(Areas(*this), exiting_.front())) {
+            leave(exiting_.pop_front().ref_);
+        } else if (!announced_.empty() &&
+                   (!accept_ || accept_->accepts(Areas(*this), announced_.front()))) {
+            // Processes may create each other without end, and one is worth many passes of a loop.
+            oopdes::pulse(20);
+            enter(announced_.pop_front().ref_);
+        } else {
+            return;
         }
     }
-    settle();
-    set_timer();
 }
 
 // A timer that has become too early finds nothing to do, and sets the next one.
@@ -99,16 +131,17 @@ void Component::set_alarm(Time time) {
 }
 
 inline void Component::receive_call(const oopdes::Message& message) {
-    const auto call = head_of<Call>(message);
+    const auto& call = head_of<Call>(message);
     const hitwarp::Bytes arguments = message.bytes().subspan(sizeof call);
     const StrandRef ref = make_process(message.kind() - MessageKind::call, arguments.size());
-    Strand& process = ref.edit();
+    Strand& process = ref.edit_again();
     process.caller = message.sender();
-    process.ticket = call.ticket;
+    process.ticket.first = call.ticket.first;
+    process.ticket.second = call.ticket.second;
     process.causes |= call.causes;
     process.place = call.place;
     process.nesting = static_cast<std::uint32_t>(call.nesting);
-    copy(ref.edit_extra(), arguments);
+    copy(reinterpret_cast<std::byte*>(&process + 1), arguments);
     announce(ref);
     if (accept_) {
         announced_.push_back(Process(ref));
@@ -117,21 +150,23 @@ inline void Component::receive_call(const oopdes::Message& message) {
     }
 }
 
-inline void Component::receive_return(const oopdes::Message& message) {
+inline detail::StrandRef Component::receive_return(const oopdes::Message& message) {
     const StrandRef strand = tickets_.redeem(head_of<oopdes::Ticket>(message));
     const hitwarp::Bytes result = message.bytes().subspan(sizeof(oopdes::Ticket));
     if (!result.empty()) copy(make_result(strand, result.size()), result);
-    make_ready(strand);
+    return strand;
 }
 
-Event* Component::prepare_call(detail::Address to, std::size_t size, std::byte*& arguments) {
+// Returns the place for the arguments.
+[[gnu::flatten]] std::byte* Component::begin_call(detail::Address to, std::size_t size) {
     const StrandRef strand = running("call a service");
     const Strand& process = *strand->owner;
     if (to.component == oopdes::nobody) hitwarp::fault("a used service is called but not bound");
     if (process.nesting >= deepest_calls) {
         hitwarp::fault("runaway recursion: service calls are nested {} deep", deepest_calls);
     }
-    strand.edit().awaited = to;
+    strand.edit_again().awaited = to;
+    begin_wait(Doing::calling);
     oopdes::detail::Lsm& lsm = *current_lsm;
     const oopdes::Ticket ticket =
         tickets_.issue(*this, to.component, lsm.is_near(to.component), strand);
@@ -139,13 +174,12 @@ Event* Component::prepare_call(detail::Address to, std::size_t size, std::byte*&
     Event* event = lsm.compose(*this, to.component, now(), kind, sizeof(Call) + size);
     new (event->payload()) Call{
         {ticket.first, ticket.second}, process.causes, hitwarp::current_place, process.nesting + 1};
-    arguments = event->payload() + sizeof(Call);
-    return event;
+    unsent_call = event;
+    return event->payload() + sizeof(Call);
 }
 
-void Component::await_return(Event* call) {
-    current_lsm->post(call);
-    wait(Doing::calling);
+void Component::send_call() {
+    current_lsm->post(unsent_call);
 }
 
 void Component::send_return(const Strand& process) {
@@ -158,30 +192,31 @@ void Component::send_return(const Strand& process) {
     lsm.post(event);
 }
 
-void Component::send_wake_up(Time time, StrandRef strand) {
+[[gnu::flatten]] void Component::send_wake_up(Time time, StrandRef strand) {
     oopdes::detail::Lsm& lsm = *current_lsm;
     Event* event = lsm.compose(*this, id(), time, MessageKind::wake_up, sizeof strand);
     new (event->payload()) StrandRef(strand);
     lsm.post(event);
 }
 
-void Component::hold(Time delay) {
+void Component::begin_hold(Time delay) {
     const StrandRef strand = running("hold");
     send_wake_up(time_after(delay), strand);
-    wait(Doing::holding);
+    begin_wait(Doing::holding);
 }
 
-void Component::spend(double amount) {
+bool Component::begin_spend(double amount) {
     const StrandRef ref = running("spend");
     if (ref->owner->area == detail::Area::uncontrolled) {
         hitwarp::fault("only a process under component control can spend; use hold here");
     }
     check_amount(amount);
-    if (amount == 0) return;
+    if (amount == 0) return false;
     Strand& strand = ref.edit();
     strand.amount = strand.work = amount;
     clock_.add(ref, now());
-    wait(Doing::spending);
+    begin_wait(Doing::spending);
+    return true;
 }
 
 void Component::admit(Process process, double amount) {

@@ -46,9 +46,16 @@ oopdes::Ref<Meter> Meter::make(const Probe& probe) {
         auto* tally = new (&meter.tallies()[i]) Tally{&watch, watch.causes, watch.source};
         if (watch.estimators.needs_distribution())
             tally->distribution = oopdes::Ref<Distribution>::make();
+        meter.has_special_ = meter.has_special_ || !tally->is_plain();
     }
+    meter.has_special_ = meter.has_special_ || probe.stop_departures;
     if (probe.start == 0) meter.begin_measuring();
     return ref;
+}
+
+inline bool Meter::Tally::is_plain() const {
+    const bool is_users = source == Source::event || source == Source::count || source == Source::state;
+    return causes == 0 && !distribution && !is_users;
 }
 
 inline double Meter::Tally::level_at(const Levels& levels) const {
@@ -67,10 +74,19 @@ inline void Meter::Tally::add(double value, double weight) {
         distribution.edit().add(value, weight, watch->estimators);
 }
 
-void Meter::integrate(Time until, const Levels& levels) {
-    const Time span = until - std::exchange(time, until);
+void Meter::hand_out_plain_sums() {
+    for (Tally& tally : tallies()) {
+        if (!tally.is_plain() || !is_measuring_) continue;
+        tally.open = {plain_[tally.source],
+                      is_observed(tally.source) ? plain_[Source::throughput] : plain_.span};
+    }
+    plain_ = {};
+}
+
+void Meter::integrate_specially(Time span, Levels levels) {
     if (!is_measuring_) return;
     for (Tally& tally : tallies()) {
+        if (tally.is_plain()) continue;
         if (is_level(tally.source)) {
             tally.add(tally.level_at(levels), span);
         } else if (!is_observed(tally.source)) {
@@ -79,11 +95,11 @@ void Meter::integrate(Time until, const Levels& levels) {
     }
 }
 
-void Meter::depart(const Strand& process, Time now) {
+void Meter::depart_specially(const Strand& process, Time now) {
     if (process.causes != 0) count_present(process.causes, -1, 0);
     if (!is_measuring_) return;
     for (Tally& tally : tallies()) {
-        if (!tally.is_due_to(process.causes)) continue;
+        if (tally.is_plain() || !tally.is_due_to(process.causes)) continue;
         if (tally.source == Source::throughput) tally.open.sum += 1;
         if (tally.source == Source::turnaroundtime) tally.add(now - process.announced, 1);
         if (tally.source == Source::waitingtime) tally.add(process.waited, 1);
@@ -110,6 +126,7 @@ void Meter::update(std::size_t stream, double value, std::uint64_t causes) {
 
 void Meter::begin_measuring() {
     is_measuring_ = true;
+    plain_ = {};
     is_steady_ = !probe_->finds_start;
     steps_ = 0;
     if (probe_->end && *probe_->end > probe_->start)
@@ -117,7 +134,7 @@ void Meter::begin_measuring() {
     boundary_ = probe_->start + width_;
 }
 
-void Meter::cross_boundaries(Time now, const Levels& levels) {
+void Meter::cross_boundaries(Time now, Levels levels) {
     if (!is_measuring_) {
         integrate(boundary_, levels);
         begin_measuring();
@@ -134,6 +151,7 @@ void Meter::cross_boundaries(Time now, const Levels& levels) {
 }
 
 void Meter::close_batch() {
+    hand_out_plain_sums();
     for (Tally& tally : tallies()) tally.closed.push_back(std::exchange(tally.open, {}));
     if (++batches_ == 2 * fewest_batches) {
         for (Tally& tally : tallies()) merge_pairs(tally.closed);
@@ -211,6 +229,7 @@ void Meter::conclude(Time end, const Levels& levels, Report& report) {
         if (end >= boundary_) cross_boundaries(end, levels);
         integrate(end, levels);
     }
+    hand_out_plain_sums();
     for (Tally& tally : tallies()) {
         // The rest of a batch joins the one before, unless the batches as they are gave the stop.
         if (is_precise_) tally.open = {};

@@ -4,10 +4,12 @@
 // the end is not known, pairs of batches merge whenever there are too many.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "hit/distribution.hpp"
@@ -80,7 +82,12 @@ struct Meter {
         integrate(now, levels);
     }
 
-    void depart(const Strand& process, Time now);
+    void depart(const Strand& process, Time now) {
+        plain_[Source::throughput] += 1;
+        plain_[Source::turnaroundtime] += now - process.announced;
+        plain_[Source::waitingtime] += process.waited;
+        if (has_special_) depart_specially(process, now);
+    }
     void count_present(std::uint64_t causes, Integer population, Integer serving);
     void update(std::size_t stream, double value, std::uint64_t causes);
     void conclude(Time end, const Levels& levels, Report& report);
@@ -98,6 +105,7 @@ private:
         oopdes::Ref<Distribution> distribution{};
         oopdes::Array<hitwarp::Batch> closed{};
 
+        bool is_plain() const;
         bool is_due_to(std::uint64_t given) const { return (given & causes) == causes; }
         double level_at(const Levels& levels) const;
         void add(double value, double weight);
@@ -105,8 +113,26 @@ private:
 
     std::span<Tally> tallies() { return {reinterpret_cast<Tally*>(this + 1), count_}; }
 
-    void integrate(Time until, const Levels& levels);
-    void cross_boundaries(Time now, const Levels& levels);
+    // Sums over the open batch. Most tallies need no more, and take theirs when it closes.
+    struct PlainSums {
+        std::array<double, static_cast<std::size_t>(Source::state)> sums{};
+        Time span = 0;
+
+        double& operator[](Source source) { return sums[static_cast<std::size_t>(source)]; }
+    };
+
+    void integrate(Time until, const Levels& levels) {
+        const Time span = until - std::exchange(time, until);
+        plain_.span += span;
+        plain_[Source::population] += span * static_cast<double>(levels.population);
+        plain_[Source::occupation] += span * static_cast<double>(levels.population > 0);
+        plain_[Source::utilization] += span * levels.utilization;
+        if (has_special_) integrate_specially(span, levels);
+    }
+    void integrate_specially(Time span, Levels levels);
+    void depart_specially(const Strand& process, Time now);
+    void hand_out_plain_sums();
+    void cross_boundaries(Time now, Levels levels);
     void begin_measuring();
     void close_batch();
     void look_for_steady_state();
@@ -114,6 +140,8 @@ private:
     std::span<const hitwarp::Batch> kept(const Tally& tally) const;
     oopdes::Measure estimate(const Tally& tally, Report& report) const;
 
+    PlainSums plain_;
+    bool has_special_ = false;
     const Probe* probe_ = nullptr;
     std::size_t count_ = 0;
     Time boundary_ = 0;  // the end of the open batch; before that, the start

@@ -18,6 +18,8 @@ class Component;
 
 namespace detail {
 
+struct Access;
+
 // Names a provided service.
 struct Address {
     oopdes::Id component = oopdes::nobody;
@@ -35,10 +37,18 @@ enum class Doing : std::uint8_t {
     joining,  // waits for its branches
 };
 
+enum class Runs : std::uint8_t {
+    service,   // on a stack
+    on_entry,  // a service that is done once its work is
+    code,      // on a stack
+    step,      // code that never waits, and plans its own next turn
+};
+
 struct Blob {};
 
 // A thread of control: a process, a branch of CONCURRENT, a BEGIN part or a pending CREATE.
-// The arguments, or a closure, follow it.
+// The arguments, or a closure, follow it. One is made for every call, so a member that is always
+// written before it is read has no initial value.
 struct Strand {
     using Ref = oopdes::Ref<Strand>;
 
@@ -49,19 +59,20 @@ struct Strand {
     Ref older;  // among the strands that have a coroutine
     Ref newer;
     oopdes::Coroutine coroutine;
-    void (*code)(Ref) = nullptr;  // for what is not a process
     oopdes::Ref<Blob> result;
-    std::uint64_t number = 0;  // in the order of arrival
+    void (*code)(Ref);     // for what is not a process
+    std::uint64_t number;  // in the order of arrival
     hitwarp::Place place;
     double amount = 0;  // of the present spend
-    double work = 0;    // what is left of it; while it is being served, the mark at which it ends
+    double work;        // what is left of it; while it is being served, the mark at which it ends
     Address awaited;
     std::uint32_t branches = 0;
+    Runs runs;
     Doing doing = Doing::paused;
 
     // The rest is for processes only.
     Area area = Area::uncontrolled;
-    std::uint16_t service = 0;
+    std::uint16_t service;
     Ref next;  // in a ProcessQueue
     Ref previous;
     oopdes::Id caller = oopdes::nobody;
@@ -69,9 +80,11 @@ struct Strand {
     oopdes::Ticket ticket;
     std::uint64_t causes = 0;  // a bit for each DUE TO that holds
     Integer priority = 0;
-    Time announced = 0;
-    Time waiting_since = 0;
+    Time announced;
+    Time waiting_since;
     Time waited = 0;
+
+    bool is_process() const { return runs <= Runs::on_entry; }
 };
 
 using StrandRef = Strand::Ref;
@@ -103,6 +116,7 @@ public:
 private:
     friend class Component;
     friend class Areas;
+    friend struct detail::Access;
     friend class ProcessQueue;
 
     explicit Process(detail::StrandRef ref) : ref_(ref) {}

@@ -10,12 +10,12 @@
 namespace hit {
 namespace detail {
 
-Address add_service(Component& owner, std::string_view name, Body& body, bool runs_on_entry) {
+Address add_service(Component& owner, std::string_view name, Body& body) {
     const hitwarp::OutsideArena outside;
     auto& services = Access::blueprint(owner).services;
     if (services.size() >= most_services)
         hitwarp::fault("a component has over {} services", most_services);
-    services.push_back({&body, runs_on_entry, 0, std::string(name)});
+    services.push_back({&body, 0, std::string(name)});
     return {owner.id(), static_cast<std::uint32_t>(services.size() - 1)};
 }
 

@@ -13,7 +13,7 @@
 namespace hit {
 namespace detail {
 
-Address add_service(Component& owner, std::string_view name, Body& body, bool runs_on_entry);
+Address add_service(Component& owner, std::string_view name, Body& body);
 
 [[noreturn]] void reject_index(Integer index, Integer first, std::size_t size);
 
@@ -47,7 +47,7 @@ template <class R, class... Args>
 class Use<R(Args...)> {
 public:
     // Announces a process in the provider and waits until that has left.
-    R operator()(const std::decay_t<Args>&... args) const {
+    [[gnu::always_inline]] R operator()(const std::decay_t<Args>&... args) const {
         return detail::Access::call<R>(address_, args...);
     }
 
@@ -65,13 +65,13 @@ public:
     template <class F>
     Service(Component* owner, std::string_view name, F function)
         : body_(std::make_unique<WithStack<F>>(std::move(function))) {
-        this->address_ = detail::add_service(*owner, name, *body_, false);
+        this->address_ = detail::add_service(*owner, name, *body_);
     }
 
     template <class F>
     Service(Component* owner, std::string_view name, detail::OnEntry<F> handler)
         : body_(std::make_unique<WithoutStack<F>>(std::move(handler.function))) {
-        this->address_ = detail::add_service(*owner, name, *body_, true);
+        this->address_ = detail::add_service(*owner, name, *body_);
     }
 
 private:
@@ -84,8 +84,12 @@ private:
 
     template <class F>
     struct WithStack final : detail::Body {
-        explicit WithStack(F code) : function(std::move(code)) {}
-        void run(Component&, Process process) override {
+        explicit WithStack(F code) : function(std::move(code)) {
+            entry = oopdes::Coroutine::entry<run>;
+        }
+        [[gnu::always_inline]] static void run(void* body) {
+            F& function = static_cast<WithStack*>(static_cast<detail::Body*>(body))->function;
+            const Process process = detail::Access::running_process();
             auto arguments = process.arguments().read<Arguments>();
             if constexpr (std::is_void_v<R>) {
                 std::apply(function, std::move(arguments));
@@ -99,7 +103,7 @@ private:
     template <class F>
     struct WithoutStack final : detail::Body {
         explicit WithoutStack(F code) : function(std::move(code)) {}
-        void run(Component&, Process process) override {
+        void run_on_entry(Process process) override {
             const auto call = [&](const auto&... args) { function(process, args...); };
             std::apply(call, process.arguments().read<Arguments>());
         }

@@ -8,7 +8,16 @@ namespace hit {
 using detail::Strand;
 using detail::StrandRef;
 
-std::byte* Component::create_process(detail::Address service, std::size_t size) {
+namespace {
+
+void run_code(void* running) {
+    const StrandRef strand = *static_cast<StrandRef*>(running);
+    strand->code(strand);
+}
+
+}  // namespace
+
+[[gnu::flatten]] std::byte* Component::create_process(detail::Address service, std::size_t size) {
     if (!oopdes::detail::current_store || detail::current_component != this) {
         hitwarp::fault(
             "processes can be created only by their own component, once the run has begun");
@@ -16,7 +25,7 @@ std::byte* Component::create_process(detail::Address service, std::size_t size) 
     if (service.component != id())
         hitwarp::fault("a component can create processes of its own services only");
     const StrandRef process = make_process(service.service, size);
-    process.edit().place = hitwarp::current_place;
+    process.edit_again().place = hitwarp::current_place;
     announce(process);
     announced_.push_back(Process(process));
     return process.edit_extra();
@@ -26,12 +35,14 @@ StrandRef Component::make_strand(Code code, std::size_t size) {
     const StrandRef ref = StrandRef::make(size);
     Strand& strand = ref.edit();
     strand.owner = ref;
+    strand.runs = detail::Runs::code;
     strand.code = code;
+    strand.number = 0;
     strand.place = hitwarp::current_place;
     return ref;
 }
 
-std::byte* Component::make_pending(Time time, Code code, std::size_t size) {
+std::byte* Component::make_pending(Time time, detail::Runs runs, Code code, std::size_t size) {
     if (!oopdes::detail::current_store || detail::current_component != this) {
         hitwarp::fault(
             "actions can be planned only by their own component, once the run has begun");
@@ -40,6 +51,7 @@ std::byte* Component::make_pending(Time time, Code code, std::size_t size) {
         hitwarp::fault("the time {} is in the past, which makes the delay negative", time);
     if (!(time < oopdes::forever)) hitwarp::fault("the time {} is not finite", time);
     const StrandRef strand = make_strand(code, size);
+    strand.edit().runs = runs;
     strand.edit().doing = detail::Doing::holding;
     send_wake_up(time, strand);
     return strand.edit_extra();
@@ -61,23 +73,22 @@ void Component::fork(Code code, const void* branch) {
 }
 
 void Component::join() {
-    if (running("start branches")->branches > 0) wait(detail::Doing::joining);
+    if (running("start branches")->branches == 0) return;
+    begin_wait(detail::Doing::joining);
+    oopdes::Coroutine::suspend();
 }
 
 void Component::start_coroutine(StrandRef ref) {
     Strand& strand = ref.edit();
     strand.older = std::exchange(newest_coroutine_, ref);
     if (strand.older) strand.older.edit().newer = ref;
-    const auto body = [](void* self) {
-        Component& component = *static_cast<Component*>(self);
-        const StrandRef running = component.running_;
-        if (running->code) {
-            running->code(running);
-        } else {
-            component.blueprint_->services[running->service].body->run(component, Process(running));
-        }
-    };
-    strand.coroutine.start(body, this, strand.parent ? &strand.parent->coroutine : nullptr);
+    if (strand.runs == detail::Runs::service) {
+        detail::Body* body = blueprint_->services[strand.service].body;
+        strand.coroutine.start(body->entry, body);
+    } else {
+        strand.coroutine.start(oopdes::Coroutine::entry<run_code>, &running_,
+                               strand.parent ? &strand.parent->coroutine : nullptr);
+    }
 }
 
 // A branch uses the locals of the strands above it, so those are on the stack during its turn.
@@ -103,7 +114,7 @@ void Component::end_strand(StrandRef ref) {
         before.edit().next_branch = strand.next_branch;
         if (--strand.parent.edit().branches == 0) make_ready(strand.parent);
     }
-    if (strand.code) ref.free();
+    if (!strand.is_process()) ref.free();
 }
 
 std::byte* Component::make_result(StrandRef strand, std::size_t size) {

@@ -36,6 +36,14 @@ public:
         return varying_ ? varying_end() : marks_.top().at;
     }
 
+    // For when work has ended: the usual case of `take_ended`, or else null.
+    StrandRef take_if_alone() {
+        if (varying_ || !marks_.is_single()) return {};
+        const StrandRef strand = marks_.top().strand;
+        marks_.pop();
+        return strand;
+    }
+
     // Calls `finished(strand)` for those that end now, in the order of arrival.
     template <class Finished>
     void take_ended(Time now, Finished finished) {

@@ -10,32 +10,25 @@
 #include "lib/text.hpp"
 
 namespace hitwarp {
-namespace {
 
-// Marsaglia and Tsang's ziggurat: 256 layers of equal area under exp(-x). Layer i is `edge[i]`
-// wide and lies wholly under the curve up to `edge[i + 1]`. Layer 0 includes the tail.
-struct Ziggurat {
-    static constexpr std::size_t layers = 256;
-    static constexpr double tail_start = 7.69711747013105;
+using detail::Ziggurat;
 
-    Ziggurat() {
-        const double area = (tail_start + 1) * math::exp(-tail_start);
-        edge[0] = tail_start + 1;
-        edge[1] = tail_start;
-        height[1] = math::exp(-tail_start);
-        for (std::size_t i = 2; i < layers; ++i) {
-            height[i] = height[i - 1] + area / edge[i - 1];
-            edge[i] = -math::log(height[i]);
-        }
-        height[layers] = 1;
+Ziggurat::Ziggurat() {
+    const double area = (tail_start + 1) * math::exp(-tail_start);
+    edge[0] = tail_start + 1;
+    edge[1] = tail_start;
+    height[1] = math::exp(-tail_start);
+    for (std::size_t i = 2; i < layers; ++i) {
+        height[i] = height[i - 1] + area / edge[i - 1];
+        edge[i] = -math::log(height[i]);
     }
-
-    std::array<double, layers + 1> edge{};
-    std::array<double, layers + 1> height{};
-};
+    height[layers] = 1;
+}
 
 // Built before ordinary globals, whose initializers may draw numbers.
-[[gnu::init_priority(101)]] const Ziggurat ziggurat;
+[[gnu::init_priority(101)]] const Ziggurat detail::ziggurat;
+
+namespace {
 
 void require_positive(const char* function, const char* what, double value) {
     if (value > 0 && std::isfinite(value)) return;
@@ -58,21 +51,11 @@ Random::Random(std::uint64_t seed, std::string_view name) {
     state_ = {first.low64, first.high64, second.low64, second.high64};
 }
 
-double Random::exponential() {
-    double offset = 0;
-    for (;;) {
-        const std::uint64_t word = bits();
-        const std::size_t layer = word % Ziggurat::layers;
-        const double x = static_cast<double>(word >> 11) * 0x1p-53 * ziggurat.edge[layer];
-        if (x < ziggurat.edge[layer + 1]) [[likely]]
-            return offset + x;
-        if (layer == 0) {
-            offset += Ziggurat::tail_start;  // the tail is exponential again
-            continue;
-        }
-        const double low = ziggurat.height[layer];
-        if (low + unit() * (ziggurat.height[layer + 1] - low) < math::exp(-x)) return offset + x;
-    }
+double Random::exponential_at_edge(std::size_t layer, double x) {
+    if (layer == 0) return Ziggurat::tail_start + exponential();  // the tail is exponential again
+    const auto& height = detail::ziggurat.height;
+    const double y = height[layer] + unit() * (height[layer + 1] - height[layer]);
+    return y < math::exp(-x) ? x : exponential();
 }
 
 double Random::uniform(double low, double high) {

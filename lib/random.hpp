@@ -11,6 +11,22 @@
 #include "lib/error.hpp"
 
 namespace hitwarp {
+namespace detail {
+
+// Marsaglia and Tsang's ziggurat: 256 layers of equal area under exp(-x). Layer i is `edge[i]`
+// wide and lies wholly under the curve up to `edge[i + 1]`. Layer 0 includes the tail.
+struct Ziggurat {
+    static constexpr std::size_t layers = 256;
+    static constexpr double tail_start = 7.69711747013105;
+
+    Ziggurat();
+
+    std::array<double, layers + 1> edge{};
+    std::array<double, layers + 1> height{};
+};
+extern const Ziggurat ziggurat;
+
+}  // namespace detail
 
 class Random {
 public:
@@ -60,7 +76,13 @@ public:
     std::size_t discrete(std::span<const double> weights);  // an index from 0
 
 private:
-    double exponential();
+    double exponential() {
+        const std::uint64_t word = bits();
+        const std::size_t layer = word % detail::Ziggurat::layers;
+        const double x = static_cast<double>(word >> 11) * 0x1p-53 * detail::ziggurat.edge[layer];
+        return x < detail::ziggurat.edge[layer + 1] ? x : exponential_at_edge(layer, x);
+    }
+    [[gnu::cold]] double exponential_at_edge(std::size_t layer, double x);
     double standard_normal();
     double standard_gamma(double shape);
     std::int64_t large_poisson(double mean);

@@ -39,4 +39,16 @@ inline void unpoison([[maybe_unused]] const void* start, [[maybe_unused]] std::s
 #endif
 }
 
+inline void start_switch([[maybe_unused]] const void* to, [[maybe_unused]] std::size_t size) {
+#ifdef HITWARP_ASAN
+    __sanitizer_start_switch_fiber(nullptr, to, size);
+#endif
+}
+
+inline void finish_switch([[maybe_unused]] const void** from, [[maybe_unused]] std::size_t* size) {
+#ifdef HITWARP_ASAN
+    __sanitizer_finish_switch_fiber(nullptr, from, size);
+#endif
+}
+
 }  // namespace hitwarp

@@ -6,7 +6,7 @@ sources += custom_target('frame',
 
 sources += files(
   'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
-  'kernel/crash.cpp', 'kernel/event_list.cpp', 'kernel/lsm.cpp', 'kernel/mapping.cpp',
+  'kernel/calendar.cpp', 'kernel/crash.cpp', 'kernel/event_list.cpp', 'kernel/lsm.cpp', 'kernel/mapping.cpp',
   'kernel/plan.cpp', 'kernel/pool.cpp', 'kernel/process.cpp', 'kernel/protocol.cpp',
   'kernel/simprocess.cpp', 'kernel/store.cpp', 'kernel/world.cpp',
   'protocol/cancellation.cpp', 'protocol/commit.cpp', 'protocol/gvt.cpp', 'protocol/history.cpp',

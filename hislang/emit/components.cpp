@@ -106,7 +106,7 @@ void Emitter::service_members(const Routine& service) {
     const Signature& signature = service.signature;
     const std::string name = names_.of(&signature);
     line();
-    line(prototype(service, name + "Body") + ";");
+    line("[[gnu::always_inline]] inline " + prototype(service, name + "Body") + ";");
     line(
         fmt::format("hit::Service<{0}> {1}{{this, {2}, [this](auto... Arguments) {{ return "
                     "{1}Body(std::move(Arguments)...); }}}};",

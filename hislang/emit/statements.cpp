@@ -7,6 +7,15 @@
 namespace hislang {
 namespace {
 
+// A procedure or a service, which needs a stack.
+bool calls_the_model(const Expr& expr) {
+    return (expr.kind == Expr::Kind::call && !expr.predefined) ||
+           std::ranges::any_of(expr.operands, calls_the_model);
+}
+
+}  // namespace
+namespace {
+
 using Kind = Statement::Kind;
 
 constexpr Type integer{Base::integer};
@@ -197,7 +206,10 @@ void Emitter::create(const Statement& statement) {
     }
     const std::string time = as(statement.exprs[2], real);
     if (statement.when == When::every) {
-        open("every([=, this] ");
+        const bool is_brief = !calls_the_model(statement.exprs[0]) && !calls_the_model(statement.exprs[2]) &&
+                              std::ranges::none_of(statement.exprs[1].operands, calls_the_model) &&
+                              statement.exprs[1].operands.size() == statement.exprs[1].signature->parameters.size();
+        open(is_brief ? "tick([=, this] " : "every([=, this] ");
         mark(statement.place);
         line(fmt::format("return {};", time));
         between("}, [=, this] {");

@@ -7,33 +7,98 @@
 #pragma once
 
 #include <cstddef>
+#include <cstring>
 
-#include "oopdes/kernel/pool.hpp"
+#include "oopdes/coroutine/context.hpp"
+#include "oopdes/coroutine/stack.hpp"
+#include "oopdes/kernel/store.hpp"
 
 namespace oopdes {
 
 // A handle that is itself state: keep it in a simprocess or a record.
 class Coroutine {
 public:
-    using Body = void (*)(void* argument);
+    using Entry = void (*)(detail::Transfer);
+
+    // The entry of a coroutine that runs `Body(argument)`. It never returns: that would end the
+    // whole process. Its last jump carries data, to say so.
+    template <void (*Body)(void* argument)>
+    static void entry(detail::Transfer from) {
+        arrive(from);
+        try {
+            Body(from.data);
+        } catch (...) {
+            note_failure();
+        }
+        detail::current_stack->note_leaving_coroutine();
+        detail::jump(detail::current_stack->scheduler, detail::current_stack);
+    }
 
     // Both run the coroutine until it suspends or ends, and pass on what it throws.
     // With an `outer` coroutine the new one runs below its frames and may use its locals; then
     // surround each turn with `outer.load()` and `outer.store()`.
-    void start(Body body, void* argument, const Coroutine* outer = nullptr);
-    void resume();
+    [[gnu::always_inline]] void start(Entry body, void* argument, const Coroutine* outer = nullptr) {
+        std::byte* base = outer ? outer->context_ : detail::current_stack->top();
+        const auto room = static_cast<std::size_t>(base - detail::current_stack->bottom());
+        take_turn(detail::boost_make(base, room, body), base, argument);
+    }
+    [[gnu::always_inline]] void resume() {
+        load();
+        take_turn(context_, context_ + image_->size, nullptr);
+    }
 
     // From inside: back to whoever resumed it.
-    static void suspend();
+    [[gnu::always_inline]] static void suspend() {
+        detail::Stack& stack = *detail::current_stack;
+        if (stack.in_exception()) [[unlikely]]
+            reject_suspension();
+        stack.note_leaving_coroutine();
+        arrive(detail::jump(stack.scheduler, nullptr));
+    }
 
     bool suspended() const { return image_ != nullptr; }
 
-    void load() const;
+    void load() const { std::memcpy(context_, image_->contents(), image_->size); }
     void store();
 
 private:
-    void take_turn(void* context, std::byte* base, void* data);
-    void store(std::size_t size);
+    static void arrive(detail::Transfer from) {
+        detail::current_stack->note_arrival_in_coroutine();
+        detail::current_stack->scheduler = from.context;
+    }
+
+    [[gnu::always_inline]] void take_turn(void* context, std::byte* base, void* data) {
+        detail::current_stack->note_leaving_scheduler();
+        const detail::Transfer back = detail::jump(context, data);
+        detail::Stack::note_arrival_in_scheduler();
+        context_ = static_cast<std::byte*>(back.context);
+        const auto size = static_cast<std::size_t>(base - context_);
+        hitwarp::unpoison(context_, size);
+        if (!back.data) {
+            store(size);
+            return;
+        }
+        if (image_) detail::current_store->release(image_);
+        image_ = nullptr;
+        if (detail::current_stack->failure) [[unlikely]]
+            pass_on_failure();
+    }
+
+    [[gnu::always_inline]] void store(std::size_t size) {
+        const std::size_t bytes = sizeof(detail::Block) + size;
+        detail::Store& store = *detail::current_store;
+        if (!image_ || !store.is_young(image_) ||
+            (size > image_->size && detail::Pool::capacity(image_) < bytes)) {
+            if (image_) store.release(image_);
+            image_ = store.create(bytes, detail::Role::record);
+        }
+        image_->size = static_cast<std::uint32_t>(size);
+        std::memcpy(image_->contents(), context_, size);
+    }
+
+    static void note_failure();
+    [[noreturn]] static void pass_on_failure();
+    [[noreturn]] static void reject_suspension();
 
     detail::Block* image_ = nullptr;
     std::byte* context_ = nullptr;  // the stack pointer, where the registers are

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <exception>
 
+#include "lib/sanitizers.hpp"
+
 namespace oopdes::detail {
 
 class Stack {
@@ -34,8 +36,13 @@ public:
 
     void* scheduler = nullptr;  // the context to return to
     std::exception_ptr failure;
-    const void* scheduler_bottom = nullptr;  // for AddressSanitizer
-    std::size_t scheduler_size = 0;
+
+    // AddressSanitizer must know which stack is in use. ThreadSanitizer needs no word, since builds
+    // for it keep no shadow of the call stack; see meson.build.
+    void note_leaving_scheduler() const { hitwarp::start_switch(bottom(), size); }
+    void note_arrival_in_coroutine() { hitwarp::finish_switch(&scheduler_bottom_, &scheduler_size_); }
+    void note_leaving_coroutine() const { hitwarp::start_switch(scheduler_bottom_, scheduler_size_); }
+    static void note_arrival_in_scheduler() { hitwarp::finish_switch(nullptr, nullptr); }
 
 private:
     // Large, so that even a frame with a big array lands in it.
@@ -44,6 +51,8 @@ private:
     std::byte* mapping_;
     const Exceptions* exceptions_ = nullptr;
     Exceptions at_attach_{};
+    const void* scheduler_bottom_ = nullptr;
+    std::size_t scheduler_size_ = 0;
 };
 
 inline constinit thread_local Stack* current_stack = nullptr;

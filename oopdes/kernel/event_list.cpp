@@ -1,16 +1,115 @@
 #include "oopdes/kernel/event_list.hpp"
 
+#include <algorithm>
+
 #include "lib/arena.hpp"
 
 namespace oopdes::detail {
+namespace {
 
-bool EventList::breaks_tie(const Event* a, const Event* b) {
-    return comes_before(*a, *b);
+constexpr std::size_t smallest_heap_limit = 96;
+
+constexpr auto is_later = [](const Pending& a, const Pending& b) {
+    return a.time != b.time ? a.time > b.time : comes_before(*b.event, *a.event);
+};
+
+// Sorts latest first. A counting sort by time leaves little for the insertion sort to do.
+void sort_into(const std::vector<Pending>& entries, Pending* sorted,
+               std::vector<std::uint32_t>& bins) {
+    const std::size_t count = entries.size();
+    Time first = forever;
+    Time last = -forever;
+    for (const Pending& entry : entries) {
+        first = std::min(first, entry.time);
+        last = std::max(last, entry.time);
+    }
+    const double scale = std::min(static_cast<double>(2 * count) / (last - first), 1e300);
+    const auto bin_of = [&](const Pending& entry) {
+        return bins.begin() + static_cast<std::ptrdiff_t>((last - entry.time) * scale);
+    };
+    bins.assign(2 * count + 2, 0);
+    std::uint32_t fullest = 0;
+    for (const Pending& entry : entries) fullest = std::max(fullest, ++*bin_of(entry));
+    std::uint32_t before = 0;
+    for (std::uint32_t& bin : bins) before += std::exchange(bin, before);
+    for (const Pending& entry : entries) sorted[(*bin_of(entry))++] = entry;
+    if (fullest > 16) {
+        std::sort(sorted, sorted + count, is_later);
+        return;
+    }
+    for (Pending* next = sorted + 1; next < sorted + count; ++next) {
+        for (Pending* at = next; is_later(*at, at[-1]); --at) std::swap(*at, at[-1]);
+    }
 }
 
-void EventList::grow() {
+}  // namespace
+
+EventList::EventList() : front_(reach + 1, {forever, nullptr}), heap_limit_(smallest_heap_limit) {
+    top_ = bottom();
+    reserve_front(0);
+}
+
+std::size_t EventList::size() const {
+    const auto in_front = static_cast<std::size_t>(top_ - front_.data() - reach);
+    return in_front + heap_.size() + calendar_.size() + (express_ ? 1 : 0);
+}
+
+void EventList::reserve_front(std::size_t entries) {
+    const std::ptrdiff_t used = top_ - bottom();
+    if (front_.size() < entries + 2 * reach + 2) {
+        const hitwarp::OutsideArena outside;
+        front_.resize(entries + entries / 2 + 4 * reach);
+    }
+    top_ = bottom() + used;
+    crowded_ = bottom() + reach;
+}
+
+void EventList::settle_tie(Pending* entry) {
+    for (; is_later(*entry, entry[-1]); --entry) std::swap(*entry, entry[-1]);
+}
+
+void EventList::push_to_long_list(const Pending& entry) {
+    if (calendar_.covers(entry.time)) {
+        calendar_.add(entry);
+    } else if (is_later(top_[-reach], entry)) {
+        reserve_front(static_cast<std::size_t>(top_ - bottom()) + 1);
+        push_to_front(entry);
+    } else {
+        const hitwarp::OutsideArena outside;
+        heap_.push_back(entry);
+        std::ranges::push_heap(heap_, is_later);
+        has_more_ = true;
+        if (heap_.size() > std::max(heap_limit_, calendar_.size() / 8)) use_calendar();
+    }
+}
+
+// If that does not help, as when most events tie, it is not tried again before they have doubled.
+void EventList::use_calendar() {
+    heap_.insert(heap_.end(), bottom() + 1, top_ + 1);
+    calendar_.spread(heap_);
+    load_front();
+}
+
+void EventList::load_front() {
     const hitwarp::OutsideArena outside;
-    heap_.resize(2 * size_ + 64);
+    calendar_.take_next(batch_);
+    top_ = bottom();
+    reserve_front(batch_.size());
+    sort_into(batch_, top_ + 1, bins_);
+    top_ += batch_.size();
+    heap_limit_ = std::max(smallest_heap_limit, batch_.size());
+    has_more_ = calendar_.size() > 0;
+}
+
+void EventList::refill() {
+    if (heap_.empty()) {
+        if (top_ == bottom()) load_front();
+    } else if (is_later(*top_, heap_[0])) {
+        std::ranges::pop_heap(heap_, is_later);
+        *++top_ = heap_.back();
+        heap_.pop_back();
+        has_more_ = !heap_.empty() || calendar_.size() > 0;
+    }
 }
 
 }  // namespace oopdes::detail

@@ -1,94 +1,99 @@
-// The pending events of one LSM, smallest key first.
+// The pending events of one LSM, smallest key first. They lie in four places:
 //
-// Most events of a process model are calls and returns with no delay, each causing the next. One
-// of those waits beside the heap, and is taken from there when it is the smallest of all.
+//   express   a call or return without delay that is certain to be next: most events of a model
+//             of processes, each causing the next, never get further
+//   front     a sorted array, which is the whole list of a small model
+//   heap      what would have to go deep into the front; it bounds the cost of any pattern
+//   calendar  the later events of a large model
 #pragma once
 
 #include <cstddef>
 #include <utility>
 #include <vector>
 
-#include "oopdes/kernel/event.hpp"
+#include "oopdes/kernel/calendar.hpp"
 
 namespace oopdes::detail {
 
 class EventList {
 public:
-    std::size_t size() const { return size_ + (express_ ? 1 : 0); }
+    EventList();
+    EventList(const EventList&) = delete;
+    EventList& operator=(const EventList&) = delete;
+
+    std::size_t size() const;
 
     // Null if there is none.
-    Event* first() const {
-        if (size_ == 0) return express_;
-        return express_ && is_before({express_->key.time, express_}, heap_[0]) ? express_
-                                                                               : heap_[0].event;
+    Event* first() const { return express_ ? express_ : top_->event; }
+
+    // A guess at the event that many places after the first, up to `reach`; or null.
+    const Event* upcoming(std::ptrdiff_t places) const { return top_[-places].event; }
+
+    void remove_first() {
+        if (std::exchange(express_, nullptr)) return;
+        --top_;
+        if (has_more_) refill();
     }
 
-    bool is_express(const Event* event) const { return event == express_ && event; }
+    // The first event if it is the express one, which is then removed.
+    Event* take_express() { return std::exchange(express_, nullptr); }
 
-    // `event` is what `first` returned.
-    void remove_first(const Event* event) {
-        if (event == express_) {
-            express_ = nullptr;
-        } else {
-            remove_top();
-        }
-    }
-
+    // For any event.
     void push(Event* event) {
-        if (size_ == heap_.size()) [[unlikely]]
-            grow();
-        rise(size_++, {event->key.time, event});
+        if (express_) push_sent(take_express());
+        push_sent(event);
     }
 
-    // For an event at the present time.
-    void push_immediate(Event* event) {
-        if (express_) {
-            push(event);
+    // These two are for what the running event sends: with a delay, and without.
+    void push_sent(Event* event) {
+        const Pending entry{event->key.time, event};
+        if (has_more_ || top_ >= crowded_) {
+            push_to_long_list(entry);
         } else {
-            express_ = event;
+            push_to_front(entry);
         }
     }
+    void push_immediate(Event* event) {
+        if (!express_ && event->key.time < top_->time) {
+            express_ = event;
+        } else {
+            push_sent(event);
+        }
+    }
+
+    static constexpr std::ptrdiff_t reach = 24;
 
 private:
-    struct Entry {
-        Time time;  // a copy, so that most comparisons stay within the heap's array
-        Event* event;
-    };
-
-    static bool is_before(const Entry& a, const Entry& b) {
-        if (a.time == b.time) [[unlikely]]
-            return breaks_tie(a.event, b.event);
-        return a.time < b.time;
-    }
-
-    void rise(std::size_t hole, Entry entry) {
-        Entry* heap = heap_.data();
-        while (hole > 0 && is_before(entry, heap[(hole - 1) / 2])) {
-            heap[hole] = heap[(hole - 1) / 2];
-            hole = (hole - 1) / 2;
+    void push_to_front(const Pending& entry) {
+        Pending* hole = ++top_;
+        for (; hole[-1].time < entry.time; --hole) {
+            hole->time = hole[-1].time;
+            hole->event = hole[-1].event;
         }
-        heap[hole] = entry;
+        *hole = entry;
+        if (hole[-1].time == entry.time) [[unlikely]]
+            settle_tie(hole);
     }
 
-    // The hole sinks to the bottom without a branch to mispredict; the last entry rarely rises far.
-    void remove_top() {
-        Entry* heap = heap_.data();
-        const std::size_t size = --size_;
-        std::size_t hole = 0;
-        for (std::size_t child = 1; child < size; child = 2 * hole + 1) {
-            child += static_cast<std::size_t>(is_before(heap[child + 1], heap[child]));
-            heap[hole] = heap[child];
-            hole = child;
-        }
-        if (hole != size) rise(hole, heap[size]);
-    }
-
-    [[gnu::pure]] static bool breaks_tie(const Event* a, const Event* b);
-    void grow();
+    static void settle_tie(Pending* entry);
+    void push_to_long_list(const Pending& entry);
+    void refill();
+    void load_front();
+    void reserve_front(std::size_t entries);
+    void use_calendar();
+    Pending* bottom() { return front_.data() + reach; }
 
     Event* express_ = nullptr;
-    std::size_t size_ = 0;
-    std::vector<Entry> heap_;
+    Pending* top_ = nullptr;      // the earliest; before all in the heap and the calendar
+    Pending* crowded_ = nullptr;  // from here up, an insertion could be long
+    bool has_more_ = false;       // in the heap or the calendar
+
+    std::vector<Pending> front_;  // latest first, after sentinels up to `bottom`
+    std::vector<Pending> heap_;
+    std::size_t heap_limit_ = 0;
+    Calendar calendar_;
+    std::vector<Pending> batch_;
+    std::vector<std::uint32_t> bins_;
 };
 
 }  // namespace oopdes::detail

@@ -37,11 +37,12 @@ public:
     std::uint64_t run(P& protocol, std::uint64_t budget) {
         const std::uint64_t before = processed_;
         guard([&] {
-            for (std::uint64_t left = budget; left > 0; --left) {
+            for (const std::uint64_t end = before + budget; processed_ < end;) {
                 Event* event = protocol.get_next_event();
                 if (!event) return;
                 protocol.advance_time(*event);
                 execute(event);
+                while (processed_ < end && (event = protocol.get_express_event())) execute(event);
             }
         });
         return processed_ - before;
@@ -68,7 +69,7 @@ public:
         } else if (event->key.depth != 0) {
             events.push_immediate(event);
         } else {
-            events.push(event);
+            events.push_sent(event);
         }
     }
 
@@ -107,7 +108,7 @@ private:
     static constexpr Kind start_kind = SimProcess::reserved_kinds;
     static constexpr int pulses_per_look = 1 << 14;
 
-    void execute(Event* event) {
+    [[gnu::always_inline]] void execute(Event* event) {
         Slot& slot = *slots_[event->key.receiver];
         SimProcess& process = *slot.process;
         process.sent_ &= -static_cast<std::uint64_t>(process.now_ == event->key.time);

@@ -32,7 +32,7 @@ Kept* keep(const Event& event) {
 }  // namespace
 
 void Process::start() {
-    coroutine_.start([](void* self) { static_cast<Process*>(self)->body(); }, this);
+    coroutine_.start(Coroutine::entry<run_body>, this);
 }
 
 void Process::handle(const Message& message) {

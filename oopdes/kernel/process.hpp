@@ -18,6 +18,7 @@ protected:
     void hold(Time delay);
 
 private:
+    static void run_body(void* self) { static_cast<Process*>(self)->body(); }
     void start() final;
     void handle(const Message& message) final;
 

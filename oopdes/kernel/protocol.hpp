@@ -53,6 +53,9 @@ public:
     // Takes the event to run from the event list; null if none may run now.
     virtual Event* get_next_event() = 0;
 
+    // Both steps at once for the event list's express event, if there is one and that is simple.
+    virtual Event* get_express_event() { return nullptr; }
+
     // Just before an event runs.
     virtual void advance_time(const Event& event) = 0;
 

@@ -43,6 +43,9 @@ public:
         return *value();
     }
 
+    // In place of `edit`, where that or `make` has been called already in this event.
+    T& edit_again() const { return *value(); }
+
     std::span<const std::byte> extra() const {
         return {block_->contents() + sizeof(T), block_->size};
     }
@@ -142,7 +145,7 @@ public:
     }
 
 private:
-    void push_below(const T& value) {
+    [[gnu::noinline]] void push_below(const T& value) {
         std::size_t hole = rest_.size();
         rest_.push_back(value);
         for (; hole > 0 && value < rest_[(hole - 1) / 2]; hole = (hole - 1) / 2) {
@@ -151,7 +154,7 @@ private:
         rest_.set(hole, value);
     }
 
-    void lift_next() {
+    [[gnu::noinline]] void lift_next() {
         top_ = rest_[0];
         const std::size_t size = rest_.size() - 1;
         const T last = rest_[size];
@@ -177,12 +180,13 @@ class ErasableHeap {
 public:
     bool empty() const { return values_.empty(); }
     std::size_t size() const { return values_.size() - erased_.size(); }
+    bool is_single() const { return values_.size() == 1; }
     const T& top() const { return values_.top(); }
     void push(const T& value) { values_.push(value); }
 
     void pop() {
         values_.pop();
-        drop_erased();
+        if (!erased_.empty()) drop_erased();
     }
 
     void erase(const T& value) {
@@ -193,7 +197,7 @@ public:
 
 private:
     // An erased value stays in `values_` until it comes to the top.
-    void drop_erased() {
+    [[gnu::noinline]] void drop_erased() {
         while (!erased_.empty() && !(values_.top() < erased_.top())) {
             values_.pop();
             erased_.pop();
@@ -219,9 +223,9 @@ public:
     // Includes the empty slots.
     std::span<const Entry> slots() const { return slots_.values(); }
 
-    Entry find(const Entry& key) const { return slots_.empty() ? Entry{} : slots_[slot_of(key)]; }
+    [[gnu::noinline]] Entry find(const Entry& key) const { return slots_.empty() ? Entry{} : slots_[slot_of(key)]; }
 
-    void put(const Entry& entry) {
+    [[gnu::noinline]] void put(const Entry& entry) {
         if (2 * count_ >= slots_.size()) grow();
         const std::size_t slot = slot_of(entry);
         if (!slots_[slot]) ++count_;
@@ -229,7 +233,7 @@ public:
     }
 
     // The key must be present. Later entries move up, so that no probe meets a gap.
-    void erase(const Entry& key) {
+    [[gnu::noinline]] void erase(const Entry& key) {
         std::size_t hole = slot_of(key);
         for (std::size_t at = wrap(hole + 1); slots_[at]; at = wrap(at + 1)) {
             if (wrap(at - home_of(slots_[at])) >= wrap(at - hole)) {

@@ -101,13 +101,13 @@ void History::fossil_collect(const Key& gvt, std::vector<Line>& lines) {
 }
 
 void History::drop_first(Event* event) {
-    lsm_.events.remove_first(event);
+    lsm_.events.remove_first();
     if (event->role == Role::anti) {
         Event* cancelled = lsm_.events.first();
         if (!cancelled || cancelled->key != event->key || cancelled->serial != event->serial) {
             hitwarp::environment_error("internal error: an anti-message has no event to cancel");
         }
-        lsm_.events.remove_first(cancelled);
+        lsm_.events.remove_first();
         lsm_.store.discard(cancelled);
         --garbage_;
     }
@@ -120,7 +120,7 @@ void History::purge_if_littered() {
     if (2 * garbage_ < lsm_.events.size() + tolerated) return;
     std::vector<Event*> live;
     while (Event* event = first_event()) {
-        lsm_.events.remove_first(event);
+        lsm_.events.remove_first();
         live.push_back(event);
     }
     for (Event* event : live) lsm_.events.push(event);

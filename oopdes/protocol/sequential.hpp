@@ -16,8 +16,13 @@ public:
     Event* get_next_event() override {
         Event* event = lsm_.events.first();
         if (!event || event->key.time >= until_) return nullptr;
-        lsm_.events.remove_first(event);
+        lsm_.events.remove_first();
         return event;
+    }
+
+    // After a halt the express event must not run, and `until_` says so.
+    Event* get_express_event() override {
+        return until_ > -forever ? lsm_.events.take_express() : nullptr;
     }
 
     void advance_time(const Event&) override {}

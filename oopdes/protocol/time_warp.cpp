@@ -25,29 +25,35 @@ void TimeWarp::initialize() {
     set_horizon();
 }
 
+// A call or return within the unit that has just run needs none of the other checks.
+[[gnu::always_inline]] inline Event* TimeWarp::get_express_event() {
+    Event* event = checkpoint_ ? lsm_.events.take_express() : nullptr;
+    if (event) note_running(event->key);
+    return event;
+}
+
+[[gnu::always_inline]] inline void TimeWarp::note_running(const Key& key) {
+    checkpoint_->last = key;
+    ++checkpoint_->events;
+    lsm_.touch(key.receiver);
+}
+
 [[gnu::always_inline]] inline Event* TimeWarp::get_next_event() {
-    // A call or return within the unit that has just run needs none of the checks below.
     Event* event = lsm_.events.first();
-    continues_ = checkpoint_ && lsm_.events.is_express(event) && event->role == Role::own &&
-                 event->key.time < limit_.time && lsm_.is_near(event->key.receiver);
-    if (continues_) {
-        lsm_.events.remove_first(event);
-        return event;
-    }
     for (;; event = lsm_.events.first()) {
         if (!event || event->key.time > horizon_ || event->key >= limit_) return nullptr;
         if (event->role == Role::own || event->role == Role::foreign) [[likely]]
             break;
         attend_to(event);
     }
-    lsm_.events.remove_first(event);
+    lsm_.events.remove_first();
     return event;
 }
 
 // For the first entry of the event list, when it is no event of the model.
 void TimeWarp::attend_to(Event* entry) {
     if (entry->role == Role::review) {
-        lsm_.events.remove_first(entry);
+        lsm_.events.remove_first();
         review(entry);
     } else {
         history_.first_event();
@@ -56,22 +62,19 @@ void TimeWarp::attend_to(Event* entry) {
 
 [[gnu::always_inline]] inline void TimeWarp::advance_time(const Event& event) {
     const Key& key = event.key;
-    if (!continues_) {
-        unit_ = &history_.unit_of(key.receiver);
-        checkpoint_ = unit_->newest;
-        const bool increments = !checkpoint_ || checkpoint_->last.time != key.time;
-        if (!checkpoint_ || tuner_.is_full(*checkpoint_, increments)) {
-            checkpoint_ = history_.take_checkpoint(*unit_);
-            ++conclusion_.counters.checkpoints;
-        }
-        checkpoint_->increments += increments ? 1 : 0;
-        increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
-        lsm_.store.reopen(checkpoint_);
-        lsm_.set_unit(&lsm_.location(key.receiver));
+    unit_ = &history_.unit_of(key.receiver);
+    checkpoint_ = unit_->newest;
+    const bool increments = !checkpoint_ || checkpoint_->last.time != key.time;
+    if (!checkpoint_ || tuner_.is_full(*checkpoint_, increments)) {
+        checkpoint_ = history_.take_checkpoint(*unit_);
+        ++conclusion_.counters.checkpoints;
     }
-    checkpoint_->last = key;
-    ++checkpoint_->events;
-    lsm_.touch(key.receiver);
+    checkpoint_->increments += increments ? 1 : 0;
+    increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
+    lsm_.store.reopen(checkpoint_);
+    lsm_.set_unit(&lsm_.location(key.receiver));
+    note_running(key);
+    if (key.time >= limit_.time) checkpoint_ = nullptr;
 }
 
 std::uint64_t TimeWarp::run_events(std::uint64_t budget) {

@@ -22,6 +22,7 @@ public:
 
     void initialize() override;
     Event* get_next_event() override;
+    Event* get_express_event() override;
     void advance_time(const Event& event) override;
     void post_event(Event* event) override;
     void post_message(Mail& mail) override;
@@ -63,6 +64,7 @@ private:
     void update_limit();
 
     // time_warp.cpp
+    void note_running(const Key& key);
     void attend_to(Event* entry);
     std::uint64_t run_events(std::uint64_t budget);
     void exchange_mail();
@@ -87,7 +89,6 @@ private:
 
     Unit* unit_ = nullptr;              // of the running event
     Checkpoint* checkpoint_ = nullptr;  // its open one; null if the next event must look anew
-    bool continues_ = false;            // the event follows the one before without delay
     Time told_clock_ = 0;
     Key limit_;         // no event from here on runs: the end, or the first halt
     Time horizon_ = 0;  // nor does one after this time, for now
