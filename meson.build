@@ -39,6 +39,7 @@ libraries = [
   dependency('protobuf-lite'),
   dependency('sleef'),
   dependency('threads'),
+  cpp.find_library('metis', has_headers: 'metis.h'),
 ]
 foreach header_only : ['CLI11', 'cppzmq', 'libxxhash', 'nlohmann_json']
   libraries += dependency(header_only).partial_dependency(compile_args: true, includes: true)

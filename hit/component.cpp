@@ -97,7 +97,8 @@ std::string Component::report(const oopdes::Ending& ending) {
         ++calling;
         if (!ending.out_of_events) continue;
         const detail::Strand& process = *strand->owner;
-        const std::string who = process.is_process() ? name_of(world(), {id(), process.service}) : path();
+        const std::string who =
+            process.is_process() ? name_of(world(), {id(), process.service}) : path();
         report.add_wait(fmt::format("{} waits for {}", who, name_of(world(), strand->awaited)),
                         strand->place);
     }

@@ -93,7 +93,8 @@ public:
             const Code code = [](StrandRef strand) {
                 (*reinterpret_cast<Step*>(strand.extra().data()))(strand);
             };
-            new (make_pending(time_after(interval()), detail::Runs::step, code, sizeof step)) auto(step);
+            new (make_pending(time_after(interval()), detail::Runs::step, code, sizeof step)) auto(
+                step);
         } else {
             every(interval, action);
         }

@@ -44,7 +44,9 @@ void copy(std::byte* to, hitwarp::Bytes from) {
 
 void check_amount(double amount) {
     if (amount >= 0 && amount < oopdes::forever) return;
-    hitwarp::fault(amount < 0 ? "the amount of work {} is negative" : "the amount of work {} is not finite", amount);
+    hitwarp::fault(
+        amount < 0 ? "the amount of work {} is negative" : "the amount of work {} is not finite",
+        amount);
 }
 
 }  // namespace

@@ -54,7 +54,8 @@ oopdes::Ref<Meter> Meter::make(const Probe& probe) {
 }
 
 inline bool Meter::Tally::is_plain() const {
-    const bool is_users = source == Source::event || source == Source::count || source == Source::state;
+    const bool is_users =
+        source == Source::event || source == Source::count || source == Source::state;
     return causes == 0 && !distribution && !is_users;
 }
 

@@ -65,7 +65,8 @@ Child::Child(const Launch& launch) {
         if (launch.output >= 0) dup2(launch.output, STDOUT_FILENO);
         if (launch.errors >= 0) dup2(launch.errors, STDERR_FILENO);
         if (launch.input >= 0) dup2(launch.input, STDIN_FILENO);
-        execvpe(launch.program ? launch.program : arguments[0], arguments.data(), environment.data());
+        execvpe(launch.program ? launch.program : arguments[0], arguments.data(),
+                environment.data());
         const int code = errno;
         _exit(write(writer.get(), &code, sizeof code) < 0 ? 126 : 127);
     }

@@ -37,7 +37,8 @@ void catch_interrupts() {
 }
 
 void check_interrupt() {
-    if (interrupted.load(std::memory_order_relaxed)) throw Error(Status::interrupted, "interrupted");
+    if (interrupted.load(std::memory_order_relaxed))
+        throw Error(Status::interrupted, "interrupted");
     if (!has_reason.load(std::memory_order_relaxed)) return;
     const std::scoped_lock lock(reason_mutex);
     if (reason) throw Error(*reason);
@@ -65,7 +66,8 @@ void end_process(Status status, std::string_view message) {
 
 Deadline::Deadline(double seconds, const char* message)
     : thread_([=, done = done_.get_future()] {
-          if (done.wait_for(std::chrono::duration<double>(seconds)) == std::future_status::timeout) {
+          if (done.wait_for(std::chrono::duration<double>(seconds)) ==
+              std::future_status::timeout) {
               end_process(Status::environment, message);
           }
       }) {}

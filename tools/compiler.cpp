@@ -75,8 +75,9 @@ Installation installation() {
             return choice;
         }
     }
-    hitwarp::environment_error(fmt::format("Hitwarp's library and headers are missing from '{}' and '{}'",
-                                           installed.libraries.string(), installed.headers.string()));
+    hitwarp::environment_error(
+        fmt::format("Hitwarp's library and headers are missing from '{}' and '{}'",
+                    installed.libraries.string(), installed.headers.string()));
 }
 
 fs::path library() {
@@ -86,8 +87,7 @@ fs::path library() {
 std::vector<fs::path> headers() {
     std::vector<fs::path> paths;
     for (const char* layer : {"lib", "oopdes", "hit", "models", "hislang/runtime"}) {
-        for (const auto& entry :
-             fs::recursive_directory_iterator(installation().headers / layer)) {
+        for (const auto& entry : fs::recursive_directory_iterator(installation().headers / layer)) {
             if (entry.path().extension() == ".hpp") paths.push_back(entry.path());
         }
     }

@@ -59,7 +59,8 @@ void require_runnable(hislang::Model& model, const Invocation& invocation) {
 
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
     for (const std::string& target :
-         {invocation.destination, invocation.options.output_file, invocation.options.trace_file}) {
+         {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
+          invocation.options.plan.map_file}) {
         for (const hitwarp::SourceFile& source : model.sources) {
             if (!hitwarp::same_file(target, source.name) ||
                 !std::filesystem::is_regular_file(target))

@@ -3,7 +3,7 @@ if cpp.get_id() == 'clang'
   compile_arguments += '-fbracket-depth=4000'  # for the longest expression that HI-SLANG allows
 endif
 link_arguments = model_link_args + ['-pthread', '-lboost_context', '-lfmt', '-lzmq',
-  '-lprotobuf-lite', '-lsleef']
+  '-lprotobuf-lite', '-lsleef', '-lmetis']
 if sanitizer == 'none'
   link_arguments += '-ljemalloc'
 else

@@ -13,7 +13,7 @@ missing_packages() {
     done <tools/packages
 }
 
-# Usage: need_packages build [test] [lint] [hosts]
+# Usage: need_packages build [test] [lint] [bench] [hosts]
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian; assuming that the packages of tools/packages are there." >&2
@@ -59,8 +59,10 @@ build() {
 }
 
 # Debian's modules belong to Debian's Python, which need not be the first in PATH.
+debian_python() {
+    if [[ -x /usr/bin/python3 ]]; then echo /usr/bin/python3; else echo python3; fi
+}
+
 run_pytest() {
-    local python=/usr/bin/python3
-    [[ -x $python ]] || python=python3
-    "$python" -m pytest -q -p no:cacheprovider -n "$(nproc)" -rs "$@"
+    "$(debian_python)" -m pytest -q -p no:cacheprovider -n "$(nproc)" -rs "$@"
 }

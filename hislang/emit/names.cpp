@@ -20,7 +20,8 @@ constexpr std::string_view keywords =
     "volatile wchar_t xor xor_eq";
 
 constexpr std::string_view members =
-    "after at create describe every fields handle hold last_active now population random report tick "
+    "after at create describe every fields handle hold last_active now population random report "
+    "tick "
     "spend start type_name";
 
 // A test compares these with what the compiler defines for a translated model.

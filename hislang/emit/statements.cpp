@@ -206,9 +206,10 @@ void Emitter::create(const Statement& statement) {
     }
     const std::string time = as(statement.exprs[2], real);
     if (statement.when == When::every) {
-        const bool is_brief = !calls_the_model(statement.exprs[0]) && !calls_the_model(statement.exprs[2]) &&
-                              std::ranges::none_of(statement.exprs[1].operands, calls_the_model) &&
-                              statement.exprs[1].operands.size() == statement.exprs[1].signature->parameters.size();
+        const bool is_brief =
+            !calls_the_model(statement.exprs[0]) && !calls_the_model(statement.exprs[2]) &&
+            std::ranges::none_of(statement.exprs[1].operands, calls_the_model) &&
+            statement.exprs[1].operands.size() == statement.exprs[1].signature->parameters.size();
         open(is_brief ? "tick([=, this] " : "every([=, this] ");
         mark(statement.place);
         line(fmt::format("return {};", time));

@@ -37,7 +37,8 @@ public:
     // Both run the coroutine until it suspends or ends, and pass on what it throws.
     // With an `outer` coroutine the new one runs below its frames and may use its locals; then
     // surround each turn with `outer.load()` and `outer.store()`.
-    [[gnu::always_inline]] void start(Entry body, void* argument, const Coroutine* outer = nullptr) {
+    [[gnu::always_inline]] void start(Entry body, void* argument,
+                                      const Coroutine* outer = nullptr) {
         std::byte* base = outer ? outer->context_ : detail::current_stack->top();
         const auto room = static_cast<std::size_t>(base - detail::current_stack->bottom());
         take_turn(detail::boost_make(base, room, body), base, argument);

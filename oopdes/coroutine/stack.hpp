@@ -40,8 +40,12 @@ public:
     // AddressSanitizer must know which stack is in use. ThreadSanitizer needs no word, since builds
     // for it keep no shadow of the call stack; see meson.build.
     void note_leaving_scheduler() const { hitwarp::start_switch(bottom(), size); }
-    void note_arrival_in_coroutine() { hitwarp::finish_switch(&scheduler_bottom_, &scheduler_size_); }
-    void note_leaving_coroutine() const { hitwarp::start_switch(scheduler_bottom_, scheduler_size_); }
+    void note_arrival_in_coroutine() {
+        hitwarp::finish_switch(&scheduler_bottom_, &scheduler_size_);
+    }
+    void note_leaving_coroutine() const {
+        hitwarp::start_switch(scheduler_bottom_, scheduler_size_);
+    }
     static void note_arrival_in_scheduler() { hitwarp::finish_switch(nullptr, nullptr); }
 
 private:

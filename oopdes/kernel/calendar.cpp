@@ -35,11 +35,12 @@ Time typical_time(const std::vector<Pending>& entries, Time first) {
 void Calendar::add(const Pending& entry) {
     const double at = position(entry.time);
     const auto count = static_cast<std::ptrdiff_t>(buckets_.size());
-    std::vector<Pending>& bucket =
-        at < static_cast<double>(count) ? buckets_.begin()[static_cast<std::ptrdiff_t>(at)] : beyond_;
+    std::vector<Pending>& bucket = at < static_cast<double>(count)
+                                       ? buckets_.begin()[static_cast<std::ptrdiff_t>(at)]
+                                       : beyond_;
     ++size_;
     if (bucket.size() < bucket.capacity()) [[likely]] {
-        bucket.push_back(entry);
+        __builtin_prefetch(&bucket.emplace_back(entry) + 4, 1);
         return;
     }
     const hitwarp::OutsideArena outside;
@@ -63,7 +64,8 @@ void Calendar::spread(std::vector<Pending>& entries) {
     gather(entries);
     origin_ = std::ranges::min(entries, {}, &Pending::time).time;
     const std::size_t half = entries.size() / usual_bucket(entries.size()) / 2 + 1;
-    buckets_per_time_ = std::min(static_cast<double>(half) / (typical_time(entries, origin_) - origin_), 1e300);
+    buckets_per_time_ =
+        std::min(static_cast<double>(half) / (typical_time(entries, origin_) - origin_), 1e300);
     first_position_ = 0;
     buckets_.resize(16 * half);
     for (const Pending& entry : entries) add(entry);

@@ -26,6 +26,8 @@ public:
     // Null if there is none.
     Event* first() const { return express_ ? express_ : top_->event; }
 
+    bool is_long() const { return has_more_; }
+
     // A guess at the event that many places after the first, up to `reach`; or null.
     const Event* upcoming(std::ptrdiff_t places) const { return top_[-places].event; }
 

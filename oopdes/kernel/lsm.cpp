@@ -37,6 +37,7 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
       locations_(mapping.locations.data()),
       instant_limit_(plan.instant_limit),
       tracing_(plan.trace),
+      is_large_(world.size() > 4096),
       index_(index),
       world_(world) {}
 

@@ -40,6 +40,7 @@ public:
             for (const std::uint64_t end = before + budget; processed_ < end;) {
                 Event* event = protocol.get_next_event();
                 if (!event) return;
+                if (events.is_long()) prefetch(protocol);
                 protocol.advance_time(*event);
                 execute(event);
                 while (processed_ < end && (event = protocol.get_express_event())) execute(event);
@@ -130,6 +131,23 @@ private:
         end_event();
     }
 
+    // A large model is far beyond the cache. Each step needs what the one before has fetched.
+    // Unless it is inlined, GCC finds no effect in it and drops the call.
+    template <class P>
+    [[gnu::always_inline]] void prefetch(const P& protocol) const {
+        __builtin_prefetch(events.upcoming(16));
+        if (!is_large_) return;
+        if (const Event* event = events.upcoming(10)) {
+            __builtin_prefetch(&slots_[event->key.receiver]);
+            __builtin_prefetch(&locations_[event->key.receiver]);
+        }
+        if (const Event* event = events.upcoming(5)) {
+            const auto* slot = reinterpret_cast<const std::byte*>(slots_[event->key.receiver]);
+            for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(slot + 64 * line);
+            protocol.prefetch(event->key.receiver);
+        }
+    }
+
     void end_event() {
         hitwarp::current_arena = nullptr;
         store.release(running_);
@@ -154,6 +172,7 @@ private:
     std::uint64_t processed_ = 0;
     std::uint32_t instant_limit_;
     bool tracing_;
+    bool is_large_;
     bool overtaken_ = false;
 
     std::uint32_t index_;

@@ -70,7 +70,7 @@ Entry parse_entry(std::string_view text, std::uint32_t lsms) {
     const auto equals = text.find('=');
     if (equals == std::string_view::npos) {
         reject(fmt::format("'{}' is neither auto, scatter nor PATH=LSM{}", text,
-                           hitwarp::suggestion(text, {"auto", "scatter"})));
+                           hitwarp::suggestion(text, {"auto", "hierarchy", "scatter"})));
     }
     const auto lsm = hitwarp::parse_integer(text.substr(equals + 1));
     if (!lsm || *lsm < 0 || *lsm >= lsms) {
@@ -155,7 +155,7 @@ private:
 
 std::vector<std::uint32_t> assign_lsms(const World& world, std::string_view text,
                                        const std::vector<bool>& roots, std::uint32_t lsms) {
-    if (text == "auto") return deal_pieces(world, roots, lsms);
+    if (text == "auto" || text == "hierarchy") return deal_pieces(world, roots, lsms);
     if (text == "scatter") {
         std::vector<std::uint32_t> lsm_of(world.size());
         for (Id id = 0; id < world.size(); ++id) lsm_of[id] = id % lsms;
@@ -177,12 +177,27 @@ std::vector<std::uint32_t> Mapping::active_lsms() const {
 }
 
 void check_map(std::string_view text, std::uint32_t lsms) {
-    if (text != "auto" && text != "scatter") parse_entries(text, lsms);
+    if (text != "auto" && text != "hierarchy" && text != "scatter") parse_entries(text, lsms);
 }
 
 Mapping map_world(const World& world, std::string_view text, std::uint32_t lsms) {
+    return map_world(world, assign_lsms(world, text, piece_roots(world, lsms), lsms), lsms);
+}
+
+std::string as_text(const Mapping& mapping, const World& world) {
+    std::string text;
+    for (Id id = 0; id < world.size(); ++id) {
+        const std::uint32_t lsm = mapping.locations[id].lsm;
+        const Id parent = world.parent(id);
+        if (parent != nobody && mapping.locations[parent].lsm == lsm) continue;
+        text += fmt::format("{}={}\n", world.path(id), lsm);
+    }
+    return text;
+}
+
+Mapping map_world(const World& world, const std::vector<std::uint32_t>& lsm_of,
+                  std::uint32_t lsms) {
     const std::vector<bool> roots = piece_roots(world, lsms);
-    const std::vector<std::uint32_t> lsm_of = assign_lsms(world, text, roots, lsms);
     Mapping mapping{std::vector<Location>(world.size()), std::vector<std::uint32_t>(lsms)};
     for (Id id = 0; id < world.size(); ++id) {
         const Id parent = world.parent(id);

@@ -25,6 +25,7 @@ struct Plan {
     std::uint32_t nodes = 1;
     std::uint32_t lsms = 1;  // per node
     std::string map = "auto";
+    std::string map_file;                              // where to write the mapping that is used
     std::optional<std::uint64_t> checkpoint_interval;  // in local increments of model time
     std::optional<std::uint64_t> gvt_interval;
     std::optional<Time> optimism;
@@ -34,7 +35,9 @@ struct Plan {
     bool trace = false;
     bool verify_rollback = false;
 
-    std::uint32_t lsms_in_use() const { return protocol == ProtocolName::sequential ? 1 : nodes * lsms; }
+    std::uint32_t lsms_in_use() const {
+        return protocol == ProtocolName::sequential ? 1 : nodes * lsms;
+    }
 };
 
 // When a run ends, unless a simprocess stops it or no event is left.

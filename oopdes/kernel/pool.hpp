@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "lib/sanitizers.hpp"
+#include "lib/slabs.hpp"
 
 namespace oopdes::detail {
 
@@ -35,11 +36,6 @@ struct Block {
 
 class Pool {
 public:
-    Pool() = default;
-    Pool(const Pool&) = delete;
-    Pool& operator=(const Pool&) = delete;
-    ~Pool();
-
     // `bytes` includes the header.
     Block* take(std::size_t bytes, Role role) {
         const std::size_t size_class =
@@ -75,12 +71,10 @@ private:
     }
     static std::size_t large_class_of(std::size_t bytes);
     Block* make(std::size_t size_class);
-    std::byte* new_slab(std::size_t bytes);
 
     std::array<Block*, small_classes + large_classes> free_{};
-    std::byte* top_ = nullptr;
-    std::size_t left_ = 0;
-    void* slabs_ = nullptr;
+    hitwarp::Slabs slabs_;
+    hitwarp::Slabs aligned_;
 };
 
 }  // namespace oopdes::detail

@@ -56,6 +56,9 @@ public:
     // Both steps at once for the event list's express event, if there is one and that is simple.
     virtual Event* get_express_event() { return nullptr; }
 
+    // A hint that this simprocess will soon run.
+    void prefetch(Id) const {}
+
     // Just before an event runs.
     virtual void advance_time(const Event& event) = 0;
 

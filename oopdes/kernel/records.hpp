@@ -223,7 +223,9 @@ public:
     // Includes the empty slots.
     std::span<const Entry> slots() const { return slots_.values(); }
 
-    [[gnu::noinline]] Entry find(const Entry& key) const { return slots_.empty() ? Entry{} : slots_[slot_of(key)]; }
+    [[gnu::noinline]] Entry find(const Entry& key) const {
+        return slots_.empty() ? Entry{} : slots_[slot_of(key)];
+    }
 
     [[gnu::noinline]] void put(const Entry& entry) {
         if (2 * count_ >= slots_.size()) grow();

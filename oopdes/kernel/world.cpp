@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <ranges>
 
 namespace oopdes {
@@ -20,11 +21,7 @@ World::~World() {
         const hitwarp::ArenaScope scope(&slot->arena);
         if (slot->process) slot->process->~SimProcess();
     }
-    for (detail::Slot* slot : slots_) {
-        slot->~Slot();
-        ::operator delete(slot, std::align_val_t{slot_alignment});
-    }
-    for (void* memory : kept_) ::operator delete(memory);
+    for (detail::Slot* slot : slots_) slot->~Slot();
 }
 
 World& World::claim_newest() {
@@ -46,7 +43,7 @@ detail::Slot& World::add_slot(std::string_view name, std::size_t size) {
         builder_ == nobody ? std::string(name) : fmt::format("{}.{}", path(builder_), name);
     members_.push_back({std::move(full), builder_, false});
     const std::size_t lines = (size + slot_alignment - 1) / slot_alignment + 1;
-    void* memory = ::operator new(lines * slot_alignment, std::align_val_t{slot_alignment});
+    void* memory = slot_memory_.cut(lines * slot_alignment);
     detail::Slot* slot = slots_.emplace_back(new (memory) detail::Slot);
     slot->size = size;
     return *slot;
@@ -83,8 +80,7 @@ void World::set_up(Id id, hitwarp::FunctionRef<void()> step) {
 }
 
 void* World::keep(std::size_t bytes) {
-    const hitwarp::OutsideArena outside;
-    return kept_.emplace_back(::operator new(bytes));
+    return constants_.cut(std::max<std::size_t>((bytes + 15) / 16, 1) * 16);
 }
 
 }  // namespace oopdes

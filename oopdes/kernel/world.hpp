@@ -13,6 +13,7 @@
 
 #include "lib/arena.hpp"
 #include "lib/function_ref.hpp"
+#include "lib/slabs.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
 namespace oopdes {
@@ -97,7 +98,8 @@ private:
     std::uint64_t seed_;
     std::vector<detail::Slot*> slots_;
     std::vector<Member> members_;
-    std::vector<void*> kept_;
+    hitwarp::Slabs slot_memory_;
+    hitwarp::Slabs constants_;
     Id builder_ = nobody;  // whose constructor runs
     int nesting_ = 0;
     bool failed_ = false;

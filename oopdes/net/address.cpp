@@ -46,7 +46,8 @@ std::vector<Interface> interfaces() {
 
 bool is_in_network(const std::string& address, const std::string& network) {
     const auto parts = hitwarp::split(network, "/");
-    const std::int64_t bits = parts.size() == 2 ? hitwarp::parse_integer(parts[1]).value_or(-1) : 32;
+    const std::int64_t bits =
+        parts.size() == 2 ? hitwarp::parse_integer(parts[1]).value_or(-1) : 32;
     in_addr own{};
     in_addr base{};
     return bits >= 0 && bits <= 32 && inet_pton(AF_INET, address.c_str(), &own) == 1 &&

@@ -42,9 +42,9 @@ Cluster::Cluster(const ClusterOptions& options, Roster roster, std::string finge
 
 void Cluster::assemble() {
     if (membership_.parent_fingerprint() != fingerprint_) {
-        hitwarp::environment_error(fmt::format(
-            "{} has another model, another build of it, or other options than {}", host_name(),
-            roster().name(parent())));
+        hitwarp::environment_error(
+            fmt::format("{} has another model, another build of it, or other options than {}",
+                        host_name(), roster().name(parent())));
     }
     const std::string own = hitwarp::encode(membership_.transport().address(), host_name());
     const std::vector<std::string> gathered = gather(own);
@@ -86,7 +86,8 @@ void Cluster::send_part(std::uint32_t to, const std::string& part) {
 void Cluster::take(const Exchange::Letter& received) {
     const auto& [from, bytes] = received;
     const auto require = [&, from = from](bool is_sound) {
-        if (!is_sound) hitwarp::environment_error(roster().name(from) + " has sent a malformed frame");
+        if (!is_sound)
+            hitwarp::environment_error(roster().name(from) + " has sent a malformed frame");
     };
     wire::Letter letter;
     require(letter.ParseFromString(bytes));

@@ -98,8 +98,9 @@ void Exchange::beat(double seconds, double patience) {
         hitwarp::environment_error(fmt::format(
             "{} {} {} for {:.2g} s; {}", roster_.name(rank),
             never ? "has not reached" : "has not answered", roster_.name(rank_), patience,
-            never ? "it has not started, or the way is blocked: see --address, --ports and --timeout"
-                  : "it has died or is cut off"));
+            never
+                ? "it has not started, or the way is blocked: see --address, --ports and --timeout"
+                : "it has died or is cut off"));
     }
 }
 

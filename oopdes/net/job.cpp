@@ -40,7 +40,8 @@ struct Job {
 
 std::string_view after_greeting(std::string_view bytes) {
     if (bytes.starts_with(greeting)) return bytes.substr(greeting.size());
-    if (!bytes.starts_with("Hitwarp ")) environment_error("no job has come; a node is started by Hitwarp");
+    if (!bytes.starts_with("Hitwarp "))
+        environment_error("no job has come; a node is started by Hitwarp");
     environment_error(fmt::format("{} has {}, but the run was started by {}", host_name(),
                                   hitwarp::trim(greeting), bytes.substr(0, bytes.find('\n'))));
 }
@@ -109,7 +110,8 @@ std::unique_ptr<hitwarp::Child> start_here(const Invitation& invitation,
 std::unique_ptr<hitwarp::Child> start_by_ssh(const Invitation& invitation,
                                              const std::vector<std::string>& arguments,
                                              const ClusterOptions& options) {
-    const Job job{encode(invitation), arguments, hitwarp::read_file(hitwarp::own_program, SIZE_MAX)};
+    const Job job{encode(invitation), arguments,
+                  hitwarp::read_file(hitwarp::own_program, SIZE_MAX)};
     std::vector<std::string> command = options.ssh;
     command.insert(command.end(), {"--", invitation.roster.members[invitation.rank].host,
                                    remote_command(options.remote_program)});
@@ -122,14 +124,16 @@ bool is_invited() {
 
 Invitation read_invitation() {
     if (lseek(STDIN_FILENO, 0, SEEK_END) <= 0) {
-        hitwarp::usage_error(fmt::format("{} is for Hitwarp's own use; unset it", invited_variable));
+        hitwarp::usage_error(
+            fmt::format("{} is for Hitwarp's own use; unset it", invited_variable));
     }
     prctl(PR_SET_NAME, "hitwarp-node");
     return decode_invitation(hitwarp::read_file("/proc/self/fd/0"));
 }
 
 void serve_job() {
-    if (isatty(STDIN_FILENO) != 0) hitwarp::usage_error("node is for Hitwarp's own use, through ssh");
+    if (isatty(STDIN_FILENO) != 0)
+        hitwarp::usage_error("node is for Hitwarp's own use, through ssh");
     const std::string bytes = read_job();
     hitwarp::Reader reader(after_greeting(bytes));
     Job job;

@@ -19,8 +19,8 @@ bool Membership::is_first() {
     return !is_invited() && (!task || task->rank == 0);
 }
 
-Membership::Membership(const ClusterOptions& options, Roster roster,
-                       const std::string& fingerprint, const std::vector<std::string>& arguments)
+Membership::Membership(const ClusterOptions& options, Roster roster, const std::string& fingerprint,
+                       const std::vector<std::string>& arguments)
     : options_(options) {
     const std::optional<Task> task = is_invited() ? std::nullopt : launched_task();
     if (task && (task->launcher == Launcher::mpirun || options.uses_mpi)) {
@@ -59,12 +59,13 @@ bool Membership::listens_on_all() const {
 
 void Membership::open_transport() {
     const bool spans_hosts = roster().spans_hosts;
-    transport_ = make_zmq_transport({.secret = own_.secret,
-                                     .encrypts = spans_hosts,
-                                     .host = spans_hosts ? choose_address(options_.address) : loopback,
-                                     .listens_on_all = listens_on_all(),
-                                     .first_port = options_.first_port,
-                                     .last_port = options_.last_port});
+    transport_ =
+        make_zmq_transport({.secret = own_.secret,
+                            .encrypts = spans_hosts,
+                            .host = spans_hosts ? choose_address(options_.address) : loopback,
+                            .listens_on_all = listens_on_all(),
+                            .first_port = options_.first_port,
+                            .last_port = options_.last_port});
 }
 
 Invitation Membership::invitation_to_children(const std::string& fingerprint) const {
@@ -81,7 +82,8 @@ void Membership::invite(Invitation invitation, const std::vector<std::string>& a
     for (const std::uint32_t child : roster().children(rank())) {
         const std::string& host = roster().members[child].host;
         invitation.rank = child;
-        invitation.is_by_ssh = host != roster().members[rank()].host && (host != "localhost" || rank() > 0);
+        invitation.is_by_ssh =
+            host != roster().members[rank()].host && (host != "localhost" || rank() > 0);
         if (mpi_) {
             mpi_->send(child, encode(invitation));
         } else if (roster().launcher == Launcher::srun) {
@@ -107,15 +109,17 @@ void Membership::check_processes() {
         const std::optional<int> status = process->poll();
         if (!status) continue;
         const bool by_signal = *status > 128 && *status != 255;
-        const char* hint = *status == 255   ? ": ssh has failed, or the node was killed"
-                           : *status == 127 ? ": Hitwarp or a library is missing there; see --remote-path"
-                                            : "";
+        const char* hint = *status == 255 ? ": ssh has failed, or the node was killed"
+                           : *status == 127
+                               ? ": Hitwarp or a library is missing there; see --remote-path"
+                               : "";
         hitwarp::environment_error(fmt::format("{} has ended {} {}{}", roster().name(child),
                                                by_signal ? "by signal" : "with status",
                                                by_signal ? *status - 128 : *status, hint));
     }
     pollfd connection{STDOUT_FILENO, 0, 0};
-    if (own_.is_by_ssh && poll(&connection, 1, 0) > 0) _exit(static_cast<int>(hitwarp::Status::environment));
+    if (own_.is_by_ssh && poll(&connection, 1, 0) > 0)
+        _exit(static_cast<int>(hitwarp::Status::environment));
 }
 
 void Membership::end_children(double seconds) {

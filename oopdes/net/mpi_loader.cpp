@@ -11,7 +11,8 @@ std::unique_ptr<Transport> load_mpi_transport(std::uint32_t rank, std::uint32_t 
     void* entry = module ? dlsym(module, "hitwarp_make_mpi_transport") : nullptr;
     if (!entry) {
         hitwarp::environment_error(
-            std::string("this run needs MPI, but Hitwarp was built without it or cannot load it: ") +
+            std::string(
+                "this run needs MPI, but Hitwarp was built without it or cannot load it: ") +
             dlerror());  // NOLINT(concurrency-mt-unsafe): glibc keeps one for each thread
     }
     try {

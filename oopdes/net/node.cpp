@@ -10,6 +10,7 @@
 #include "lib/hash.hpp"
 #include "oopdes/net/relay.hpp"
 #include "oopdes/net/switchboard.hpp"
+#include "oopdes/protocol/pilot.hpp"
 #include "oopdes/protocol/sequential.hpp"
 #include "oopdes/protocol/time_warp.hpp"
 #include "oopdes/protocol/verifier.hpp"
@@ -115,6 +116,21 @@ private:
     std::vector<Worker> workers_;
 };
 
+// A pilot run measures time, so only one process makes the choice.
+Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
+    const std::uint32_t lsms = plan.lsms_in_use();
+    std::vector<std::uint32_t> lsm_of;
+    if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
+        if (!cluster || cluster->rank() == 0) {
+            const double message_seconds = cluster ? 1e-6 : 0.3e-6;
+            lsm_of = partition(world, pilot_run(world, plan, limits), lsms, message_seconds);
+        }
+        if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
+    }
+    return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
+                                         : map_world(world, plan.map, lsms);
+}
+
 std::string fingerprint(const World& world, const Limits& limits) {
     std::string all = hitwarp::encode(world.seed(), limits.until);
     for (Id id = 0; id < world.size(); ++id) all += hitwarp::encode(world.path(id));
@@ -155,7 +171,10 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 }  // namespace
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
-    const Mapping mapping = map_world(world, plan_.map, plan_.lsms_in_use());
+    const Mapping mapping = choose_mapping(plan_, cluster_, world, limits);
+    if (!plan_.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
+        hitwarp::write_file(plan_.map_file, as_text(mapping, world));
+    }
     Run run(plan_, cluster_, world, mapping, limits);
     Conclusion conclusion;
     double start = hitwarp::wall_seconds();

@@ -30,7 +30,8 @@ void hear_relay(Cluster& cluster, Observer& observer) {
         if (mail.empty()) cluster.wait();
         for (const Control& control : mail.controls) {
             hitwarp::Reader reader(control.bytes);
-            const auto [is_last, time, events] = reader.read<std::tuple<bool, Time, std::uint64_t>>();
+            const auto [is_last, time, events] =
+                reader.read<std::tuple<bool, Time, std::uint64_t>>();
             while (!reader.rest().empty()) {
                 const auto channel = reader.read<Channel>();
                 observer.write(channel, reader.read<std::string>());

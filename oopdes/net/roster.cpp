@@ -112,8 +112,8 @@ std::vector<std::string> hosts_of(const ClusterOptions& options) {
     }
     if (hosts.empty() || !options.nodes) return hosts;
     if (*options.nodes > hosts.size()) {
-        usage_error(fmt::format("--nodes {}: the hosts have only {} slots", *options.nodes,
-                                hosts.size()));
+        usage_error(
+            fmt::format("--nodes {}: the hosts have only {} slots", *options.nodes, hosts.size()));
     }
     hosts.resize(*options.nodes);
     return hosts;

@@ -14,8 +14,11 @@ namespace {
 using hitwarp::wall_seconds;
 
 // Each use of the network is a system call and wakes a thread of the transport.
-constexpr double seconds_between_frames = 100e-6;
-constexpr double seconds_between_polls = 20e-6;
+constexpr double seconds_between_frames = 300e-6;
+constexpr double seconds_between_polls = 100e-6;
+
+// Up to this many LSMs tell each other their clocks across nodes. More go by GVT alone.
+constexpr std::size_t most_for_hints = 8;
 
 std::size_t usable_cores() {
     cpu_set_t cores;
@@ -32,16 +35,6 @@ void relax() {
 
 }  // namespace
 
-void Switchboard::SpinLock::lock() {
-    for (int tries = 0; held_.exchange(true, std::memory_order_acquire); ++tries) {
-        if (tries < 32) {
-            relax();
-        } else {
-            sched_yield();
-        }
-    }
-}
-
 Switchboard::Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t lsms_per_node,
                          Cluster* cluster)
     : first_((cluster ? cluster->rank() - cluster->roster().first_node() : 0) * lsms_per_node),
@@ -53,25 +46,28 @@ Switchboard::Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t
         mailbox(lsm).bell.reset(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
         if (mailbox(lsm).bell.get() < 0) hitwarp::system_error("cannot start an LSM");
     }
+    for (const std::uint32_t lsm : active) {
+        if (!is_local(lsm) && active.size() <= most_for_hints) far_clocks_[lsm] = 0;
+    }
+    for (const std::uint32_t lsm : locals_) mailbox(lsm).pipes = std::vector<Pipe>(locals_.size());
     is_remote_ = locals_.size() < active.size();
     has_own_cores_ = !is_remote_ && locals_.size() <= usable_cores();
 }
 
+// With no fence, this may miss an LSM that is just falling asleep; so its first sleep is short.
 void Switchboard::wake(Mailbox& box) {
-    if (box.asleep.load() && box.asleep.exchange(false)) eventfd_write(box.bell.get(), 1);
+    if (box.asleep.load(std::memory_order_relaxed) && box.asleep.exchange(false)) {
+        eventfd_write(box.bell.get(), 1);
+    }
 }
 
 void Switchboard::deliver(std::uint32_t to, Mail& mail) {
     if (!is_local(to)) hitwarp::environment_error("mail has come for an LSM of another node");
     Mailbox& box = mailbox(to);
-    // The receiver may be about to roll back; the throttle should know before it does.
-    if (mail.earliest < forever && mail.earliest < box.clock.load(std::memory_order_relaxed)) {
-        box.clock.store(mail.earliest, std::memory_order_relaxed);
-    }
     {
-        const std::scoped_lock lock(box.lock);
-        box.mail.take_from(mail);
-        box.has_mail = true;
+        const std::scoped_lock lock(box.mutex);
+        box.far_mail.take_from(mail);
+        box.has_far_mail = true;
     }
     wake(box);
 }
@@ -82,7 +78,11 @@ void Switchboard::abort() {
 }
 
 Switchboard::Port::Port(Switchboard& board, std::uint32_t lsm)
-    : board_(board), own_(board.mailbox(lsm)) {
+    : board_(board),
+      lsm_(lsm),
+      place_(
+          static_cast<std::size_t>(std::ranges::find(board.locals_, lsm) - board.locals_.begin())),
+      own_(board.mailbox(lsm)) {
     for (const std::uint32_t other : board.locals_) {
         if (other != lsm) others_.push_back(&board.mailbox(other));
     }
@@ -90,18 +90,35 @@ Switchboard::Port::Port(Switchboard& board, std::uint32_t lsm)
 
 void Switchboard::Port::send(std::uint32_t to, Mail& mail) {
     if (board_.is_local(to)) {
-        board_.deliver(to, mail);
+        board_.mailbox(to).pipes[place_].write(mail);
+        wake(board_.mailbox(to));
         return;
     }
     const bool is_urgent = !mail.controls.empty();
-    auto held = std::ranges::find(held_, to, [](const auto& entry) { return entry.first; });
-    if (held == held_.end()) held = held_.insert(held, {to, {}});
-    held->second.take_from(mail);
+    if (const auto far = board_.far_clocks_.find(to); far != board_.far_clocks_.end()) {
+        far->second = std::min(far->second.load(), mail.earliest);
+    }
+    held_for(to).take_from(mail);
     if (is_urgent || wall_seconds() >= next_flush_) flush();
 }
 
+Mail& Switchboard::Port::held_for(std::uint32_t to) {
+    auto held = std::ranges::find(held_, to, [](const auto& entry) { return entry.first; });
+    if (held == held_.end()) held = held_.insert(held, {to, {}});
+    return held->second;
+}
+
 void Switchboard::Port::flush() {
-    if (held_.empty()) return;
+    if (held_.empty() && (clock_ == flushed_clock_ || board_.far_clocks_.empty())) return;
+    const bool has_moved = std::exchange(flushed_clock_, clock_) != clock_;
+    for (const auto& [lsm, clock] : board_.far_clocks_) {
+        if (has_moved) held_for(lsm);
+    }
+    for (auto& [to, mail] : held_) {
+        if (!board_.far_clocks_.empty()) {
+            mail.controls.push_back({Topic::clock, lsm_, hitwarp::encode(clock_)});
+        }
+    }
     for (const auto& [to, mail] : held_) {
         const auto node = to / static_cast<std::uint32_t>(board_.mailboxes_.size());
         Cluster& cluster = *board_.cluster_;
@@ -113,11 +130,20 @@ void Switchboard::Port::flush() {
         }
     }
     held_.clear();
+    sched_yield();  // to the transport's thread, if that has no core of its own
     next_flush_ = wall_seconds() + seconds_between_frames;
 }
 
 void Switchboard::Port::poll_network() {
-    board_.cluster_->poll([&](std::uint32_t to, Mail& mail) { board_.deliver(to, mail); });
+    board_.cluster_->poll([&](std::uint32_t to, Mail& mail) {
+        std::erase_if(mail.controls, [&](const Control& control) {
+            const auto far = board_.far_clocks_.find(control.from);
+            if (control.topic != Topic::clock || far == board_.far_clocks_.end()) return false;
+            far->second = hitwarp::Reader(control.bytes).read<Time>();
+            return true;
+        });
+        if (!mail.empty()) board_.deliver(to, mail);
+    });
 }
 
 void Switchboard::Port::receive(Mail& mail) {
@@ -131,15 +157,19 @@ void Switchboard::Port::receive(Mail& mail) {
             next_poll_ = now + seconds_between_polls;
         }
     }
-    if (!own_.has_mail.load(std::memory_order_relaxed)) return;
-    const std::scoped_lock lock(own_.lock);
-    mail.take_from(own_.mail);
-    own_.has_mail.store(false, std::memory_order_relaxed);
+    for (Pipe& pipe : own_.pipes) {
+        if (pipe.has_mail()) pipe.read(mail);
+    }
+    if (!own_.has_far_mail.load(std::memory_order_relaxed)) return;
+    const std::scoped_lock lock(own_.mutex);
+    mail.take_from(own_.far_mail);
+    own_.has_far_mail.store(false, std::memory_order_relaxed);
 }
 
 Time Switchboard::Port::slowest_clock() const {
-    if (board_.is_remote_) return -forever;
+    if (board_.is_remote_ && board_.far_clocks_.empty()) return -forever;
     Time slowest = forever;
+    for (const auto& [lsm, clock] : board_.far_clocks_) slowest = std::min(slowest, clock.load());
     for (const Mailbox* other : others_) {
         slowest = std::min(slowest, other->clock.load(std::memory_order_relaxed));
     }
@@ -147,10 +177,8 @@ Time Switchboard::Port::slowest_clock() const {
 }
 
 void Switchboard::Port::tell_clock(Time own) {
-    if (board_.is_remote_) return;
-    // Unread mail may have set the clock back.
-    if (!own_.has_mail.load(std::memory_order_relaxed))
-        own_.clock.store(own, std::memory_order_relaxed);
+    clock_ = own;
+    own_.clock.store(own, std::memory_order_relaxed);
     for (Mailbox* other : others_) {
         const Time awaited = other->awaited.load(std::memory_order_relaxed);
         if (awaited < forever && own >= awaited) wake(*other);
@@ -159,8 +187,8 @@ void Switchboard::Port::tell_clock(Time own) {
 
 bool Switchboard::Port::is_ready(Time clock) {
     if (board_.is_remote_) poll_network();
-    return own_.has_mail.load() || board_.aborted_.load() ||
-           (clock < forever && slowest_clock() >= clock);
+    return std::ranges::any_of(own_.pipes, &Pipe::has_mail) || own_.has_far_mail.load() ||
+           board_.aborted_.load() || (clock < forever && slowest_clock() >= clock);
 }
 
 // Yielding, unlike spinning, lets the awaited thread run if it wants this very core.
@@ -187,16 +215,18 @@ void Switchboard::Port::sleep(Time clock) {
     if (yield_until_ready(clock, 100e-6)) return;
     own_.awaited.store(clock, std::memory_order_relaxed);
     own_.asleep = true;
-    if (!is_ready(clock)) {
-        pollfd bell{own_.bell.get(), POLLIN, 0};
+    pollfd bell{own_.bell.get(), POLLIN, 0};
+    for (const long nanoseconds : {100'000, 5'000'000}) {
+        if (is_ready(clock) || !own_.asleep) break;
+        const timespec longest{0, nanoseconds};
         if (board_.is_remote_) {
             board_.cluster_->wait(bell.fd);
-        } else {
-            poll(&bell, 1, 5);
+            break;
         }
-        eventfd_t rings = 0;
-        eventfd_read(bell.fd, &rings);
+        ppoll(&bell, 1, &longest, nullptr);
     }
+    eventfd_t rings = 0;
+    eventfd_read(bell.fd, &rings);
     own_.asleep = false;
     own_.awaited.store(forever, std::memory_order_relaxed);
 }

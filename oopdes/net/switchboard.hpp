@@ -4,12 +4,14 @@
 #include <atomic>
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <mutex>
 #include <vector>
 
 #include "lib/clock.hpp"
 #include "lib/files.hpp"
 #include "oopdes/net/cluster.hpp"
+#include "oopdes/net/pipe.hpp"
 #include "oopdes/protocol/mail.hpp"
 
 namespace oopdes::detail {
@@ -31,20 +33,11 @@ public:
     class Port;
 
 private:
-    // Held for a few copies at most, so a waiter need not sleep; but it gives way to the holder.
-    class SpinLock {
-    public:
-        void lock();
-        void unlock() { held_.store(false, std::memory_order_release); }
-
-    private:
-        std::atomic<bool> held_ = false;
-    };
-
     struct Mailbox {
-        alignas(64) std::atomic<bool> has_mail = false;
-        SpinLock lock;
-        Mail mail;
+        std::vector<Pipe> pipes;  // from the LSMs of this node, by their place in `locals`
+        alignas(64) std::atomic<bool> has_far_mail = false;
+        std::mutex mutex;
+        Mail far_mail;
         alignas(64) std::atomic<Time> clock = 0;
         alignas(64) std::atomic<bool> asleep = false;
         std::atomic<Time> awaited = forever;
@@ -59,6 +52,8 @@ private:
     std::uint32_t first_;
     std::deque<Mailbox> mailboxes_;
     std::vector<std::uint32_t> locals_;
+    // Hints from the LSMs of other nodes. With many of them there are none.
+    std::map<std::uint32_t, std::atomic<Time>> far_clocks_;
     Cluster* cluster_;
     bool is_remote_;
     bool has_own_cores_;
@@ -83,14 +78,19 @@ public:
     void flush();
 
 private:
+    Mail& held_for(std::uint32_t to);
     void poll_network();
     bool is_ready(Time clock);
     bool yield_until_ready(Time clock, double seconds);
 
     Switchboard& board_;
+    std::uint32_t lsm_;
+    std::size_t place_;  // among the locals
     Mailbox& own_;
     std::vector<Mailbox*> others_;
     std::vector<std::pair<std::uint32_t, Mail>> held_;
+    Time clock_ = 0;
+    Time flushed_clock_ = 0;
     double next_flush_ = 0;
     double next_poll_ = 0;
 };

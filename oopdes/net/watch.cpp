@@ -30,7 +30,8 @@ void Cluster::watch() {
         if (failure_ || dismissal_) ending_for_ += beat;
         if (ending_for_ > timeout_ * share_for_ending + beat) {
             // The main thread is stuck in the model's code, or no dismissal can get through.
-            hitwarp::end_process(Status::environment, rank() == 0 && failure_ ? failure_->what() : "");
+            hitwarp::end_process(Status::environment,
+                                 rank() == 0 && failure_ ? failure_->what() : "");
         }
         wake_watcher_.wait_for(lock, std::chrono::duration<double>(beat));
     }

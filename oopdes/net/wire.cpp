@@ -5,7 +5,7 @@
 namespace oopdes::detail {
 
 void pack(const Mail& mail, wire::Mail& packed) {
-    if (!mail.events.empty()) packed.set_events(mail.events.data(), mail.events.size());
+    if (!mail.events.empty()) packed.set_events(mail.events);
     for (const Control& control : mail.controls) {
         wire::Control& entry = *packed.add_controls();
         entry.set_topic(static_cast<std::uint32_t>(control.topic));
@@ -16,8 +16,7 @@ void pack(const Mail& mail, wire::Mail& packed) {
 
 std::optional<Mail> unpack(const wire::Mail& packed, const Mapping& mapping) {
     Mail mail;
-    const hitwarp::Bytes events = std::as_bytes(std::span(packed.events()));
-    mail.events.assign(events.begin(), events.end());
+    mail.events = packed.events();
     const std::size_t simprocesses = mapping.locations.size();
     bool is_sound = true;
     const bool is_whole = mail.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {
@@ -30,7 +29,8 @@ std::optional<Mail> unpack(const wire::Mail& packed, const Mapping& mapping) {
     for (const wire::Control& control : packed.controls()) {
         is_sound = is_sound && control.topic() <= static_cast<std::uint32_t>(Topic::last) &&
                    control.from() < mapping.unit_counts.size();
-        mail.controls.push_back({static_cast<Topic>(control.topic()), control.from(), control.contents()});
+        mail.controls.push_back(
+            {static_cast<Topic>(control.topic()), control.from(), control.contents()});
     }
     if (!is_whole || !is_sound) return std::nullopt;
     return mail;

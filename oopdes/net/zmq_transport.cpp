@@ -79,8 +79,9 @@ private:
 
     void answer() {
         const zmq::multipart_t request(socket_);
-        const bool admits = request.size() > 6 &&
-                            is_equal_in_constant_time(request.peekstr(request.size() - 1), credential_);
+        const bool admits =
+            request.size() > 6 &&
+            is_equal_in_constant_time(request.peekstr(request.size() - 1), credential_);
         zmq::multipart_t reply;
         for (const std::string& part :
              std::array<std::string, 6>{"1.0", request.peekstr(1), admits ? "200" : "400"}) {

@@ -62,7 +62,8 @@ void TimeWarp::commit(std::uint64_t round, const Key& bound, bool with_lines) {
     if (lsm_.index() == 0) {
         merger_.add(round, std::move(lines));
     } else {
-        outbox_.to(0).controls.push_back({Topic::lines, lsm_.index(), hitwarp::encode(round, lines)});
+        outbox_.to(0).controls.push_back(
+            {Topic::lines, lsm_.index(), hitwarp::encode(round, lines)});
     }
 }
 

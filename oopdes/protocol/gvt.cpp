@@ -50,7 +50,8 @@ void Gvt::start() {
     tree_.list_downstream(self_, master(), downstream_);
     for (const std::uint32_t member : downstream_) send(member, Step::start);
     counts_.clear();
-    for (const std::uint32_t lsm : receivers_) counts_.push_back({lsm, std::exchange(sent_[lsm], 0)});
+    for (const std::uint32_t lsm : receivers_)
+        counts_.push_back({lsm, std::exchange(sent_[lsm], 0)});
     receivers_.clear();
     colour_ ^= 1;
     least_sent_ = no_key;

@@ -14,7 +14,7 @@
 
 namespace oopdes::detail {
 
-struct Unit {
+struct alignas(64) Unit {
     Checkpoint* newest = nullptr;
     Checkpoint* oldest = nullptr;
     Key coast_until = Key::first_at(-forever);  // events below it have had their effects
@@ -35,6 +35,7 @@ public:
     History(Lsm& lsm, std::uint32_t units) : lsm_(lsm), units_(units) {}
 
     Unit& unit_of(Id id) { return units_[lsm_.location(id).unit]; }
+    const Unit& unit_of(Id id) const { return units_[lsm_.location(id).unit]; }
 
     Checkpoint* take_checkpoint(Unit& unit);
 

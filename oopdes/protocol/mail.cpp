@@ -18,17 +18,27 @@ void Estimate::merge(const Estimate& other) {
 }
 
 void Mail::add(const Envelope& envelope, hitwarp::Bytes payload) {
-    const hitwarp::Bytes head = std::as_bytes(std::span(&envelope, 1));
-    events.insert(events.end(), head.begin(), head.end());
-    events.insert(events.end(), payload.begin(), payload.end());
+    events.append(reinterpret_cast<const char*>(&envelope), sizeof envelope);
+    if (!payload.empty())
+        events.append(reinterpret_cast<const char*>(payload.data()), payload.size());
     earliest = std::min(earliest, envelope.key.time);
 }
 
 void Mail::take_from(Mail& other) {
-    events.insert(events.end(), other.events.begin(), other.events.end());
+    events += other.events;
     std::ranges::move(other.controls, std::back_inserter(controls));
     earliest = std::min(earliest, other.earliest);
     other.clear();
+}
+
+void Mail::add_encoded(hitwarp::Bytes encoded) {
+    hitwarp::Reader reader(encoded);
+    earliest = std::min(earliest, reader.read<Time>());
+    for (auto left = reader.read<std::uint64_t>(); left > 0; --left) {
+        reader.read_into(controls.emplace_back());
+    }
+    const auto size = reader.read<std::uint64_t>();
+    events.append(reinterpret_cast<const char*>(reader.rest().data()), size);
 }
 
 void Mail::clear() {

@@ -44,6 +44,7 @@ struct Estimate {
 
 enum class Topic : std::uint8_t {
     gvt,    // a step of a round
+    clock,  // a hint for the throttle, which the link keeps to itself
     lines,  // committed output on its way to LSM 0
     last = lines
 };
@@ -53,22 +54,26 @@ struct Control {
     Topic topic;
     std::uint32_t from;
     std::string bytes;
+
+    auto fields() { return std::tie(topic, from, bytes); }
 };
 
 struct Mail {
-    std::vector<std::byte> events;
+    std::string events;
     std::vector<Control> controls;
     Time earliest = forever;  // among the events
 
     bool empty() const { return events.empty() && controls.empty(); }
     void add(const Envelope& envelope, hitwarp::Bytes payload);
     void take_from(Mail& other);
+    void add_encoded(hitwarp::Bytes encoded);
+    auto fields() { return std::tie(earliest, controls, events); }
     void clear();
 
     // Calls `visit(envelope, payload)`. False if the bytes do not divide into whole events.
     template <class Visit>
     bool for_each_event(Visit visit) const {
-        hitwarp::Bytes left = events;
+        hitwarp::Bytes left = std::as_bytes(std::span(events));
         while (left.size() >= sizeof(Envelope)) {
             Envelope envelope;
             std::memcpy(&envelope, left.data(), sizeof envelope);
@@ -93,7 +98,7 @@ public:
     virtual void receive(Mail& mail) = 0;
 
     // Hints for the throttle: the time of this LSM's next event, and that of the slowest other
-    // one. Minus infinity means that it is not known. Sending an event sets the receiver's back.
+    // one. Minus infinity means that it is not known.
     virtual void tell_clock(Time own) = 0;
     virtual Time slowest_clock() const = 0;
 

@@ -28,14 +28,13 @@ void TimeWarp::initialize() {
 // A call or return within the unit that has just run needs none of the other checks.
 [[gnu::always_inline]] inline Event* TimeWarp::get_express_event() {
     Event* event = checkpoint_ ? lsm_.events.take_express() : nullptr;
-    if (event) note_running(event->key);
-    return event;
-}
-
-[[gnu::always_inline]] inline void TimeWarp::note_running(const Key& key) {
-    checkpoint_->last = key;
+    if (!event) return nullptr;
+    // Member by member, since a wide load would wait for the narrow stores of a moment ago.
+    const volatile Key& key = event->key;
+    checkpoint_->last = {key.time, key.sent, key.depth, key.sender, key.nth, key.receiver};
     ++checkpoint_->events;
-    lsm_.touch(key.receiver);
+    lsm_.touch(event->key.receiver);
+    return event;
 }
 
 [[gnu::always_inline]] inline Event* TimeWarp::get_next_event() {
@@ -73,7 +72,9 @@ void TimeWarp::attend_to(Event* entry) {
     increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
     lsm_.store.reopen(checkpoint_);
     lsm_.set_unit(&lsm_.location(key.receiver));
-    note_running(key);
+    checkpoint_->last = key;
+    ++checkpoint_->events;
+    lsm_.touch(key.receiver);
     if (key.time >= limit_.time) checkpoint_ = nullptr;
 }
 
@@ -87,7 +88,6 @@ void TimeWarp::post_message(Mail& mail) {
         rounds_.note_received(envelope.colour);
         if (!last_gvt_) accept(envelope, payload);
     });
-    told_clock_ = std::min(told_clock_, mail.earliest);  // the sender has seen to that
     for (const Control& control : mail.controls) {
         if (control.topic == Topic::lines) {
             hitwarp::Reader reader(control.bytes);

@@ -23,6 +23,7 @@ public:
     void initialize() override;
     Event* get_next_event() override;
     Event* get_express_event() override;
+    [[gnu::always_inline]] void prefetch(Id id) const { __builtin_prefetch(&history_.unit_of(id)); }
     void advance_time(const Event& event) override;
     void post_event(Event* event) override;
     void post_message(Mail& mail) override;
@@ -64,7 +65,6 @@ private:
     void update_limit();
 
     // time_warp.cpp
-    void note_running(const Key& key);
     void attend_to(Event* entry);
     std::uint64_t run_events(std::uint64_t budget);
     void exchange_mail();

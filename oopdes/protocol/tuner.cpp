@@ -26,14 +26,14 @@ bool Tuner::is_gvt_due(std::uint64_t increments, std::uint64_t events,
                        std::size_t new_bytes) const {
     if (gvt_interval_ != 0) return increments >= gvt_interval_;
     const double seconds = static_cast<double>(events) * seconds_per_event_;
-    if (is_remote_) return seconds >= 2e-3;
-    return seconds >= 1e-3 || (seconds >= 50e-6 && new_bytes >= std::size_t{256} << 10);
+    if (is_remote_) return seconds >= 10e-3 || (seconds >= 2e-3 && new_bytes >= 1U << 20);
+    return seconds >= 1e-3 || (seconds >= 50e-6 && new_bytes >= 96U << 10);
 }
 
 void Tuner::note_wait(double seconds, bool throttled) {
     period_.waited += seconds;
     // A long wait means that another LSM has lost its processor, which no window would mend.
-    if (throttled) period_.throttled += std::min(seconds, is_remote_ ? 200e-6 : 20e-6);
+    if (throttled) period_.throttled += std::min(seconds, is_remote_ ? 1e-3 : 20e-6);
 }
 
 // The model's scale of time is unknown at first; the first gap that blocks the LSM gives a hint.
@@ -71,7 +71,7 @@ void Tuner::review(double now, std::uint64_t processed, Time clock) {
 void Tuner::adapt_window(double events, Time spacing) {
     if (window_is_fixed_) return;
     const double wasted = period_.undone * seconds_per_event_;
-    if (wasted > period_.throttled / 3) {
+    if (wasted > period_.throttled) {
         if (period_.undone > events / 100) window_ *= 0.9;
     } else if (period_.undone < events / 2) {
         window_ *= wasted < period_.throttled / 32 ? 2 : 1.1;

@@ -146,8 +146,10 @@ const std::vector<RunOption> run_options = {
      }},
     {"--transport", "NAME", "between nodes: zmq or mpi (zmq)",
      [](Options& o, const Given& g) { o.cluster.uses_mpi = g.choice<int>({"zmq", "mpi"}) == 1; }},
-    {"--map", "MAP", "auto, scatter, 'm.sub[1..2]=0,m.sub[3]=1' or @FILE (auto)",
+    {"--map", "MAP", "auto, hierarchy, scatter, 'm.sub[1..2]=0,m.sub[3]=1' or @FILE (auto)",
      [](Options& o, const Given& g) { o.plan.map = g.text; }},
+    {"--print-map", "FILE", "write the mapping that is used, for --map @FILE",
+     [](Options& o, const Given& g) { o.plan.map_file = g.file(); }},
     {"--checkpoint-interval", "N|auto", "in local increments of model time (auto)",
      [](Options& o, const Given& g) { o.plan.checkpoint_interval = g.interval(); }},
     {"--gvt-interval", "N|auto", "in local increments of model time (auto)",
@@ -227,7 +229,7 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
 }
 
 void choose_command(const CLI::App& program, const std::vector<Command>& commands,
-                               Invocation& invocation) {
+                    Invocation& invocation) {
     if (program.get_subcommands().empty()) usage_error("a command is missing; see --help");
     const CLI::App& app = *program.get_subcommands().front();
     reject_extras(app);

@@ -92,7 +92,7 @@ def test_packet_loss_changes_nothing(site):
 
 
 def test_strangers_change_nothing_and_find_no_key(site):
-    model = ["phold", "--until", "100"]
+    model = ["phold", "--until", "250"]
     run = site.start_busy(*model, "--ports", "7000-7001")
     [node] = site.nodes("beta")
     os.kill(node, signal.SIGSTOP)  # so that the run lasts
@@ -130,7 +130,7 @@ def test_no_node_outlives_a_killed_launcher(site):
 
 
 def test_a_reset_connection_resumes_or_fails_loudly(site):
-    model = ["phold", "--until", "100"]
+    model = ["phold", "--until", "250"]
     run = site.start_busy(*model, "--ports", "7000-7001")
     site.network.run("gamma", "nft", "table inet faults { chain input { type filter hook input "
                      "priority 0; tcp dport 7000 reject with tcp reset; }; }")

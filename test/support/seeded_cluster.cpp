@@ -36,7 +36,6 @@ public:
     Wire(Wires& wires, std::uint32_t self) : wires_(wires), self_(self) {}
 
     void send(std::uint32_t to, Mail& mail) override {
-        wires_.clocks[to] = std::min(wires_.clocks[to], mail.earliest);
         wires_.controls += mail.controls.size();
         wires_.queues[to][self_].emplace_back().take_from(mail);
     }

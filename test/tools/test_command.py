@@ -165,3 +165,15 @@ def test_a_terminal_gets_a_progress_line(hitwarp):
     with open(terminal, "rb", buffering=0) as screen:
         line = screen.read(200).decode()
     assert all(part in line for part in ["model time", "% done", "events/s", "left"])
+
+
+@pytest.mark.parametrize("where", [["--lsms", "2"], ["--nodes", "2"]])
+def test_auto_balances_by_measured_load_and_prints_its_choice(hitwarp, where):
+    model = [hitwarp.root / "bench/models/unbalanced.hit", "--until", "100"]
+    chosen = hitwarp.simulate(*model, *where, "--print-map", "map")
+    lsm_of = dict(line.split("=") for line in (hitwarp.folder / "map").read_text().split())
+    busy = [lsm_of.get(f"m.sites[{site}]", lsm_of["m"]) for site in range(1, 5)]
+    assert sorted(set(busy)) == ["0", "1"]
+    again = hitwarp.simulate(*model, *where, "--map", "@map", "--print-map", "again")
+    assert (hitwarp.folder / "again").read_text() == (hitwarp.folder / "map").read_text()
+    assert chosen["results"] == again["results"] == hitwarp.simulate(*model)["results"]

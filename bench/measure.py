@@ -1,0 +1,85 @@
+"""Runs commands in turns, so that a drifting machine treats them alike, and takes medians."""
+import contextlib
+import json
+import shlex
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Optional
+
+HITWARP = "build/tools/hitwarp"
+
+
+@dataclass
+class Run:
+    seconds: float  # of the simulation alone
+    whole_seconds: float
+    memory: int
+    counters: dict[str, Any]
+    results: Any
+
+    @property
+    def megabytes(self) -> str:
+        return f"{self.memory / 2**20:,.0f} MiB"
+
+
+@dataclass(frozen=True)
+class Command:
+    words: tuple[str, ...]
+    beside_busy_process: bool = False
+
+
+def hitwarp(arguments: str, beside_busy_process: bool = False) -> Command:
+    return Command((HITWARP, "run", *shlex.split(arguments), "--format", "json"),
+                   beside_busy_process)
+
+
+def loop(name: str) -> Command:
+    return Command(("build/bench/loops", name))
+
+
+@contextlib.contextmanager
+def busy_process() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
+def run_once(command: Command) -> Run:
+    with busy_process() if command.beside_busy_process else contextlib.nullcontext():
+        start = time.monotonic()
+        done = subprocess.run(command.words, capture_output=True, text=True)
+        whole = time.monotonic() - start
+    if done.returncode != 0:
+        sys.exit(f"{shlex.join(command.words)} failed:\n{done.stderr}")
+    report = json.loads(done.stdout)
+    counters = report.get("run", report)
+    return Run(counters.get("simulation_seconds") or counters["seconds"], whole,
+               counters.get("peak_memory_bytes", 0), counters, report.get("results"))
+
+
+@dataclass
+class Bench:
+    rounds: int
+    peers: Optional[Path]
+
+    def peer(self, name: str, arguments: str = "") -> Optional[Command]:
+        if self.peers is None or not (self.peers / name).exists():
+            return None
+        return Command((str(self.peers / name), *arguments.split()))
+
+    def medians(self, *commands: Command, rounds: Optional[int] = None) -> list[Run]:
+        """For each command, the run with the median time."""
+        turns = [[run_once(command) for command in commands]
+                 for _ in range(min(rounds or self.rounds, self.rounds))]
+        return [sorted(runs, key=lambda run: run.seconds)[len(runs) // 2] for runs in zip(*turns)]
+
+
+def table(heads: list[str], rows: list[list[str]]) -> str:
+    lines = [heads, ["---"] * len(heads), *rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)

@@ -1,0 +1,42 @@
+"""Measures the tables of docs/performance.md. Nothing else should run meanwhile."""
+import argparse
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import studies
+import targets
+from measure import Bench
+
+PAGE = Path("docs/performance.md")
+TABLES: dict[str, Callable[[Bench], str]] = {
+    "phold": targets.phold, "hit": targets.hit, "paper-runs": studies.paper_runs,
+    "paper-time": studies.paper_time, "tuning": studies.tuning, "mapping": studies.mapping,
+    "size": studies.size,
+}
+
+
+def write_into_page(name: str, text: str) -> None:
+    pattern = rf"(<!-- {name} -->\n)(\|.*\n)*"
+    PAGE.write_text(re.sub(pattern, lambda found: found[1] + text, PAGE.read_text()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"some of {', '.join(TABLES)}; default: all")
+    parser.add_argument("--peers", type=Path, help=f"a folder of other simulators; see {PAGE}")
+    parser.add_argument("--rounds", type=int, default=5, help="runs of each command (5)")
+    parser.add_argument("--write", action="store_true", help=f"also put the tables into {PAGE}")
+    options = parser.parse_args()
+    if unknown := set(options.tables) - set(TABLES):
+        parser.error(f"there is no table {min(unknown)}")
+    bench = Bench(max(options.rounds, 1), options.peers)
+    for name in options.tables or TABLES:
+        text = TABLES[name](bench)
+        print(f"{name}\n\n{text}", flush=True)
+        if options.write:
+            write_into_page(name, text)
+
+
+if __name__ == "__main__":
+    main()
