@@ -70,8 +70,8 @@ meson.add_install_script('tools/install_headers', get_option('includedir'))
 
 translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
 translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
-subdir('models/examples')
 subdir('tools')
+subdir('models/examples')
 subdir('bench')
 # The demo does without the packages that only tests need.
 if cpp.has_header('doctest/doctest.h')

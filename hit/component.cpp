@@ -23,9 +23,10 @@ std::unique_ptr<detail::Blueprint> make_blueprint() {
 }
 
 std::string name_of(const oopdes::World& world, detail::Address address) {
-    const auto& component = static_cast<const Component&>(world[address.component]);
-    return fmt::format("{}.{}", component.path(),
-                       detail::Access::blueprint(component).services[address.service].name);
+    const auto* component = dynamic_cast<const Component*>(&world[address.component]);
+    if (!component) return "a return at a port of " + world.path(address.component);
+    return fmt::format("{}.{}", component->path(),
+                       detail::Access::blueprint(*component).services[address.service].name);
 }
 
 }  // namespace

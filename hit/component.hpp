@@ -153,7 +153,9 @@ private:
     void take_ended();
     void settle();
     std::byte* begin_call(detail::Address to, std::size_t size);
-    static void send_call();
+    void send_call() const;
+    bool is_in_other_block(oopdes::Id other) const;
+    void send_to_component(oopdes::detail::Event* event) const;
     void begin_hold(Time delay);
     bool begin_spend(double amount);
     void send_return(const detail::Strand& process);
@@ -224,6 +226,7 @@ private:
     }
 
     const std::unique_ptr<detail::Blueprint> blueprint_;
+    oopdes::Id block_ = oopdes::nobody;  // under --as-devs
     std::unique_ptr<Accept> accept_;  // null stands for the default
     std::unique_ptr<Schedule> schedule_;
     std::unique_ptr<Dispatch> dispatch_;
@@ -260,6 +263,7 @@ namespace detail {
 // The door to a component's inner workings, for the other classes of this layer.
 struct Access {
     static Blueprint& blueprint(const Component& component) { return *component.blueprint_; }
+    static void set_block(Component& component, oopdes::Id block) { component.block_ = block; }
     static void refer(Component& component) { component.refer(); }
     static oopdes::Ref<Meter> meter(const Component& component) { return component.meter_; }
     static Process running_process() { return Process(current_component->running_); }
@@ -283,7 +287,7 @@ struct Access {
         Component* const caller = current_component;
         if (!caller) hitwarp::fault("only a process can call a service");
         hitwarp::encode_to(caller->begin_call(to, hitwarp::encoded_size(args...)), args...);
-        Component::send_call();
+        caller->send_call();
         oopdes::Coroutine::suspend();
         if constexpr (!std::is_void_v<R>) {
             const auto result = std::exchange(caller->running_.edit().result, {});

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <deque>
 
+#include "hit/as_devs.hpp"
 #include "hit/meter.hpp"
 #include "lib/text.hpp"
 
@@ -257,6 +258,7 @@ void Evaluation::stop_after_departures(Component& component, Integer count) {
     const auto departures = static_cast<std::uint64_t>(count);
     probe.stop_departures = std::min(departures, probe.stop_departures.value_or(departures));
     state_->may_stop_early = true;
+    state_->limits.stop_rule = "STOP EVENTS";
     // With START AUTO, the component needs a stream by which to tell its steady state.
     probe.watches.push_back(watch_of(component, "turnaroundtime"));
 }
@@ -267,6 +269,7 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
     Watch watch = watch_of(component, stream);
     watch.estimators.level = level;
     watch.stop_width = width;
+    state_->limits.stop_rule = "STOP CONFIDENCE";
     check(watch.estimators);
     state_->probe_of(component).watches.push_back(std::move(watch));
     state_->may_stop_early = true;
@@ -275,6 +278,7 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
 void Evaluation::run() {
     state_->complete_probes();
     const hitwarp::Place place = hitwarp::current_place;
+    const auto blocks = state_->session.as_devs() ? detail::make_devs_blocks(world(), state_->session.plan()) : nullptr;
     const oopdes::Outcome outcome = state_->session.simulate(state_->world, state_->limits);
     detail::current_component = nullptr;
     hitwarp::current_place = place;

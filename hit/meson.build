@@ -1,2 +1,4 @@
-sources += files('component.cpp', 'control.cpp', 'distribution.cpp', 'evaluation.cpp',
+sources += files('as_devs.cpp', 'component.cpp', 'control.cpp', 'distribution.cpp',
+  'evaluation.cpp', 'gateway.cpp',
+ 
   'messages.cpp', 'meter.cpp', 'part.cpp', 'service.cpp', 'strands.cpp', 'work_clock.cpp')

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "hit/areas.hpp"
+#include "hit/as_devs.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
 namespace hit {
@@ -17,13 +18,7 @@ using oopdes::detail::Event;
 
 namespace {
 
-// The arguments follow.
-struct Call {
-    oopdes::Ticket ticket;
-    std::uint64_t causes;
-    hitwarp::Place place;
-    std::uint64_t nesting;
-};
+using Call = detail::CallHead;
 
 constinit thread_local Event* unsent_call = nullptr;
 
@@ -171,7 +166,7 @@ inline detail::StrandRef Component::receive_return(const oopdes::Message& messag
     begin_wait(Doing::calling);
     oopdes::detail::Lsm& lsm = *current_lsm;
     const oopdes::Ticket ticket =
-        tickets_.issue(*this, to.component, lsm.is_near(to.component), strand);
+        tickets_.issue(*this, to.component, lsm.is_near(to.component) && !is_in_other_block(to.component), strand);
     const auto kind = static_cast<oopdes::Kind>(MessageKind::call + to.service);
     Event* event = lsm.compose(*this, to.component, now(), kind, sizeof(Call) + size);
     new (event->payload()) Call{
@@ -180,8 +175,20 @@ inline detail::StrandRef Component::receive_return(const oopdes::Message& messag
     return event->payload() + sizeof(Call);
 }
 
-void Component::send_call() {
-    current_lsm->post(unsent_call);
+inline bool Component::is_in_other_block(oopdes::Id other) const {
+    return block_ != oopdes::nobody && static_cast<const Component&>(world()[other]).block_ != block_;
+}
+
+inline void Component::send_to_component(Event* event) const {
+    if (is_in_other_block(event->key.receiver)) [[unlikely]] {
+        detail::send_through_block(event, block_);
+    } else {
+        current_lsm->post(event);
+    }
+}
+
+void Component::send_call() const {
+    send_to_component(unsent_call);
 }
 
 void Component::send_return(const Strand& process) {
@@ -191,7 +198,7 @@ void Component::send_return(const Strand& process) {
                                sizeof process.ticket + result.size());
     new (event->payload()) oopdes::Ticket(process.ticket);
     copy(event->payload() + sizeof process.ticket, result);
-    lsm.post(event);
+    send_to_component(event);
 }
 
 [[gnu::flatten]] void Component::send_wake_up(Time time, StrandRef strand) {

@@ -1,7 +1,7 @@
 // The kinds of message between components.
 #pragma once
 
-#include "oopdes/kernel/simprocess.hpp"
+#include "oopdes/kernel/tickets.hpp"
 
 namespace hit::detail {
 
@@ -10,6 +10,14 @@ struct MessageKind {
     static constexpr oopdes::Kind wake_up = 1;  // a hold has ended
     static constexpr oopdes::Kind reply = 2;
     static constexpr oopdes::Kind call = 3;  // plus the number of the service
+};
+
+// The arguments follow.
+struct CallHead {
+    oopdes::Ticket ticket;
+    std::uint64_t causes;
+    hitwarp::Place place;
+    std::uint64_t nesting;
 };
 
 inline constexpr std::size_t most_services = 65'000;

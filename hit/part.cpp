@@ -68,9 +68,9 @@ std::string element_name(std::string_view name, Integer index) {
     return fmt::format("{}[{}]", name, index);
 }
 
-void link(oopdes::World& world) {
+void link(oopdes::World& world, oopdes::Id first) {
     const auto for_each_component = [&](auto action) {
-        for (oopdes::Id id = 0; id < world.size(); ++id) {
+        for (oopdes::Id id = first; id < world.size(); ++id) {
             current_component = component_at(world, id);
             if (current_component) world.set_up(id, [&] { action(*current_component); });
         }

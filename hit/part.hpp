@@ -156,7 +156,8 @@ public:
 namespace detail {
 
 // Finds every `Enclosed`, and then lets every component bind its used services.
-void link(oopdes::World& world);
+// Those before `first` are left alone.
+void link(oopdes::World& world, oopdes::Id first = 0);
 
 }  // namespace detail
 }  // namespace hit

@@ -52,6 +52,9 @@ public:
     }
 
 protected:
+    template <class C>
+    friend class DevsBlock;
+
     detail::Address address_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -74,6 +75,16 @@ void write_file(const std::string& path, std::string_view contents, unsigned mod
         unlink(draft.c_str());
         throw;
     }
+}
+
+MemoryFile::MemoryFile(std::string_view contents) : Descriptor(memfd_create("hitwarp", MFD_CLOEXEC)) {
+    if (get() < 0) system_error("cannot make a file in memory");
+    write_all(get(), contents, "a file in memory");
+    lseek(get(), 0, SEEK_SET);
+}
+
+std::string MemoryFile::contents() const {
+    return read_file(fmt::format("/proc/self/fd/{}", get()), SIZE_MAX);
 }
 
 bool make_private_folder(const std::string& path) {

@@ -37,4 +37,11 @@ private:
     int number_;
 };
 
+// A file with no name: nobody else can open it, and nothing is left behind.
+class MemoryFile : public Descriptor {
+public:
+    explicit MemoryFile(std::string_view contents = {});
+    std::string contents() const;
+};
+
 }  // namespace hitwarp

@@ -21,6 +21,8 @@ PARALLEL = [
     ["--nodes", "2", "--map", "scatter"],
     ["--nodes", "2", "--lsms", "2", "--cancellation", "aggressive"],
     ["--verify-rollback"],
+    ["--as-devs"],
+    ["--as-devs", "--lsms", "2", "--map", "scatter"],
 ]
 
 

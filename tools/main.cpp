@@ -17,6 +17,7 @@
 #include "oopdes/net/job.hpp"
 #include "oopdes/run/options.hpp"
 #include "oopdes/run/writer.hpp"
+#include "tools/compare.hpp"
 #include "tools/compiler.hpp"
 
 namespace tools {
@@ -26,6 +27,7 @@ using oopdes::detail::Invocation;
 
 const std::vector<oopdes::detail::Command> commands = {
     {"run", "Run a .hit file or a built-in model", "MODEL", "", true},
+    {"compare", "Run a model under several protocols, or lists of intervals", "MODEL", "", true, true},
     {"check", "Report the errors in a .hit file", "FILE"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
@@ -48,7 +50,7 @@ void require_runnable(hislang::Model& model, const Invocation& invocation) {
     if (!experiment) {
         model.diagnostics.error(model.file.end,
                                 "the file has no EXPERIMENT, so there is nothing to run");
-    } else if (invocation.command == "run" && experiment->method.text != "simulative" &&
+    } else if (invocation.command != "build" && experiment->method.text != "simulative" &&
                invocation.options.settings.method.empty()) {
         model.diagnostics.error(
             experiment->method.place,
@@ -76,8 +78,6 @@ void protect_sources(const hislang::Model& model, const Invocation& invocation) 
     std::vector<const char*> arguments{"hitwarp"};
     for (const std::string& option : invocation.options.given) arguments.push_back(option.c_str());
     arguments.push_back(nullptr);
-    const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
-    setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
     hitwarp::check_interrupt();
     execv(program.c_str(), const_cast<char**>(arguments.data()));
     hitwarp::system_error("cannot start '" + program + "'");
@@ -89,7 +89,7 @@ int work_on_file(const Invocation& invocation) {
         hitwarp::usage_error("build needs -o PROGRAM");
     const auto model =
         hislang::read_model(invocation.operand, hitwarp::read_file(invocation.operand));
-    if (model->diagnostics.empty() && (command == "run" || command == "build"))
+    if (model->diagnostics.empty() && command != "check" && command != "translate")
         require_runnable(*model, invocation);
     if (!model->diagnostics.empty()) {
         std::fputs(model->diagnostics.render(model->sources).c_str(), stderr);
@@ -100,7 +100,10 @@ int work_on_file(const Invocation& invocation) {
     protect_sources(*model, invocation);
     const std::string cpp = hislang::Emitter(*model).translation();
     hitwarp::catch_interrupts();
+    const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
+    setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
     if (command == "run") become(compiled_program(cpp), invocation);
+    if (command == "compare") return compare({compiled_program(cpp)}, invocation.options);
     if (command == "build") {
         hitwarp::write_file(invocation.destination,
                             hitwarp::read_file(compiled_program(cpp), SIZE_MAX), 0777);
@@ -117,6 +120,9 @@ int run(const Invocation& invocation) {
     std::vector<std::string> known;
     for (const models::Builtin& model : models::builtins()) {
         const auto body = [&](oopdes::Session& session) { model.run(session); };
+        if (model.name == name && invocation.command == "compare") {
+            return compare({hitwarp::own_executable(), "run", name}, invocation.options);
+        }
         if (model.name == name) return oopdes::detail::run_with(invocation.options, body);
         known.push_back(model.name);
     }
@@ -139,7 +145,7 @@ int main(int argc, char** argv) {
         // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
-        return invocation->command == "run" ? tools::run(*invocation)
+        return invocation->command == "run" || invocation->command == "compare" ? tools::run(*invocation)
                                             : tools::work_on_file(*invocation);
     });
 }

@@ -25,5 +25,6 @@ configure_file(input: 'toolchain.hpp.in', output: 'toolchain.hpp', configuration
   'LINK_ARGUMENTS': '"' + '", "'.join(link_arguments) + '"',
 })
 
-hitwarp = executable('hitwarp', 'compiler.cpp', 'main.cpp', dependencies: [translator_dep, jemalloc],
+hitwarp = executable('hitwarp', 'compare.cpp', 'compiler.cpp', 'main.cpp', builtin_sources,
+  dependencies: [translator_dep, jemalloc],
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

@@ -180,6 +180,7 @@ void Emitter::constants() {
 void Emitter::main() {
     const std::string folder = std::filesystem::path(model_.sources[0].name).parent_path() / "";
     line();
+    line("#ifndef HITWARP_NO_MAIN");
     open("int main(int argc, char** argv) ");
     line("hs::Program program{{}, {}, model::DefineConstants, model::Experiment};");
     for (const std::string& name : model_parameters_)
@@ -193,6 +194,7 @@ void Emitter::main() {
     }
     line("return hs::run(argc, argv, std::move(program));");
     close();
+    line("#endif");
 }
 
 }  // namespace hislang

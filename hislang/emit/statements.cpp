@@ -18,7 +18,6 @@ namespace {
 
 using Kind = Statement::Kind;
 
-constexpr Type integer{Base::integer};
 constexpr Type real{Base::real};
 constexpr Type boolean{Base::boolean};
 

@@ -13,7 +13,7 @@ namespace {
 
 // Only the thread that runs the experiment uses these.
 oopdes::Session* the_session = nullptr;
-hitwarp::Random* experiment_stream = nullptr;
+std::optional<hitwarp::Random> experiment_stream;
 
 }  // namespace
 
@@ -120,15 +120,18 @@ void require_simulation(const char* method) {
     hitwarp::fault(fmt::format("METHOD {} is not available; run with --method simulative", method));
 }
 
+void define_constants(oopdes::Session& session, void (*define)()) {
+    the_session = &session;
+    experiment_stream.emplace(session.seed(), "");
+    define();
+}
+
 int run(int argc, char** argv, Program program) {
     const std::filesystem::path folder = hitwarp::environment_variable(folder_variable);
     for (hitwarp::SourceFile& source : program.sources) source.name = folder / source.name;
     const auto body = [&](oopdes::Session& session) {
-        hitwarp::Random stream(session.seed(), "");
-        the_session = &session;
-        experiment_stream = &stream;
         for (const char* name : program.parameters) session.declare(name);
-        program.define_constants();
+        define_constants(session, program.define_constants);
         session.check_settings();
         program.experiment();
     };

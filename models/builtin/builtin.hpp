@@ -21,10 +21,17 @@ struct Builtin {
     void (*run)(oopdes::Session&);
 };
 
-Builtin phold();
+std::vector<Builtin> builtins();
 
-inline std::vector<Builtin> builtins() {
-    return {phold()};
-}
+Builtin phold();
+Builtin devstone();
+Builtin word();
+Builtin sips();
+Builtin banyan();
+Builtin watershed();
+
+// For the models: a usage error unless a condition on the parameters holds; and a plain result.
+void require(bool holds, const std::string& what);
+void add_values(oopdes::Session& session, oopdes::Time end, std::vector<oopdes::Named> values);
 
 }  // namespace models

@@ -30,7 +30,7 @@ std::uint64_t mix(std::uint64_t digest, std::uint64_t value) {
 template <class View>
 class Wanderer : public View {
 public:
-    explicit Wanderer(const Workload* workload) : workload_(*workload) {}
+    explicit Wanderer(const Workload* workload) : workload_(*workload) { this->declare_lookahead(workload->lookahead); }
 
 protected:
     void send_first_events() {
@@ -73,10 +73,6 @@ class ProcessView final : public Wanderer<oopdes::Process> {
     }
 };
 
-void require(bool holds, const char* what) {
-    if (!holds) hitwarp::usage_error(fmt::format("phold: {}", what));
-}
-
 Workload read_workload(oopdes::Session& session) {
     Workload w;
     w.lps = session.parameter("lps", w.lps);
@@ -116,10 +112,8 @@ void run(oopdes::Session& session) {
         events += reader.read<std::int64_t>();
         digest = mix(digest, reader.read<std::uint64_t>());
     }
-    oopdes::Result result;
-    result.model_time = outcome.ending.time;
-    result.values = {{"events", events}, {"digest", fmt::format("{:016x}", digest)}};
-    session.add(result);
+    add_values(session, outcome.ending.time,
+               {{"events", events}, {"digest", fmt::format("{:016x}", digest)}});
 }
 
 }  // namespace

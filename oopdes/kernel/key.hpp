@@ -28,6 +28,11 @@ struct Key {
     // After every event at `time`.
     static constexpr Key last_at(Time time) { return {time, forever, ~0U, nobody, ~0U, nobody}; }
 
+    // After every event of that depth, and before every deeper one.
+    static constexpr Key after_depth(Time time, std::uint32_t depth) {
+        return {time, forever, depth, nobody, ~0U, nobody};
+    }
+
     constexpr Key successor() const { return {time, sent, depth, sender, nth, receiver + 1}; }
 
     bool operator==(const Key&) const = default;

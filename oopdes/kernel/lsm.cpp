@@ -36,6 +36,9 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
     : slots_(world.slots().data()),
       locations_(mapping.locations.data()),
       instant_limit_(plan.instant_limit),
+      depth_step_(world.depth_step()),
+      deepest_(static_cast<std::uint32_t>(std::min<std::uint64_t>(
+          std::uint64_t{plan.instant_limit} * depth_step_, 4'100'000'000))),
       tracing_(plan.trace),
       is_large_(world.size() > 4096),
       index_(index),
@@ -106,7 +109,7 @@ void Lsm::fail_event(Status status, std::string_view message, hitwarp::Place pla
 
 std::string Lsm::with_context(std::string_view message, const Key& key) const {
     return fmt::format("{} (at model time {} in {})", message, hitwarp::real_text(key.time),
-                       world_.path(key.receiver));
+                       world_[key.receiver].culprit());
 }
 
 void Lsm::post_far(Event* event) {
@@ -140,11 +143,16 @@ void Lsm::save(Slot& slot) {
 }
 
 void Lsm::trace(const Event& event) {
-    const Key& key = event.key;
-    const std::string what =
-        event.kind == start_kind ? "start" : process_->describe(Message(event));
+    if (process_->traces_itself()) return;
+    const std::string what = event.kind == start_kind ? "start" : process_->describe(Message(event));
+    write_trace(world_.path(event.key.sender), world_.path(event.key.receiver), what);
+}
+
+void Lsm::write_trace(std::string_view sender, std::string_view receiver, std::string_view what) {
+    const OutsideArena outside;
+    const Key& key = running_->key;
     write(Channel::trace, fmt::format("{}\t{}\t{}\t{}\t{}", hitwarp::real_text(key.time), key.depth,
-                                      world_.path(key.sender), world_.path(key.receiver), what));
+                                      sender, receiver, what));
 }
 
 Time Lsm::last_active() const {

@@ -2,6 +2,7 @@
 // that runs events. What may run, and where messages go, is up to its protocol.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -52,8 +53,8 @@ public:
     Event* compose(SimProcess& sender, Id to, Time time, Kind kind, std::size_t size) {
         if (size > largest_payload) [[unlikely]]
             reject_payload(size);
-        const std::uint32_t depth = time == sender.now_ ? running_->key.depth + 1 : 0;
-        if (depth > instant_limit_) [[unlikely]]
+        const std::uint32_t depth = time == sender.now_ ? running_->key.depth + depth_step_ : 0;
+        if (depth > deepest_) [[unlikely]]
             reject_chain();
         auto* event = static_cast<Event*>(store.create(sizeof(Event) + size, Role::own));
         event->size = static_cast<std::uint32_t>(size);
@@ -74,11 +75,30 @@ public:
         }
     }
 
+    // For an event whose key the sender has changed since `compose`.
+    void post_anywhere(Event* event) {
+        if (is_near(event->key.receiver)) {
+            events.push(event);
+        } else {
+            post_far(event);
+        }
+    }
+
     // Whether `id` is in the unit of the running event.
-    bool is_near(Id id) const { return !unit_ || locations_[id] == *unit_; }
-    void set_unit(const Location* unit) { unit_ = unit; }
+    bool is_near(Id id) const {
+        return near_mask_ == 0 || ((std::bit_cast<std::uint64_t>(locations_[id]) ^ near_) & near_mask_) == 0;
+    }
+    void set_unit(const Location& unit) {
+        near_ = std::bit_cast<std::uint64_t>(unit);
+        near_mask_ = ~std::uint64_t{0};
+    }
+    void set_whole_lsm_near() {
+        set_unit({index_, 0});
+        near_mask_ = std::bit_cast<std::uint64_t>(Location{~0U, 0});
+    }
 
     void write(Channel channel, std::string_view line);
+    void write_trace(std::string_view sender, std::string_view receiver, std::string_view what);
     void stop();
     void attend_long_event();
 
@@ -97,6 +117,7 @@ public:
     const Event* running() const { return running_; }
     SimProcess* running_process() const { return process_; }
     bool is_running(const SimProcess& process) const { return &process == process_; }
+    bool is_tracing() const { return tracing_; }
     std::uint64_t processed() const { return processed_; }
 
     // The text of a fault in the event with this key.
@@ -166,11 +187,14 @@ private:
 
     Event* running_ = nullptr;
     SimProcess* process_ = nullptr;
-    const Location* unit_ = nullptr;  // null when the protocol has no use for units
+    std::uint64_t near_ = 0;       // a Location
+    std::uint64_t near_mask_ = 0;  // the bits of it that count
     Slot* const* slots_;
     const Location* locations_;
     std::uint64_t processed_ = 0;
     std::uint32_t instant_limit_;
+    std::uint32_t depth_step_;
+    std::uint32_t deepest_;
     bool tracing_;
     bool is_large_;
     bool overtaken_ = false;

@@ -37,11 +37,13 @@ std::vector<bool> piece_roots(const World& world, std::uint32_t lsms) {
 // Deals the pieces out in runs of about equal size, since neighbours tend to talk to each other.
 std::vector<std::uint32_t> deal_pieces(const World& world, const std::vector<bool>& roots,
                                        std::uint32_t lsms) {
+    std::uint64_t total = 0;
     std::vector<Id> piece(world.size());
     std::vector<std::uint64_t> weight(world.size());
     for (Id id = 0; id < world.size(); ++id) {
         piece[id] = roots[id] ? id : piece[world.parent(id)];
-        ++weight[piece[id]];
+        weight[piece[id]] += world.weight(id);
+        total += world.weight(id);
     }
     std::vector<std::uint32_t> lsm_of(world.size(), unassigned);
     std::uint64_t dealt = 0;
@@ -49,11 +51,12 @@ std::vector<std::uint32_t> deal_pieces(const World& world, const std::vector<boo
     for (Id id = 0; id < world.size(); ++id) {
         if (!roots[id]) continue;
         const std::uint64_t by_middle =
-            (2 * dealt + weight[id]) * lsms / (2 * std::uint64_t{world.size()});
+            (2 * dealt + weight[id]) * lsms / (2 * total);
         lsm = dealt == 0 ? 0 : std::min(by_middle, lsm + 1);
         lsm_of[id] = static_cast<std::uint32_t>(lsm);
         dealt += weight[id];
     }
+    for (const auto& [id, preferred] : world.preferences()) lsm_of[id] = preferred % lsms;
     return lsm_of;
 }
 
@@ -98,7 +101,7 @@ class Assigner {
 public:
     explicit Assigner(const World& world) : world_(world), lsm_of_(world.size(), unassigned) {
         for (Id id = 0; id < world.size(); ++id)
-            ids_.emplace(hitwarp::lower_case(world.path(id)), id);
+            ids_[hitwarp::lower_case(world.path(id))] = id;
     }
 
     void assign(const std::string& path, std::uint32_t lsm) {
@@ -206,6 +209,9 @@ Mapping map_world(const World& world, const std::vector<std::uint32_t>& lsm_of,
         if (moves) location.lsm = lsm_of[id];
         if (moves || roots[id]) location.unit = mapping.unit_counts[location.lsm]++;
         mapping.locations[id] = location;
+    }
+    for (const auto& [id, companion] : world.companions()) {
+        mapping.locations[id] = mapping.locations[companion];
     }
     return mapping;
 }

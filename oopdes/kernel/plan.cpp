@@ -1,5 +1,7 @@
 #include "oopdes/kernel/plan.hpp"
 
+#include <algorithm>
+
 namespace oopdes {
 
 Counters& Counters::operator+=(const Counters& other) {
@@ -11,6 +13,10 @@ Counters& Counters::operator+=(const Counters& other) {
     gvt_rounds += other.gvt_rounds;
     anti_messages += other.anti_messages;
     lazy_hits += other.lazy_hits;
+    non_event_messages += other.non_event_messages;
+    slipped_events += other.slipped_events;
+    total_slip += other.total_slip;
+    largest_slip = std::max(largest_slip, other.largest_slip);
     return *this;
 }
 

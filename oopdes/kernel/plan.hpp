@@ -14,14 +14,13 @@
 
 namespace oopdes {
 
-enum class ProtocolName : std::uint8_t { sequential, timewarp };
 enum class Cancellation : std::uint8_t { lazy, aggressive };
 
 inline constexpr std::uint32_t default_instant_limit = 10'000'000;
 
 // An empty optional means `auto`.
 struct Plan {
-    ProtocolName protocol = ProtocolName::sequential;
+    std::string protocol;  // see protocol/catalogue.hpp; empty for the default
     std::uint32_t nodes = 1;
     std::uint32_t lsms = 1;  // per node
     std::string map = "auto";
@@ -29,6 +28,7 @@ struct Plan {
     std::optional<std::uint64_t> checkpoint_interval;  // in local increments of model time
     std::optional<std::uint64_t> gvt_interval;
     std::optional<Time> optimism;
+    std::optional<Time> poll_interval;
     Cancellation cancellation = Cancellation::lazy;
     std::size_t memory_limit = std::size_t{64} << 20;     // for an LSM's history
     std::uint32_t instant_limit = default_instant_limit;  // events in one chain without delay
@@ -36,7 +36,7 @@ struct Plan {
     bool verify_rollback = false;
 
     std::uint32_t lsms_in_use() const {
-        return protocol == ProtocolName::sequential ? 1 : nodes * lsms;
+        return protocol == "sequential" ? 1 : nodes * lsms;
     }
 };
 
@@ -44,6 +44,8 @@ struct Plan {
 struct Limits {
     Time until = forever;  // events at this time do not run
     double cpu_seconds = forever;
+    std::string stop_rule{};  // the name of one by which a simprocess may end the run
+    std::string protocol = "timewarp";  // the one that suits the model, for several LSMs
 };
 
 struct Counters {
@@ -55,12 +57,19 @@ struct Counters {
     std::uint64_t gvt_rounds = 0;
     std::uint64_t anti_messages = 0;
     std::uint64_t lazy_hits = 0;
+    std::uint64_t non_event_messages = 0;
+    std::uint64_t slipped_events = 0;
+    Time total_slip = 0;
+    Time largest_slip = 0;
 
     Counters& operator+=(const Counters& other);
 };
 
 struct Outcome {
     Ending ending;
+    std::string protocol;
+    bool is_exact = true;
+    bool lacks_lookahead = false;  // a conservative protocol has had to do without
     std::vector<std::pair<Id, std::string>> reports;  // those that are not empty, by id
     Counters counters;
     double seconds = 0;           // from the first event to the last commit

@@ -38,7 +38,7 @@ void Process::start() {
 void Process::handle(const Message& message) {
     if (!coroutine_.suspended()) return;
     const Event& event = *detail::current_lsm->running();
-    if (message.kind() == wake_up || !holding_) {
+    if (awaited_.value_or(message.kind()) == message.kind()) {
         delivered_ = &event;
         coroutine_.resume();
         delivered_ = nullptr;
@@ -66,11 +66,16 @@ Message Process::receive() {
     return Message(*kept->event());
 }
 
+Message Process::receive(Kind kind) {
+    awaited_ = kind;
+    Coroutine::suspend();
+    awaited_.reset();
+    return Message(*delivered_);
+}
+
 void Process::hold(Time delay) {
     send(id(), delay, wake_up);
-    holding_ = true;
-    Coroutine::suspend();
-    holding_ = false;
+    receive(wake_up);
 }
 
 }  // namespace oopdes

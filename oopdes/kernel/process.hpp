@@ -1,6 +1,8 @@
 // The process view: a simprocess written as straight-line code that waits for messages and time.
 #pragma once
 
+#include <optional>
+
 #include "oopdes/coroutine/coroutine.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
@@ -11,8 +13,13 @@ protected:
     // Starts at time 0. Messages that come after it has returned are dropped.
     virtual void body() = 0;
 
+public:
+    // These are for the process's own code, and for what it calls.
     // The next message, in the order of arrival. It is valid until the next wait.
     Message receive();
+
+    // The next one of this kind to arrive. Others that arrive meanwhile are kept.
+    Message receive(Kind kind);
 
     // Messages that arrive meanwhile are kept for `receive`.
     void hold(Time delay);
@@ -24,7 +31,7 @@ private:
 
     Coroutine coroutine_;
     const detail::Event* delivered_ = nullptr;  // in this event, straight from the LSM
-    bool holding_ = false;
+    std::optional<Kind> awaited_;
     detail::Block* first_kept_ = nullptr;
     detail::Block* last_kept_ = nullptr;
     detail::Block* being_read_ = nullptr;

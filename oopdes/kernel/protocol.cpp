@@ -10,6 +10,8 @@ void Conclusion::merge(const Conclusion& other) {
     if (other.fault) fault = other.fault;
     out_of_events = out_of_events || other.out_of_events;
     counters += other.counters;
+    is_exact = is_exact && other.is_exact;
+    lacks_lookahead = lacks_lookahead || other.lacks_lookahead;
     last_active = std::max(last_active, other.last_active);
 }
 

@@ -1,5 +1,5 @@
-// A synchronization protocol, as filters on the operations of an LSM (after SPECTRUM).
-// `Lsm::run` takes the protocol's own final class, so the filters in its loop are inlined.
+// What drives the loop of an LSM: the sequential protocol, a station with its filters, the verifier
+// or a pilot run. `Lsm::run` takes the final class, so the calls in its loop are inlined.
 #pragma once
 
 #include <optional>
@@ -34,8 +34,10 @@ struct Conclusion {
     std::optional<Fault> fault;
     Counters counters;
     Time last_active = 0;
+    bool is_exact = true;
+    bool lacks_lookahead = false;
 
-    auto fields() { return std::tie(halted_at, out_of_events, fault, counters, last_active); }
+    auto fields() { return std::tie(halted_at, out_of_events, fault, counters, last_active, is_exact, lacks_lookahead); }
 
     // Adds what another LSM of the same run knows.
     void merge(const Conclusion& other);
@@ -50,17 +52,13 @@ public:
 
     virtual void initialize() = 0;
 
-    // Takes the event to run from the event list; null if none may run now.
-    virtual Event* get_next_event() = 0;
-
-    // Both steps at once for the event list's express event, if there is one and that is simple.
-    virtual Event* get_express_event() { return nullptr; }
-
-    // A hint that this simprocess will soon run.
+    // For `Lsm::run`, the final class has two more members:
+    //   Event* get_next_event()     takes the event to run from the list; null if none may run now
+    //   advance_time(const Event&)  just before it runs
+    // It may also hide these two. The first does both steps at once for the list's express event,
+    // if there is one and that is simple. The second is told that a simprocess will soon run.
+    static Event* get_express_event() { return nullptr; }
     void prefetch(Id) const {}
-
-    // Just before an event runs.
-    virtual void advance_time(const Event& event) = 0;
 
     // An event leaves its unit. The protocol owns it from here.
     virtual void post_event(Event* event) = 0;

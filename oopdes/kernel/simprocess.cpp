@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "oopdes/kernel/lsm.hpp"
 #include "oopdes/kernel/world.hpp"
 
@@ -26,6 +28,12 @@ const std::string& SimProcess::path() const {
     return world_->path(id_);
 }
 
+void SimProcess::declare_lookahead(Time delay) {
+    if (detail::current_lsm) hitwarp::fault("a lookahead can be declared only before the run");
+    if (!(delay >= 0)) hitwarp::fault("the lookahead {} is negative", delay);
+    lookahead_ = delay;
+}
+
 void SimProcess::write_line(std::string_view line) {
     running_lsm().write(detail::Channel::output, line);
 }
@@ -42,6 +50,11 @@ detail::Event* SimProcess::compose(Id to, Time time, Kind kind, std::size_t size
     detail::Lsm& lsm = running_lsm();
     if (to >= world_->size()) hitwarp::fault("there is no simprocess number {}", to);
     if (!lsm.is_running(*this)) hitwarp::fault("a simprocess can send only in its own events");
+    if (time < std::max(now_ + lookahead_, promise_) && to != id_) [[unlikely]] {
+        hitwarp::fault(time < promise_ ? "a broken promise: a message would arrive at time {0}, but none was to before {1}"
+                                       : "a broken promise: a message would arrive at time {0}, sooner than the lookahead {2} allows",
+                       time, promise_, lookahead_);
+    }
     return lsm.compose(*this, to, time, kind, size);
 }
 

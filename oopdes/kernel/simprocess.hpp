@@ -28,7 +28,8 @@ void attend_long_event();
 // Call in every loop that could be endless in a state that is later undone. It lets the LSM give
 // up such an event, notice Ctrl-C, and report a loop that really has no end.
 inline void pulse(int passes = 1) {
-    if ((detail::pulses_left -= passes) < 0) [[unlikely]]
+    detail::pulses_left -= passes;
+    if (detail::pulses_left < 0) [[unlikely]]
         detail::attend_long_event();
 }
 
@@ -63,6 +64,14 @@ public:
         post(event);
     }
 
+    // Two promises that let conservative protocols run ahead. Messages to other simprocesses will
+    // have at least this delay; and none that is sent from now on will arrive before that time,
+    // whatever this one receives. A message that breaks either is a fault, under any protocol.
+    void declare_lookahead(Time delay);  // in the constructor
+    void promise_nothing_before(Time arrival) { promise_ = arrival > promise_ ? arrival : promise_; }
+    Time lookahead() const { return lookahead_; }
+    Time promise() const { return promise_; }
+
     // A line of the model's output. It appears once this event is certain.
     static void write_line(std::string_view line);
 
@@ -83,6 +92,10 @@ protected:
 
     // For the trace: what a message means, in a few words that name no address.
     virtual std::string describe(const Message& message) const;
+
+    // For one that holds many small models: it writes its own trace, and says whose a fault is.
+    virtual bool traces_itself() const { return false; }
+    virtual std::string culprit() const { return path(); }
 
     // When the latest event that mattered took place.
     virtual Time last_active() const { return now_; }
@@ -107,7 +120,9 @@ private:
     // Other threads may read the constant members, so none shares a word with one that changes.
     World* world_;
     alignas(8) Id id_;
-    alignas(8) Time now_ = 0;
+    alignas(8) Time lookahead_ = 0;
+    Time promise_ = 0;
+    Time now_ = 0;
     hitwarp::Random random_;
     alignas(8) std::uint64_t sent_ = 0;  // at this instant
 };

@@ -66,17 +66,23 @@ void World::set_up(Id id, hitwarp::FunctionRef<void()> step) {
         step();
     } catch (const std::exception& problem) {
         awaiting_simprocess = nullptr;
-        if (std::exchange(failed_, true) || dynamic_cast<const std::bad_alloc*>(&problem)) throw;
-        // The message lies in an arena that ends with this world, so it is copied out.
-        const hitwarp::OutsideArena outside;
-        const auto* error = dynamic_cast<const hitwarp::Error*>(&problem);
-        if (error && error->status() != hitwarp::Status::model) {
-            throw hitwarp::Error(error->status(), error->what());
-        }
-        throw hitwarp::Error(hitwarp::Status::model,
-                             fmt::format("{} (at model time 0 in {})", problem.what(), path(id)),
-                             error ? error->place() : hitwarp::Place{});
+        detail::rethrow_from_set_up(problem, path(id));
     }
+}
+
+// The message lies in an arena that is about to end, so it is copied out.
+void detail::rethrow_from_set_up(const std::exception& problem, const std::string& path) {
+    const hitwarp::OutsideArena outside;
+    if (dynamic_cast<const std::bad_alloc*>(&problem)) throw std::bad_alloc();
+    const auto* error = dynamic_cast<const hitwarp::Error*>(&problem);
+    if (error && error->status() != hitwarp::Status::model) {
+        throw hitwarp::Error(error->status(), error->what());
+    }
+    const std::string_view what = problem.what();
+    const bool has_context = what.find(" (at model time 0 in ") != std::string::npos;
+    throw hitwarp::Error(hitwarp::Status::model,
+                         has_context ? std::string(what) : fmt::format("{} (at model time 0 in {})", what, path),
+                         error ? error->place() : hitwarp::Place{});
 }
 
 void* World::keep(std::size_t bytes) {

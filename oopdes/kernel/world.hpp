@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <new>
 #include <span>
 #include <string>
@@ -29,6 +30,9 @@ struct Slot {
 
     void* object() { return this + 1; }
 };
+
+// In a catch block: throws the problem again, outside any arena, as a fault of what has that path.
+[[noreturn]] void rethrow_from_set_up(const std::exception& problem, const std::string& path);
 
 }  // namespace detail
 
@@ -72,6 +76,21 @@ public:
     // Tells `--map auto` that a simprocess talks mostly to its parent.
     void keep_with_parent(Id id) { members_[id].clings = true; }
 
+    // More hints: how many small models it holds, and an LSM for it.
+    void set_weight(Id id, std::size_t weight) { members_[id].weight = static_cast<std::uint32_t>(weight); }
+    std::uint32_t weight(Id id) const { return members_[id].weight; }
+    void prefer_lsm(Id id, std::uint32_t lsm) { preferences_.emplace_back(id, lsm); }
+    std::span<const std::pair<Id, std::uint32_t>> preferences() const { return preferences_; }
+
+    // A simprocess that is to be in the unit of an earlier one, whatever the mapping says.
+    void keep_with(Id id, Id companion) { companions_.emplace_back(id, companion); }
+    std::span<const std::pair<Id, Id>> companions() const { return companions_; }
+
+    // How much deeper than its cause an event without delay is. More than 1 leaves room between
+    // the two, and changes no order.
+    void set_depth_step(std::uint32_t step) { depth_step_ = step; }
+    std::uint32_t depth_step() const { return depth_step_; }
+
     Id size() const { return static_cast<Id>(slots_.size()); }
     std::uint64_t seed() const { return seed_; }
     const std::string& path(Id id) const { return members_[id].path; }
@@ -87,6 +106,7 @@ private:
         std::string path;
         Id parent;
         bool clings;
+        std::uint32_t weight = 1;
     };
 
     void build(std::string_view name, std::size_t size,
@@ -100,9 +120,11 @@ private:
     std::vector<Member> members_;
     hitwarp::Slabs slot_memory_;
     hitwarp::Slabs constants_;
+    std::vector<std::pair<Id, Id>> companions_;
+    std::vector<std::pair<Id, std::uint32_t>> preferences_;
+    std::uint32_t depth_step_ = 1;
     Id builder_ = nobody;  // whose constructor runs
     int nesting_ = 0;
-    bool failed_ = false;
 };
 
 }  // namespace oopdes

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -46,18 +45,9 @@ std::string_view after_greeting(std::string_view bytes) {
                                   hitwarp::trim(greeting), bytes.substr(0, bytes.find('\n'))));
 }
 
-// It has no name, so nobody else can open it and nothing is left behind.
-int file_in_memory(std::string_view contents) {
-    const int file = memfd_create("hitwarp", MFD_CLOEXEC);
-    if (file < 0) hitwarp::system_error("cannot make a file in memory");
-    hitwarp::write_all(file, contents, "a file in memory");
-    lseek(file, 0, SEEK_SET);
-    return file;
-}
-
 // What a child prints must not get among the results.
 std::unique_ptr<hitwarp::Child> start(hitwarp::Child::Launch launch, std::string_view input) {
-    const hitwarp::Descriptor file(file_in_memory(input));
+    const hitwarp::MemoryFile file(input);
     launch.input = file.get();
     launch.output = STDERR_FILENO;
     return std::make_unique<hitwarp::Child>(launch);
@@ -143,7 +133,7 @@ void serve_job() {
     } catch (const hitwarp::Error&) {
         environment_error("the job has come only in part");
     }
-    dup2(file_in_memory(job.invitation), STDIN_FILENO);
+    dup2(hitwarp::MemoryFile(job.invitation).get(), STDIN_FILENO);
     // NOLINTBEGIN(concurrency-mt-unsafe): one thread
     setenv(invited_variable, "1", 1);
     setenv(command_variable, hitwarp::own_executable().c_str(), 1);
@@ -152,7 +142,8 @@ void serve_job() {
     arguments.reserve(job.arguments.size() + 1);
     for (std::string& argument : job.arguments) arguments.push_back(argument.data());
     arguments.push_back(nullptr);
-    fexecve(file_in_memory(job.program), arguments.data(), environ);
+    const hitwarp::MemoryFile program(job.program);
+    fexecve(program.get(), arguments.data(), environ);
     hitwarp::system_error(host_name() + " cannot run the model's program");
 }
 

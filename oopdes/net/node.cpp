@@ -12,7 +12,7 @@
 #include "oopdes/net/switchboard.hpp"
 #include "oopdes/protocol/pilot.hpp"
 #include "oopdes/protocol/sequential.hpp"
-#include "oopdes/protocol/time_warp.hpp"
+#include "oopdes/protocol/station.hpp"
 #include "oopdes/protocol/verifier.hpp"
 
 namespace oopdes::detail {
@@ -79,10 +79,10 @@ private:
     std::unique_ptr<Protocol> make_protocol(Lsm& lsm, Link& link) {
         Observer& observer = lsm.index() == 0 ? *observer_ : deaf_;
         if (plan_.verify_rollback) return std::make_unique<Verifier>(lsm, limits_, observer);
-        if (plan_.protocol == ProtocolName::sequential) {
+        if (plan_.protocol == "sequential") {
             return std::make_unique<Sequential>(lsm, limits_, observer);
         }
-        return std::make_unique<TimeWarp>(lsm, mapping_, plan_, limits_, link, observer);
+        return std::make_unique<Station>(lsm, mapping_, plan_, limits_, link, observer);
     }
 
     void work(std::size_t number) {
@@ -171,11 +171,13 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 }  // namespace
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
-    const Mapping mapping = choose_mapping(plan_, cluster_, world, limits);
-    if (!plan_.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
-        hitwarp::write_file(plan_.map_file, as_text(mapping, world));
+    Plan plan = plan_;
+    if (plan.protocol.empty()) plan.protocol = plan.lsms_in_use() > 1 ? limits.protocol : "sequential";
+    const Mapping mapping = choose_mapping(plan, cluster_, world, limits);
+    if (!plan.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
+        hitwarp::write_file(plan.map_file, as_text(mapping, world));
     }
-    Run run(plan_, cluster_, world, mapping, limits);
+    Run run(plan, cluster_, world, mapping, limits);
     Conclusion conclusion;
     double start = hitwarp::wall_seconds();
     if (cluster_) {
@@ -191,12 +193,15 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Outcome outcome;
     outcome.seconds = hitwarp::wall_seconds() - start;
     outcome.ending = conclusion.ending(limits);
+    outcome.protocol = plan.protocol;
+    outcome.is_exact = conclusion.is_exact;
+    outcome.lacks_lookahead = conclusion.lacks_lookahead;
     outcome.counters = conclusion.counters;
     outcome.reports = run.reports(outcome.ending);
     outcome.peak_memory = peak_memory();
     if (cluster_) gather_reports(*cluster_, outcome);
     std::ranges::sort(outcome.reports);
-    limit_pulses_outside_events(plan_.instant_limit);
+    limit_pulses_outside_events(plan.instant_limit);
     return outcome;
 }
 

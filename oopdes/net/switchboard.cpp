@@ -179,6 +179,7 @@ Time Switchboard::Port::slowest_clock() const {
 void Switchboard::Port::tell_clock(Time own) {
     clock_ = own;
     own_.clock.store(own, std::memory_order_relaxed);
+    own_.core.store(sched_getcpu(), std::memory_order_relaxed);
     for (Mailbox* other : others_) {
         const Time awaited = other->awaited.load(std::memory_order_relaxed);
         if (awaited < forever && own >= awaited) wake(*other);
@@ -191,28 +192,36 @@ bool Switchboard::Port::is_ready(Time clock) {
            board_.aborted_.load() || (clock < forever && slowest_clock() >= clock);
 }
 
-// Yielding, unlike spinning, lets the awaited thread run if it wants this very core.
-bool Switchboard::Port::yield_until_ready(Time clock, double seconds) {
+bool Switchboard::Port::has_own_core() const {
+    const auto is_here = [core = sched_getcpu()](const Mailbox* other) {
+        return other->core.load(std::memory_order_relaxed) == core;
+    };
+    return board_.has_own_cores_ && std::ranges::none_of(others_, is_here);
+}
+
+// Yielding lets the awaited thread run if it wants this very core. Otherwise it would only hand the
+// core to some other program, for a whole time slice.
+bool Switchboard::Port::stay_awake_until_ready(Time clock, double seconds) {
     const double end = wall_seconds() + seconds;
     while (!is_ready(clock)) {
         if (wall_seconds() >= end) return false;
-        sched_yield();
+        if (has_own_core()) {
+            relax();
+        } else {
+            sched_yield();
+        }
     }
     return true;
 }
 
 bool Switchboard::Port::wait_briefly(Time clock) {
     flush();
-    for (int spins = board_.has_own_cores_ ? 100 : 0; spins > 0; --spins) {
-        if (is_ready(clock)) return true;
-        relax();
-    }
-    return yield_until_ready(clock, board_.is_remote_ ? 100e-6 : 20e-6);
+    return stay_awake_until_ready(clock, board_.is_remote_ ? 100e-6 : 20e-6);
 }
 
 void Switchboard::Port::sleep(Time clock) {
     flush();
-    if (yield_until_ready(clock, 100e-6)) return;
+    if (stay_awake_until_ready(clock, 100e-6)) return;
     own_.awaited.store(clock, std::memory_order_relaxed);
     own_.asleep = true;
     pollfd bell{own_.bell.get(), POLLIN, 0};

@@ -39,6 +39,7 @@ private:
         std::mutex mutex;
         Mail far_mail;
         alignas(64) std::atomic<Time> clock = 0;
+        std::atomic<int> core = -1;  // where it last ran
         alignas(64) std::atomic<bool> asleep = false;
         std::atomic<Time> awaited = forever;
         hitwarp::Descriptor bell;
@@ -81,7 +82,8 @@ private:
     Mail& held_for(std::uint32_t to);
     void poll_network();
     bool is_ready(Time clock);
-    bool yield_until_ready(Time clock, double seconds);
+    bool has_own_core() const;
+    bool stay_awake_until_ready(Time clock, double seconds);
 
     Switchboard& board_;
     std::uint32_t lsm_;

@@ -1,9 +1,9 @@
-// Messages between units under Time Warp: sending, stragglers, and both kinds of cancellation.
+// Messages between units: sending, stragglers, and both kinds of cancellation.
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
-#include "oopdes/protocol/time_warp.hpp"
+#include "oopdes/protocol/station.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -18,18 +18,18 @@ bool has_same_contents(const Event& a, const Event& b) {
 
 }  // namespace
 
-void TimeWarp::post_event(Event* event) {
+void Station::post_event(Event* event) {
     const Key& cause = lsm_.running()->key;
-    if (!was_sent_before(*event, cause)) {
+    if (!keeps_history_ || !was_sent_before(*event, cause)) {
         event->serial = ++serial_;
-        lsm_.store.retire(copy_with_cause(lsm_.store, *event, cause));
+        if (keeps_history_) lsm_.store.retire(copy_with_cause(lsm_.store, *event, cause));
         route(envelope_of(*event, false), event->bytes());
     }
     lsm_.store.discard(event);
 }
 
 // If an undone event has sent this very message, its receiver need never hear of the rollback.
-bool TimeWarp::was_sent_before(const Event& event, const Key& cause) {
+bool Station::was_sent_before(const Event& event, const Key& cause) {
     constexpr std::ptrdiff_t longest_search = 32;
     std::vector<Event*>& doubtful = unit_->doubtful;
     const bool coasting = cause < unit_->coast_until;
@@ -49,7 +49,7 @@ bool TimeWarp::was_sent_before(const Event& event, const Key& cause) {
     return true;
 }
 
-void TimeWarp::route(const Envelope& envelope, hitwarp::Bytes payload) {
+void Station::route(const Envelope& envelope, hitwarp::Bytes payload) {
     const std::uint32_t to = lsm_.location(envelope.key.receiver).lsm;
     if (to == lsm_.index()) {
         accept(envelope, payload);
@@ -61,9 +61,11 @@ void TimeWarp::route(const Envelope& envelope, hitwarp::Bytes payload) {
     Envelope coloured = envelope;
     coloured.colour = rounds_.note_sent(to, envelope.key < end_ ? envelope.key : short_of_end);
     outbox_.to(to).add(coloured, payload);
+    if (envelope.is_anti != 0) return;
+    for (const auto& filter : chain_) filter->post_event(envelope.key, to);
 }
 
-void TimeWarp::accept(const Envelope& envelope, hitwarp::Bytes payload) {
+void Station::accept(const Envelope& envelope, hitwarp::Bytes payload) {
     if (envelope.key < gvt_) {
         hitwarp::environment_error("internal error: a message has arrived from before GVT");
     }
@@ -75,13 +77,15 @@ void TimeWarp::accept(const Envelope& envelope, hitwarp::Bytes payload) {
     event->key = envelope.key;
     event->serial = envelope.serial;
     std::ranges::copy(payload, event->payload());
+    if (role == Role::anti && allows_slip_) reject_slip_with_history();
+    if (!keeps_history_ && latest_ >= event->key) admit_late(*event);
     lsm_.events.push(event);
     if (role == Role::anti) history_.note_garbage(2);
-    make_way_for(envelope.key);
+    if (keeps_history_) make_way_for(envelope.key);
 }
 
 // Undoes whatever the receiver's unit has done from `key` on.
-void TimeWarp::make_way_for(const Key& key) {
+void Station::make_way_for(const Key& key) {
     Unit& unit = history_.unit_of(key.receiver);
     if (!unit.has_passed(key) && key >= unit.coast_until) [[likely]]
         return;
@@ -94,7 +98,7 @@ void TimeWarp::make_way_for(const Key& key) {
     }
 }
 
-void TimeWarp::rewind(Unit& unit, const Key& straggler) {
+void Station::rewind(Unit& unit, const Key& straggler) {
     unit.coast_until = straggler;
     history_.drop_lines(unit, straggler);
     if (!unit.has_passed(straggler)) return;
@@ -109,14 +113,14 @@ void TimeWarp::rewind(Unit& unit, const Key& straggler) {
 
 // The reminder comes up right after the event that sent the message would have run again. While
 // it is pending it also keeps GVT from passing the anti-message that may follow.
-void TimeWarp::remind(const Event& sent) {
+void Station::remind(const Event& sent) {
     auto* reminder = static_cast<Event*>(lsm_.store.create_untracked(sizeof(Event), Role::review));
     reminder->key = cause_of(sent);
     reminder->serial = ~std::uint64_t{0};
     lsm_.events.push(reminder);
 }
 
-void TimeWarp::review(Event* reminder) {
+void Station::review(Event* reminder) {
     const Key key = reminder->key;
     lsm_.store.discard(reminder);
     if (last_gvt_) return;
@@ -131,7 +135,7 @@ void TimeWarp::review(Event* reminder) {
 
 // An anti-message to a unit of this LSM may cause more of them. They queue up, because a
 // recursion could be as deep as the chain of messages is long.
-void TimeWarp::cancel_from(Unit& unit, const Key& straggler) {
+void Station::cancel_from(Unit& unit, const Key& straggler) {
     const bool is_outermost = to_cancel_.empty();
     const auto kept = std::ranges::find_if(
         unit.doubtful, [&](const Event* sent) { return cause_of(*sent) < straggler; });
@@ -143,14 +147,14 @@ void TimeWarp::cancel_from(Unit& unit, const Key& straggler) {
     to_cancel_.clear();
 }
 
-void TimeWarp::cancel(Event* sent) {
+void Station::cancel(Event* sent) {
     const Envelope anti = envelope_of(*sent, true);
     lsm_.store.discard(sent);
     ++conclusion_.counters.anti_messages;
     route(anti, {});
 }
 
-void TimeWarp::reject_unrepeatable(const Key& cause) const {
+void Station::reject_unrepeatable(const Key& cause) const {
     hitwarp::fault(lsm_.running() ? std::string(unrepeatable)
                                   : lsm_.with_context(unrepeatable, cause));
 }

@@ -67,6 +67,7 @@ void History::revive(Unit& unit, Block* retired) {
 void History::add_line(Unit& unit, Line line) {
     line_bytes_ += bytes_of(line);
     unit.lines.push_back(std::move(line));
+    if (!std::exchange(unit.is_listed, true)) listed_.push_back(&unit);
 }
 
 void History::drop_lines(Unit& unit, const Key& from) {

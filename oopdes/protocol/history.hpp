@@ -37,6 +37,9 @@ public:
     Unit& unit_of(Id id) { return units_[lsm_.location(id).unit]; }
     const Unit& unit_of(Id id) const { return units_[lsm_.location(id).unit]; }
 
+    // For an LSM that takes no checkpoints, and so needs a unit only for its lines.
+    Unit& only_unit() { return whole_; }
+
     Checkpoint* take_checkpoint(Unit& unit);
 
     // Restores the unit's latest checkpoint from before `straggler`. Returns the events undone.
@@ -77,6 +80,7 @@ private:
 
     Lsm& lsm_;
     std::vector<Unit> units_;
+    Unit whole_;
     std::vector<Unit*> listed_;
     std::size_t line_bytes_ = 0;
     std::size_t garbage_ = 0;

@@ -9,8 +9,10 @@ void Estimate::merge(const Estimate& other) {
     if (other.bound < bound) {
         bound = other.bound;
         halts = other.halts;
+        faults = other.faults;
     } else if (other.bound == bound) {
         halts = halts || other.halts;
+        faults = faults || other.faults;
     }
     has_lines = has_lines || other.has_lines;
     out_of_time = out_of_time || other.out_of_time;

@@ -34,16 +34,18 @@ struct Line {
 struct Estimate {
     Key bound = no_key;        // nothing below it can change any more
     bool halts = false;        // the run ends at `bound`
+    bool faults = false;  // and does so by a fault
     bool has_lines = false;    // output awaits its commit
     bool out_of_time = false;  // the limit on CPU time is reached
     std::uint64_t committed_events = 0;
 
-    auto fields() { return std::tie(bound, halts, has_lines, out_of_time, committed_events); }
+    auto fields() { return std::tie(bound, halts, faults, has_lines, out_of_time, committed_events); }
     void merge(const Estimate& other);
 };
 
 enum class Topic : std::uint8_t {
     gvt,    // a step of a round
+    filter,  // a protocol's own
     clock,  // a hint for the throttle, which the link keeps to itself
     lines,  // committed output on its way to LSM 0
     last = lines
@@ -124,6 +126,12 @@ public:
         return mail_[lsm];
     }
 
+    void add(std::uint32_t lsm, Control control) {
+        to(lsm).controls.push_back(std::move(control));
+        ++non_event_messages_;
+    }
+    std::uint64_t non_event_messages() const { return non_event_messages_; }
+
     void flush() {
         for (const std::uint32_t lsm : filled_) link_.send(lsm, mail_[lsm]);
         filled_.clear();
@@ -133,6 +141,7 @@ private:
     std::vector<Mail> mail_;
     std::vector<std::uint32_t> filled_;
     Link& link_;
+    std::uint64_t non_event_messages_ = 0;
 };
 
 }  // namespace oopdes::detail

@@ -22,7 +22,7 @@ public:
         lsm_.store.reopen(checkpoint);
     }
 
-    Event* get_next_event() override {
+    Event* get_next_event() {
         const double now = hitwarp::wall_seconds();
         if (is_timing_) samples.back().seconds = static_cast<float>(now - started_);
         Event* event = lsm_.events.first();
@@ -35,9 +35,9 @@ public:
     }
 
     // A start happens once, and says nothing about the run.
-    void advance_time(const Event& event) override {
+    void advance_time(const Event& event) {
         lsm_.touch(event.key.receiver);
-        is_timing_ = event.key.sent >= 0;
+        is_timing_ = event.key.sent >= 0 && event.key.sender != nobody;
         if (is_timing_) samples.push_back({event.key.sender, event.key.receiver, 0});
         started_ = hitwarp::wall_seconds();
     }

@@ -13,7 +13,7 @@ public:
 
     void initialize() override {}
 
-    Event* get_next_event() override {
+    Event* get_next_event() {
         Event* event = lsm_.events.first();
         if (!event || event->key.time >= until_) return nullptr;
         lsm_.events.remove_first();
@@ -21,11 +21,11 @@ public:
     }
 
     // After a halt the express event must not run, and `until_` says so.
-    Event* get_express_event() override {
+    Event* get_express_event() {
         return until_ > -forever ? lsm_.events.take_express() : nullptr;
     }
 
-    void advance_time(const Event&) override {}
+    void advance_time(const Event&) {}
     void post_event(Event* event) override { lsm_.events.push(event); }
     void post_message(Mail&) override {}
 

@@ -58,7 +58,7 @@ void Tuner::review(double now, std::uint64_t processed, Time clock) {
         const double coasting = seconds_per_event_ * std::max(rollbacks_per_event_, 1e-5);
         events_squared_per_byte_ = 2 * seconds_per_saved_byte / coasting;
 
-        const double by_window = spacing_ > 0 ? window_ / spacing_ / 8 : 0;
+        const double by_window = window_ == 0 && !window_is_fixed_ ? 256 : spacing_ > 0 ? window_ / spacing_ / 8 : 0;
         const double by_time = 20e-6 / seconds_per_event_;
         batch_ =
             static_cast<std::uint64_t>(std::max(1.0, std::min(std::max(by_window, 32.0), by_time)));
@@ -76,7 +76,7 @@ void Tuner::adapt_window(double events, Time spacing) {
     } else if (period_.undone < events / 2) {
         window_ *= wasted < period_.throttled / 32 ? 2 : 1.1;
     }
-    window_ = std::clamp(window_, spacing, 1e300);
+    if (window_ > 0) window_ = std::clamp(window_, spacing, 1e300);
 }
 
 }  // namespace oopdes::detail

@@ -18,8 +18,8 @@ public:
     Verifier(Lsm& lsm, const Limits& limits, Observer& observer);
 
     void initialize() override;
-    Event* get_next_event() override;
-    void advance_time(const Event& event) override;
+    Event* get_next_event();
+    void advance_time(const Event& event);
     void post_event(Event* event) override;
     void post_message(Mail&) override {}
 

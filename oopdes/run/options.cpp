@@ -9,6 +9,7 @@
 #include "lib/files.hpp"
 #include "lib/text.hpp"
 #include "oopdes/kernel/mapping.hpp"
+#include "oopdes/protocol/catalogue.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -140,9 +141,12 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { g.ports(o.cluster); }},
     {"--timeout", "SECONDS", "within which a failed node ends the run (10)",
      [](Options& o, const Given& g) { o.cluster.timeout = g.seconds(); }},
-    {"--protocol", "NAME", "sequential (for one LSM) or timewarp (for more)",
+    {"--protocol", "NAME", "sequential, timewarp, mtw, cmb, appointments, window or srads",
+     [](Options& o, const Given& g) { check_protocol(o.plan.protocol = hitwarp::lower_case(g.text)); }},
+    {"--poll-interval", "T", "for srads, in model time (the lookahead, or else 1)",
      [](Options& o, const Given& g) {
-         o.protocol = g.choice<ProtocolName>({"sequential", "timewarp"});
+         o.plan.poll_interval = g.time();
+ if (o.plan.poll_interval == 0) g.reject("a model time above 0");
      }},
     {"--transport", "NAME", "between nodes: zmq or mpi (zmq)",
      [](Options& o, const Given& g) { o.cluster.uses_mpi = g.choice<int>({"zmq", "mpi"}) == 1; }},
@@ -174,13 +178,24 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { o.trace_file = g.file(); }},
 };
 
-void add_run_options(CLI::App& app, Options& options) {
+void take(const RunOption& option, const std::string& text, bool compares, Options& options) {
+    const std::string_view name = option.name;
+    if (!compares || (name != "--protocol" && name != "--checkpoint-interval" && name != "--gvt-interval")) {
+        option.apply(options, {name, text});
+        options.given.push_back(fmt::format("{}={}", name, text));
+        return;
+    }
+    for (const std::string_view part : hitwarp::split(text, ",")) {
+        const std::string value = hitwarp::lower_case(hitwarp::trim(part));
+        option.apply(options, {name, value});
+        options.lists[option.name].push_back(value);
+    }
+}
+
+void add_run_options(CLI::App& app, Options& options, bool compares = false) {
     for (const RunOption& option : run_options) {
-        const auto apply = [&](const CLI::results_t& texts) {
-            for (const std::string& text : texts) {
-                option.apply(options, {option.name, text});
-                options.given.push_back(fmt::format("{}={}", option.name, text));
-            }
+        const auto apply = [&, compares](const CLI::results_t& texts) {
+            for (const std::string& text : texts) take(option, text, compares, options);
             return true;
         };
         app.add_option(option.name, apply, option.help)
@@ -189,6 +204,7 @@ void add_run_options(CLI::App& app, Options& options) {
     }
     app.add_flag("--verify-rollback", options.plan.verify_rollback,
                  "run every event twice, on one LSM, to find state outside the simulation");
+    app.add_flag("--as-devs", options.settings.as_devs, "run a HIT model as coupled DEVS blocks");
 }
 
 void check_together(Options& options) {
@@ -198,6 +214,7 @@ void check_together(Options& options) {
         usage_error("--trace and --output name the same file");
     }
     if (options.plan.verify_rollback) options.given.emplace_back("--verify-rollback");
+    if (options.settings.as_devs) options.given.emplace_back("--as-devs");
 }
 
 void reject_extras(const CLI::App& app) {
@@ -225,7 +242,7 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
     if (!command.destination.empty()) {
         app.add_option("-o", invocation.destination)->type_name(command.destination);
     }
-    if (command.runs) add_run_options(app, invocation.options);
+    if (command.runs) add_run_options(app, invocation.options, command.compares);
 }
 
 void choose_command(const CLI::App& program, const std::vector<Command>& commands,
@@ -267,18 +284,20 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
     return invocation;
 }
 
-void complete_plan(Plan& plan, const Options& options) {
+void complete_plan(Plan& plan) {
     const std::uint32_t lsms = plan.nodes * plan.lsms;
     plan.map = hitwarp::trim(plan.map);
     check_map(plan.map, lsms);
-    plan.protocol =
-        options.protocol.value_or(lsms > 1 ? ProtocolName::timewarp : ProtocolName::sequential);
-    if (lsms > 1 && plan.protocol == ProtocolName::sequential) {
+    if (lsms > 1 && plan.protocol == "sequential") {
         usage_error("--protocol sequential runs on one LSM and one node only");
+    }
+    if (std::ranges::count(hitwarp::split(plan.protocol, "/+"), "srads") > 0 &&
+        plan.protocol.find('/') != std::string::npos) {
+        usage_error("--protocol: srads is not exact, so all LSMs must use it or none");
     }
     if (plan.verify_rollback) {
         // The others stay idle: every event is undone anyway, so they could find no more.
-        plan.protocol = ProtocolName::sequential;
+        plan.protocol = "sequential";
         plan.lsms = 1;
         plan.map = "auto";
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,13 +17,13 @@ enum class Format : std::uint8_t { table, json, csv };
 struct Options {
     Settings settings;
     Plan plan;  // as far as it is given; see `complete_plan`
-    std::optional<ProtocolName> protocol;
     ClusterOptions cluster;
     Format format = Format::table;
     std::string output_file;
     std::string trace_file;
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
     std::vector<std::string> given;      // just these options, to pass them on
+    std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option
 };
 
 // A program's own part of the command line.
@@ -32,6 +33,7 @@ struct Command {
     std::string operand{};      // its name in the help, such as FILE; empty if there is none
     std::string destination{};  // likewise for the value of -o
     bool runs = false;          // takes the options of `run`
+    bool compares = false;  // and lists for some of them
 };
 
 struct Invocation {
@@ -47,7 +49,7 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands = {});
 
 // Settles what depends on the number of nodes, once `plan.nodes` is known.
-void complete_plan(Plan& plan, const Options& options);
+void complete_plan(Plan& plan);
 
 // `oopdes::run` for options that are parsed already.
 int run_with(const Options& options, hitwarp::FunctionRef<void(Session&)> body,

@@ -1,4 +1,5 @@
 // A simulation as a program: signals, nodes, printing and the exit status.
+#include <fmt/core.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -25,6 +26,7 @@ using Body = hitwarp::FunctionRef<void(Session&)>;
 
 // Hosts that each compile a model get different programs, so its text counts if there is one.
 std::string fingerprint(const Options& options, const hitwarp::Sources& sources) {
+    if (is_invited() || !launched_task()) return {};  // the program itself is passed on
     std::string all = hitwarp::encode(options.given);
     for (const hitwarp::SourceFile& source : sources) all += hitwarp::encode(source.text);
     if (sources.empty()) all += hitwarp::read_file(hitwarp::own_program, SIZE_MAX);
@@ -68,12 +70,13 @@ protected:
         if (plan_.map.starts_with('@')) {
             plan_.map = hitwarp::decode_text(read_file(plan_.map.substr(1)));
         }
-        complete_plan(plan_, options_);
+        complete_plan(plan_);
         body(*this);
         check_settings();
         if (cluster_) cluster_->gather({});
     }
 
+    const Plan& plan() const final { return plan_; }
     Node node() { return Node(plan_, cluster_ ? &*cluster_ : nullptr); }
 
     const Options& options_;
@@ -134,10 +137,29 @@ private:
         console_.begin_run(limits.until);
         Outcome outcome = node().run(world, limits, console_);
         console_.flush();
+        note_protocol(outcome, limits);
         execution_.counters += outcome.counters;
         execution_.seconds += outcome.seconds;
         execution_.peak_memory = std::max(execution_.peak_memory, outcome.peak_memory);
         return outcome;
+    }
+
+    void note_protocol(const Outcome& outcome, const Limits& limits) {
+        const bool is_first = execution_.protocol.empty();
+        execution_.protocol = outcome.protocol;
+        execution_.is_exact = execution_.is_exact && outcome.is_exact;
+        if (!outcome.is_exact) {
+            const Counters& counters = outcome.counters;
+            warn(fmt::format("the protocol {} is not exact: {} events slipped, by at most {:.3g}",
+                             outcome.protocol, counters.slipped_events, counters.largest_slip),
+                 {});
+        }
+        if (outcome.lacks_lookahead && is_first && outcome.protocol != limits.protocol) {
+            warn(fmt::format("the model has no lookahead, so {} could advance only by the global "
+                             "minimum, with a round of messages for each step; {} may be faster",
+                             outcome.protocol, limits.protocol),
+                 {});
+        }
     }
 
     void print_results() {

@@ -83,7 +83,7 @@ void Session::list_constant(std::string_view name, const Value& value) {
 }
 
 std::string Session::read_file(const std::string& path) {
-    return hitwarp::read_file(path);
+    return hitwarp::read_file(path, std::size_t{900} << 20);
 }
 
 Outcome Session::simulate(World& world, Limits limits) {

@@ -26,6 +26,7 @@ struct Settings {
     std::optional<Time> until;
     std::string method;  // empty: as the experiment says
     std::vector<Assignment> assignments;
+    bool as_devs = false;
 };
 
 // The text of a `--set` as a value. One of another type is a usage error.
@@ -42,6 +43,10 @@ public:
     virtual ~Session() = default;
 
     std::uint64_t seed() const { return settings_.seed; }
+    bool as_devs() const { return settings_.as_devs; }
+
+    // How the run is carried out. A model may divide itself by it, but no result may depend on it.
+    virtual const Plan& plan() const = 0;
     const std::string& method() const { return settings_.method; }
 
     // The value given with `--set`, or else `fallback`. T is std::int64_t, double, bool or

@@ -14,15 +14,17 @@ struct Execution {
     Counters counters;
     double seconds = 0;
     std::size_t peak_memory = 0;
-
-    const char* protocol() const {
-        return plan.protocol == ProtocolName::sequential ? "sequential" : "timewarp";
-    }
+    std::string protocol;
+    bool is_exact = true;
 };
 
 std::string as_table(const std::vector<Result>& results, const Execution& execution);
 std::string as_json(const std::vector<Result>& results, const Execution& execution);
 std::string as_csv(const std::vector<Result>& results);
+
+// For other commands: rows of cells as aligned columns, and one row of CSV.
+std::string as_columns(const std::vector<std::vector<std::string>>& rows);
+std::string as_csv_row(const std::vector<std::string>& cells);
 
 // Text as it is; anything else as in JSON.
 std::string as_text(const Value& value);

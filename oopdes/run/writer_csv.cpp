@@ -86,6 +86,12 @@ private:
 
 }  // namespace
 
+std::string as_csv_row(const std::vector<std::string>& cells) {
+    std::vector<std::string> safe(cells.size());
+    std::ranges::transform(cells, safe.begin(), text_cell);
+    return fmt::format("{}\n", fmt::join(safe, ","));
+}
+
 std::string as_csv(const std::vector<Result>& results) {
     Sheet sheet;
     for (const Result& result : results) sheet.add(result);

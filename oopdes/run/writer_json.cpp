@@ -69,7 +69,7 @@ Json json_of(const Result& result) {
 
 Json json_of(const Execution& execution) {
     const Counters& counters = execution.counters;
-    return {{"protocol", execution.protocol()},
+    return {{"protocol", execution.protocol.empty() ? "sequential" : execution.protocol},
             {"nodes", execution.plan.nodes},
             {"lsms", execution.plan.lsms},
             {"simulation_seconds", execution.seconds},
@@ -81,6 +81,11 @@ Json json_of(const Execution& execution) {
             {"gvt_rounds", counters.gvt_rounds},
             {"anti_messages", counters.anti_messages},
             {"lazy_hits", counters.lazy_hits},
+            {"non_event_messages", counters.non_event_messages},
+            {"exact", execution.is_exact},
+            {"slipped_events", counters.slipped_events},
+            {"total_slip", number(counters.total_slip)},
+            {"largest_slip", number(counters.largest_slip)},
             {"peak_memory_bytes", execution.peak_memory}};
 }
 

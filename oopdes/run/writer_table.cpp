@@ -13,23 +13,8 @@ using hitwarp::real_text;
 using Row = std::vector<std::string>;
 
 std::string digits(double value, int count) {
-    return std::isnan(value) ? "-" : fmt::format("{:.{}g}", value, count);
-}
-
-std::string aligned(const std::vector<Row>& rows) {
-    std::vector<std::size_t> widths;
-    for (const Row& row : rows) {
-        widths.resize(std::max(widths.size(), row.size()));
-        for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
-    }
-    std::string text;
-    for (const Row& row : rows) {
-        std::string line;
-        for (std::size_t i = 0; i < row.size(); ++i)
-            line += fmt::format("{:{}}  ", row[i], widths[i]);
-        text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
-    }
-    return text;
+    if (std::isnan(value)) return "-";
+    return real_text(hitwarp::parse_real(fmt::format("{:.{}g}", value, count)).value_or(value));
 }
 
 std::string table_of(const std::vector<Measure>& measures) {
@@ -48,11 +33,11 @@ std::string table_of(const std::vector<Measure>& measures) {
             rows.push_back({"", "  " + name, digits(value, 6)});
         }
     }
-    return aligned(rows);
+    return as_columns(rows);
 }
 
 std::string table_of(const Result& result) {
-    std::string text = "model time " + real_text(result.model_time);
+    std::string text = "model time " + digits(result.model_time, 10);
     for (const auto& [name, value] : result.parameters)
         text += fmt::format(", {} = {}", name, as_text(value));
     text += "\n";
@@ -60,27 +45,47 @@ std::string table_of(const Result& result) {
     std::vector<Row> rows;
     rows.reserve(result.values.size());
     for (const auto& [name, value] : result.values) rows.push_back({name, as_text(value)});
-    return text + aligned(rows) + "\n";
+    return text + as_columns(rows) + "\n";
 }
 
 std::string summary_of(const Execution& execution) {
     const Counters& counters = execution.counters;
     const std::string work =
         fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);
-    if (execution.plan.protocol == ProtocolName::sequential)
+    if (execution.protocol.empty() || execution.protocol == "sequential")
         return fmt::format("sequential: {}\n", work);
+    if (counters.checkpoints == 0) {
+        return fmt::format("{} on {} x {} LSMs: {}\n{} non-event messages, {} GVT rounds\n", execution.protocol,
+                           execution.plan.nodes, execution.plan.lsms, work, counters.non_event_messages, counters.gvt_rounds);
+    }
     const auto committed =
         static_cast<double>(std::max<std::uint64_t>(counters.committed_events, 1));
     const auto redone = static_cast<double>(counters.processed_events - counters.committed_events);
     return fmt::format(
         "{} on {} x {} LSMs: {}\noverhead {:.1f}%, {} checkpoints, {} rollbacks, {} fossil "
         "collections\n",
-        execution.protocol(), execution.plan.nodes, execution.plan.lsms, work,
+        execution.protocol, execution.plan.nodes, execution.plan.lsms, work,
         100 * redone / committed, counters.checkpoints, counters.rollbacks,
         counters.fossil_collections);
 }
 
 }  // namespace
+
+std::string as_columns(const std::vector<Row>& rows) {
+    std::vector<std::size_t> widths;
+    for (const Row& row : rows) {
+        widths.resize(std::max(widths.size(), row.size()));
+        for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+    }
+    std::string text;
+    for (const Row& row : rows) {
+        std::string line;
+        for (std::size_t i = 0; i < row.size(); ++i)
+            line += fmt::format("{:{}}  ", row[i], widths[i]);
+        text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+    }
+    return text;
+}
 
 std::vector<std::pair<std::string, double>> further_estimates(const Measure& measure) {
     std::vector<std::pair<std::string, double>> estimates;

@@ -7,7 +7,7 @@
 #include <map>
 #include <stdexcept>
 
-#include "oopdes/protocol/time_warp.hpp"
+#include "oopdes/protocol/station.hpp"
 
 namespace test {
 namespace {
@@ -83,7 +83,7 @@ struct Member {
 
     Lsm lsm;
     Wire wire;
-    TimeWarp protocol;
+    Station protocol;
     double pace = 1;
     bool is_running = true;
 };
@@ -187,7 +187,7 @@ Plan random_plan(std::uint64_t seed, const std::string& map) {
                    : std::optional(static_cast<std::uint64_t>(random.randint(1, most)));
     };
     Plan plan;
-    plan.protocol = ProtocolName::timewarp;
+    plan.protocol = "timewarp";
     plan.lsms = static_cast<std::uint32_t>(random.randint(2, random.draw(0.2) ? 20 : 5));
     plan.map = random.draw(0.7) ? map : random.draw(0.5) ? "scatter" : "auto";
     plan.checkpoint_interval = interval(8);

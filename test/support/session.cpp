@@ -18,13 +18,15 @@ using oopdes::detail::Channel;
 
 class Recorder final : public oopdes::Session, private oopdes::Observer {
 public:
-    Recorder(oopdes::Engine& engine, const oopdes::Settings& settings)
-        : Session(settings), engine_(engine) {}
+    Recorder(oopdes::Engine& engine, const oopdes::Settings& settings, oopdes::Plan plan)
+        : Session(settings), engine_(engine), plan_(std::move(plan)) {}
 
     void write_line(std::string_view line) override { record.lines.emplace_back(line); }
     void warn(const std::string& message, hitwarp::Place) override {
         record.warnings.push_back(message);
     }
+
+    const oopdes::Plan& plan() const override { return plan_; }
 
     Record record;
 
@@ -44,6 +46,7 @@ private:
     }
 
     oopdes::Engine& engine_;
+    oopdes::Plan plan_;
 };
 
 std::string first_difference(const char* what, const std::vector<std::string>& a,
@@ -65,8 +68,8 @@ std::string Record::difference_from(const Record& other) const {
            (reports == other.reports ? "" : "the results differ");
 }
 
-Record run_on(oopdes::Engine& engine, Program program, const oopdes::Settings& settings) {
-    Recorder recorder(engine, settings);
+Record run_on(oopdes::Engine& engine, Program program, const oopdes::Plan& plan, const oopdes::Settings& settings) {
+    Recorder recorder(engine, settings, plan);
     try {
         program(recorder);
     } catch (const hitwarp::Error& error) {
@@ -80,29 +83,30 @@ Record run_on(oopdes::Engine& engine, Program program, const oopdes::Settings& s
 
 Record run(Program program, const oopdes::Plan& plan, const oopdes::Settings& settings) {
     oopdes::detail::Node node(plan);
-    return run_on(node, program, settings);
+    return run_on(node, program, plan, settings);
 }
 
 oopdes::Plan on_threads(std::uint32_t lsms, const std::string& map) {
     oopdes::Plan plan;
-    plan.protocol = oopdes::ProtocolName::timewarp;
+    plan.protocol = "timewarp";
     plan.lsms = lsms;
     plan.map = map;
     return plan;
 }
 
-Record check_against_sequential(Program program, std::uint64_t seed) {
+Record check_against_sequential(Program program, std::uint64_t seed, const std::string& protocol) {
     oopdes::Settings settings;
     settings.seed = seed;
     oopdes::Plan sequential;
     oopdes::Plan parallel = random_plan(seed);
+    parallel.protocol = protocol;
     // In one thread nobody can overtake an endless loop, so it must end by the limit, and soon.
     sequential.instant_limit = parallel.instant_limit = 1000;
     sequential.trace = parallel.trace = seed % 4 != 0;
     SeededCluster cluster(parallel, seed);
-    INFO("seed ", seed, ", optimism ", parallel.optimism.value_or(-1), ", memory limit ",
+    INFO(protocol, ", seed ", seed, ", optimism ", parallel.optimism.value_or(-1), ", memory limit ",
          parallel.memory_limit, ", lazy ", parallel.cancellation == oopdes::Cancellation::lazy);
-    Record record = run_on(cluster, program, settings);
+    Record record = run_on(cluster, program, parallel, settings);
     REQUIRE(record.difference_from(run(program, sequential, settings)) == "");
     return record;
 }

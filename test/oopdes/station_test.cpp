@@ -20,6 +20,7 @@ struct Shape {
     Id size = 0;
     std::int64_t end_after = 0;  // events of one simprocess, after which it stops the run or faults
     bool faults = false;
+    Time lookahead = 0;
     double dropped = 0;  // the share of messages that are not passed on
 };
 
@@ -29,6 +30,7 @@ template <class View>
 class Gossip : public View {
 public:
     Gossip(const Shape* shape, int children) : shape_(*shape) {
+        this->declare_lookahead(shape->lookahead);
         for (int i = 0; i < children; ++i)
             this->world().template add<Gossip::Leaf>(fmt::format("c{}", i), shape);
     }
@@ -62,7 +64,7 @@ protected:
         hitwarp::Random dice(is_steady ? token : digest_ + this->random().bits(), "");
         if (dice.draw(shape_.dropped)) return;
         const auto to = static_cast<Id>(dice.randint(0, shape_.size - 1));
-        const Time wait = delay(dice.bits());
+        const Time wait = delay(dice.bits()) + (to == this->id() ? 0 : shape_.lookahead);
         const std::uint64_t next = dice.bits();
         this->send(to, wait, 1, next, std::string(next % 40, 'x'));
     }
@@ -118,11 +120,13 @@ struct Looper final : Gossip<oopdes::Process> {
     }
 };
 
-void run_gossip(oopdes::Session& session, Time until) {
+void run_gossip(oopdes::Session& session, Time until, bool is_for_conservatives = false) {
     hitwarp::Random random(session.seed(), "shape");
     Shape shape;
     shape.end_after = random.draw(0.3) ? random.randint(20, 150) : -1;
     shape.faults = random.draw(0.5);
+    shape.faults = shape.faults || is_for_conservatives;
+    shape.lookahead = is_for_conservatives && random.draw(0.6) ? 0.5 : 0;
     shape.dropped = random.draw(0.2) ? 0.03 : 0;
     oopdes::World world(session.seed());
     for (std::int64_t i = random.randint(2, 6); i > 0; --i) {
@@ -204,6 +208,18 @@ TEST_CASE("random models full of ties give their sequential run in a seeded clus
     CHECK(faults > 0);
 }
 
+TEST_CASE("so they do under every other exact protocol, and under mixtures of them") {
+    for (const std::string protocol : {"mtw", "cmb", "appointments", "window", "window+cmb", "timewarp/window", "cmb/mtw/cmb"}) {
+        oopdes::Counters total;
+        for (std::uint64_t seed = 1; seed <= test::seeds(60); ++seed) {
+            const auto program = [](oopdes::Session& session) { run_gossip(session, 15, true); };
+            total += test::check_against_sequential(program, seed, protocol).counters;
+        }
+        const bool is_optimistic = protocol.find("mtw") != std::string::npos || protocol.starts_with("timewarp");
+        CHECK((total.rollbacks > 0) == is_optimistic);
+    }
+}
+
 TEST_CASE("random models give their sequential run on real threads") {
     const auto program = [](oopdes::Session& session) { run_gossip(session, 100); };
     for (std::uint64_t seed = 1; seed <= 12; ++seed) {
@@ -243,10 +259,10 @@ TEST_CASE("fixed intervals set the number of checkpoints and GVT rounds") {
         };
         return test::run(program, plan).counters;
     };
-    CHECK(counters(5, 1'000'000).checkpoints == doctest::Approx(100'000 / 5).epsilon(0.01));
-    CHECK(counters(50, 1'000'000).checkpoints == doctest::Approx(100'000 / 50).epsilon(0.01));
+    CHECK(counters(5, 1'000'000).checkpoints == doctest::Approx(1e5 / 5).epsilon(0.01));
+    CHECK(counters(50, 1'000'000).checkpoints == doctest::Approx(1e5 / 50).epsilon(0.01));
     CHECK(counters(5, 10'000).gvt_rounds == doctest::Approx(10).epsilon(0.2));
-    CHECK(counters(5, 50).gvt_rounds == doctest::Approx(100'000 / 50).epsilon(0.1));
+    CHECK(counters(5, 50).gvt_rounds == doctest::Approx(1e5 / 50).epsilon(0.1));
 }
 
 TEST_CASE("verifying rollback finds state outside the simulation, and nothing in a sound model") {

@@ -1,11 +1,11 @@
-// The forward path of Time Warp: which event runs, what is saved for it, and when to wait.
-#include "oopdes/protocol/time_warp.hpp"
+// The forward path of a station: which event runs, and what is saved for it.
+#include "oopdes/protocol/station.hpp"
 
 #include <algorithm>
 
 namespace oopdes::detail {
 
-TimeWarp::TimeWarp(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limits& limits,
+Station::Station(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limits& limits,
                    Link& link, Observer& observer)
     : lsm_(lsm),
       link_(link),
@@ -14,19 +14,45 @@ TimeWarp::TimeWarp(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Lim
       memory_limit_(plan.memory_limit),
       end_(Key::first_at(limits.until)),
       cpu_(limits.cpu_seconds),
+      poll_interval_(plan.poll_interval),
+      stop_rule_(limits.stop_rule),
+      others_(mapping.active_lsms()),
+      chain_(make_chain(plan.protocol, lsm.index(), *this)),
       history_(lsm, mapping.unit_counts[lsm.index()]),
       tuner_(plan, link.is_remote()),
       outbox_(mapping.unit_counts.size(), link),
       rounds_(lsm.index(), mapping.active_lsms(), outbox_, *this),
       merger_(rounds_.members(), observer),
-      limit_(end_) {}
-
-void TimeWarp::initialize() {
-    set_horizon();
+      limit_(end_) {
+    std::erase(others_, lsm.index());
 }
 
+// The loop's view of a station that never rolls back.
+class Station::WithoutHistory {
+public:
+    explicit WithoutHistory(Station& station) : station_(station), events_(station.lsm_.events) {}
+
+    Event* get_next_event() const {
+        Event* event = station_.history_.first_event();
+        if (!event || event->key >= station_.bound_) return nullptr;
+        events_.remove_first();
+        return event;
+    }
+    static Event* get_express_event() { return nullptr; }
+    void prefetch(Id) const {}
+
+    void advance_time(const Event& event) const {
+        station_.increments_ += station_.latest_.time != event.key.time ? 1 : 0;
+        station_.latest_ = event.key;
+    }
+
+private:
+    Station& station_;
+    EventList& events_;
+};
+
 // A call or return within the unit that has just run needs none of the other checks.
-[[gnu::always_inline]] inline Event* TimeWarp::get_express_event() {
+[[gnu::always_inline]] inline Event* Station::get_express_event() {
     Event* event = checkpoint_ ? lsm_.events.take_express() : nullptr;
     if (!event) return nullptr;
     // Member by member, since a wide load would wait for the narrow stores of a moment ago.
@@ -37,10 +63,10 @@ void TimeWarp::initialize() {
     return event;
 }
 
-[[gnu::always_inline]] inline Event* TimeWarp::get_next_event() {
+[[gnu::always_inline]] inline Event* Station::get_next_event() {
     Event* event = lsm_.events.first();
     for (;; event = lsm_.events.first()) {
-        if (!event || event->key.time > horizon_ || event->key >= limit_) return nullptr;
+        if (!event || event->key >= bound_) return nullptr;
         if (event->role == Role::own || event->role == Role::foreign) [[likely]]
             break;
         attend_to(event);
@@ -50,7 +76,7 @@ void TimeWarp::initialize() {
 }
 
 // For the first entry of the event list, when it is no event of the model.
-void TimeWarp::attend_to(Event* entry) {
+void Station::attend_to(Event* entry) {
     if (entry->role == Role::review) {
         lsm_.events.remove_first();
         review(entry);
@@ -59,7 +85,7 @@ void TimeWarp::attend_to(Event* entry) {
     }
 }
 
-[[gnu::always_inline]] inline void TimeWarp::advance_time(const Event& event) {
+[[gnu::always_inline]] inline void Station::advance_time(const Event& event) {
     const Key& key = event.key;
     unit_ = &history_.unit_of(key.receiver);
     checkpoint_ = unit_->newest;
@@ -71,19 +97,21 @@ void TimeWarp::attend_to(Event* entry) {
     checkpoint_->increments += increments ? 1 : 0;
     increments_ += std::exchange(time_, key.time) != key.time ? 1 : 0;
     lsm_.store.reopen(checkpoint_);
-    lsm_.set_unit(&lsm_.location(key.receiver));
+    lsm_.set_unit(lsm_.location(key.receiver));
     checkpoint_->last = key;
     ++checkpoint_->events;
     lsm_.touch(key.receiver);
-    if (key.time >= limit_.time) checkpoint_ = nullptr;
+    if (key.time >= bound_.time) checkpoint_ = nullptr;
 }
 
-std::uint64_t TimeWarp::run_events(std::uint64_t budget) {
+std::uint64_t Station::run_events(std::uint64_t budget) {
     checkpoint_ = nullptr;
-    return lsm_.run(*this, budget);
+    if (keeps_history_) return lsm_.run(*this, budget);
+    WithoutHistory view(*this);
+    return lsm_.run(view, budget);
 }
 
-void TimeWarp::post_message(Mail& mail) {
+void Station::post_message(Mail& mail) {
     mail.for_each_event([&](const Envelope& envelope, hitwarp::Bytes payload) {
         rounds_.note_received(envelope.colour);
         if (!last_gvt_) accept(envelope, payload);
@@ -93,15 +121,17 @@ void TimeWarp::post_message(Mail& mail) {
             hitwarp::Reader reader(control.bytes);
             const auto round = reader.read<std::uint64_t>();
             merger_.add(round, reader.read<std::vector<Line>>());
-        } else {
+        } else if (control.topic == Topic::gvt) {
             rounds_.receive(control);
+        } else if (!last_gvt_) {
+            pass_to_filter(control);
         }
     }
     mail.clear();
     rounds_.reply_if_due();
 }
 
-void TimeWarp::exchange_mail() {
+void Station::exchange_mail() {
     link_.receive(inbox_);
     if (!inbox_.empty()) post_message(inbox_);
     if (!last_gvt_ && rounds_.may_start() && is_gvt_due()) rounds_.start();
@@ -109,7 +139,7 @@ void TimeWarp::exchange_mail() {
 }
 
 // The paper's second and third triggers. The first, having nothing to do, is in `idle`.
-bool TimeWarp::is_gvt_due() {
+bool Station::is_gvt_due() {
     const std::size_t bytes = history_.bytes();
     const std::uint64_t events = lsm_.processed() - processed_at_gvt_;
     if (bytes > memory_limit_) return true;
@@ -118,33 +148,17 @@ bool TimeWarp::is_gvt_due() {
     return tuner_.is_gvt_due(increments_, events, bytes - std::min(bytes, bytes_at_gvt_));
 }
 
-// Events at the time of GVT may always run, so neither limit can bring the run to a standstill.
-// Each look at another core's memory is slow, so clocks are told and read only when it matters.
-void TimeWarp::set_horizon() {
-    const Event* next = history_.first_event();
-    const Time clock = next && next->key < limit_ ? next->key.time : forever;
-    const Time window = tuner_.window();
-    if (clock < told_clock_ || clock > told_clock_ + window / 4)
-        link_.tell_clock(told_clock_ = clock);
-    if (clock > floor_ + window) {
-        const Time slowest = link_.slowest_clock();
-        floor_is_gvt_ = slowest == -forever;
-        // An idle LSM may get work at any moment, so it is asked again after a window.
-        floor_ = std::min(slowest, clock < forever ? clock : floor_);
-    }
-    floor_ = std::max(floor_, gvt_.time);
-    horizon_ = history_.bytes() > memory_limit_ ? gvt_.time : floor_ + window;
-}
-
-bool TimeWarp::step() {
+bool Station::step() {
     exchange_mail();
     if (last_gvt_) {
         finish();
         if (merger_.is_waiting()) link_.sleep(forever);
         return merger_.is_waiting();
     }
-    set_horizon();
+    ask_filters();
     const std::uint64_t ran = run_events(tuner_.batch(increments_));
+    if (ran > 0) idle_steps_ = 0;
+    for (const auto& filter : chain_) filter->advance_time(inbox_.empty() ? next_key() : gvt_);
     outbox_.flush();
     if (ran == 0 && inbox_.empty()) idle();
     if (++steps_ % 16 == 0 || tuner_.has_long_events()) {
@@ -154,37 +168,16 @@ bool TimeWarp::step() {
     return true;
 }
 
-void TimeWarp::idle() {
-    const Event* next = history_.first_event();
-    const bool has_work = next && next->key < limit_;
-    const bool throttled = has_work && history_.bytes() <= memory_limit_;
-    if (throttled) tuner_.note_throttled(next->key.time - floor_);
-    const Time awaited = throttled ? next->key.time - tuner_.window() : forever;
-    const bool needs_gvt = has_work && (!throttled || floor_is_gvt_);
-    link_.tell_clock(told_clock_ = has_work ? next->key.time : forever);
-
-    // Most waits end within microseconds, and those are not worth a round.
-    const double start = link_.seconds();
-    if ((needs_gvt && rounds_.may_start()) || !link_.wait_briefly(awaited)) {
-        if (rounds_.may_start()) {
-            rounds_.start();
-        } else {
-            link_.sleep(awaited);
-        }
-    }
-    tuner_.note_wait(link_.seconds() - start, throttled);
-}
-
 // A long event may be one that should never have started. Meanwhile GVT rounds must go on, since
 // the LSM that could say so may be waiting for one.
-bool TimeWarp::is_overtaken() {
+bool Station::is_overtaken() {
     const Key& key = lsm_.running()->key;
     bool overtaken = false;
     link_.receive(inbox_);
     inbox_.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {
         overtaken = overtaken || key >= envelope.key;
     });
-    if (overtaken) return true;
+    if (overtaken && keeps_history_) return true;
     post_message(inbox_);
     if (!last_gvt_ && rounds_.may_start()) rounds_.start();
     outbox_.flush();
@@ -192,19 +185,18 @@ bool TimeWarp::is_overtaken() {
     return last_gvt_ && key >= last_gvt_->bound;
 }
 
-void TimeWarp::abandon(const Key& key) {
-    make_way_for(key);
+void Station::abandon(const Key& key) {
+    if (keeps_history_) make_way_for(key);
 }
 
 // Brings every unit to the state at the end, coasting forward where one has gone past it.
-void TimeWarp::finish() {
+void Station::finish() {
     if (std::exchange(is_finished_, true)) return;
     const Key end = last_gvt_->bound;
     for (Unit* unit : history_.units_with_past()) {
         if (unit->has_passed(end)) rewind(*unit, end);
     }
-    limit_ = std::min(end, end_);
-    horizon_ = forever;
+    allowed_ = bound_ = limit_ = std::min(end, end_);
     while (run_events(1024) > 0) {
     }
     commit(rounds_.rounds(), end, last_gvt_->has_lines);

@@ -1,0 +1,23 @@
+// Protocols by name. In a choice such as "timewarp/cmb+mine", a slash leads to the next LSM's
+// chain, in turn, and a plus joins the filters of a chain.
+#pragma once
+
+#include <string_view>
+
+#include "oopdes/protocol/filter.hpp"
+
+namespace oopdes::detail {
+
+using Chain = std::vector<std::unique_ptr<Filter>>;
+
+std::vector<std::string> protocol_names();
+
+// A name that is not known is a usage error.
+void check_protocol(std::string_view choice);
+
+Chain make_chain(std::string_view choice, std::uint32_t lsm, Site& site);
+
+// The built-in ones; see filters.cpp.
+void add_builtin_protocols();
+
+}  // namespace oopdes::detail
