@@ -37,14 +37,17 @@ private:
 
     // Which services call which shows only as they run, so parcels go by address.
     void output() const override {
-        for (const Parcel& parcel : leaving_) out_.send_to(carrier_of_[parcel.key.receiver]->in_, parcel);
+        for (const Parcel& parcel : leaving_)
+            out_.send_to(carrier_of_[parcel.key.receiver]->in_, parcel);
     }
 
     void internal() override { leaving_.clear(); }
 
     void external(Time) override {
-        for (const auto& message : inside_) leaving_.push_back(hitwarp::Reader(message.bytes).read<Parcel>());
-        for (const auto& [key, kind, bytes] : in_) devs::detail::send_foreign(key.receiver, kind, bytes, &key);
+        for (const auto& message : inside_)
+            leaving_.push_back(hitwarp::Reader(message.bytes).read<Parcel>());
+        for (const auto& [key, kind, bytes] : in_)
+            devs::detail::send_foreign(key.receiver, kind, bytes, &key);
     }
 
     const std::vector<Carrier*>& carrier_of_;
@@ -75,7 +78,8 @@ struct Blocks final : devs::Coupled {
 
 }  // namespace
 
-std::shared_ptr<devs::detail::Structure> make_devs_blocks(oopdes::World& world, const oopdes::Plan& plan) {
+std::shared_ptr<devs::detail::Structure> make_devs_blocks(oopdes::World& world,
+                                                          const oopdes::Plan& plan) {
     const auto mapping = oopdes::detail::map_world(world, plan.map, plan.lsms_in_use());
     auto structure = std::make_shared<devs::detail::Structure>(world, plan.lsms_in_use());
     devs::detail::make<Blocks>({"devs"}, devs::detail::own_block, &world, &mapping);

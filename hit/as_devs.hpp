@@ -18,7 +18,8 @@ class Structure;
 namespace hit::detail {
 
 // Call once the model is built, and keep what it returns for as long as the world runs.
-std::shared_ptr<devs::detail::Structure> make_devs_blocks(oopdes::World& world, const oopdes::Plan& plan);
+std::shared_ptr<devs::detail::Structure> make_devs_blocks(oopdes::World& world,
+                                                          const oopdes::Plan& plan);
 
 // In place of posting the event. `block` is that of its sender.
 void send_through_block(oopdes::detail::Event* event, oopdes::Id block);

@@ -227,7 +227,7 @@ private:
 
     const std::unique_ptr<detail::Blueprint> blueprint_;
     oopdes::Id block_ = oopdes::nobody;  // under --as-devs
-    std::unique_ptr<Accept> accept_;  // null stands for the default
+    std::unique_ptr<Accept> accept_;     // null stands for the default
     std::unique_ptr<Schedule> schedule_;
     std::unique_ptr<Dispatch> dispatch_;
     std::unique_ptr<Offer> offer_;

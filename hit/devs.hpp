@@ -90,7 +90,8 @@ class DevsBlock : public detail::Gateway {
 public:
     // The arguments are as for a `Part`.
     template <class... Args>
-    explicit DevsBlock(const Args&... args) : component_(detail::build<C>(world(), path(), args...)) {
+    explicit DevsBlock(const Args&... args)
+        : component_(detail::build<C>(world(), path(), args...)) {
         adopt(component_);
     }
 

@@ -278,7 +278,9 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
 void Evaluation::run() {
     state_->complete_probes();
     const hitwarp::Place place = hitwarp::current_place;
-    const auto blocks = state_->session.as_devs() ? detail::make_devs_blocks(world(), state_->session.plan()) : nullptr;
+    const auto blocks = state_->session.as_devs()
+                            ? detail::make_devs_blocks(world(), state_->session.plan())
+                            : nullptr;
     const oopdes::Outcome outcome = state_->session.simulate(state_->world, state_->limits);
     detail::current_component = nullptr;
     hitwarp::current_place = place;

@@ -26,7 +26,8 @@ void Gateway::adopt(Component& component) const {
 }
 
 std::uint32_t Gateway::add_door(Door& door) {
-    if (doors_.size() >= most_services) hitwarp::fault("a block has over {} services", most_services);
+    if (doors_.size() >= most_services)
+        hitwarp::fault("a block has over {} services", most_services);
     doors_.push_back(&door);
     return static_cast<std::uint32_t>(doors_.size() - 1);
 }
@@ -37,13 +38,15 @@ void Gateway::call(std::uint32_t door, Address service, std::string_view encoded
     const auto id = hitwarp::Reader(encoded).read<std::uint64_t>();
     std::string bytes = hitwarp::encode(CallHead{{id, door}, 0, {}, 0});
     bytes += encoded.substr(sizeof id);
-    devs::detail::send_foreign(service.component, static_cast<oopdes::Kind>(MessageKind::call + service.service), bytes);
+    devs::detail::send_foreign(
+        service.component, static_cast<oopdes::Kind>(MessageKind::call + service.service), bytes);
 }
 
 void Gateway::give_return(std::string_view encoded) {
     const auto id = hitwarp::Reader(encoded).read<std::uint64_t>();
     const auto entry = callers_.extract(id);
-    if (!entry) hitwarp::fault("a return has the id {}, for which no call waits", static_cast<double>(id));
+    if (!entry)
+        hitwarp::fault("a return has the id {}, for which no call waits", static_cast<double>(id));
     std::string bytes = hitwarp::encode(entry.mapped().ticket);
     bytes += encoded.substr(sizeof id);
     devs::detail::send_foreign(entry.mapped().component, MessageKind::reply, bytes);
@@ -57,10 +60,12 @@ void Gateway::external(Time) {
     for (const auto& [sender, kind, bytes] : inside_) {
         const auto ticket = hitwarp::Reader(bytes).read<oopdes::Ticket>();
         if (kind == MessageKind::reply) {
-            leaving_.emplace_back(ticket.second, hitwarp::encode(ticket.first) + bytes.substr(sizeof ticket));
+            leaving_.emplace_back(ticket.second,
+                                  hitwarp::encode(ticket.first) + bytes.substr(sizeof ticket));
         } else {
             callers_[++calls_] = {sender, ticket};
-            leaving_.emplace_back(kind - MessageKind::call, hitwarp::encode(calls_) + bytes.substr(sizeof(CallHead)));
+            leaving_.emplace_back(kind - MessageKind::call,
+                                  hitwarp::encode(calls_) + bytes.substr(sizeof(CallHead)));
         }
     }
     for (Door* door : doors_) door->let_in();

@@ -165,8 +165,8 @@ inline detail::StrandRef Component::receive_return(const oopdes::Message& messag
     strand.edit_again().awaited = to;
     begin_wait(Doing::calling);
     oopdes::detail::Lsm& lsm = *current_lsm;
-    const oopdes::Ticket ticket =
-        tickets_.issue(*this, to.component, lsm.is_near(to.component) && !is_in_other_block(to.component), strand);
+    const oopdes::Ticket ticket = tickets_.issue(
+        *this, to.component, lsm.is_near(to.component) && !is_in_other_block(to.component), strand);
     const auto kind = static_cast<oopdes::Kind>(MessageKind::call + to.service);
     Event* event = lsm.compose(*this, to.component, now(), kind, sizeof(Call) + size);
     new (event->payload()) Call{
@@ -176,7 +176,8 @@ inline detail::StrandRef Component::receive_return(const oopdes::Message& messag
 }
 
 inline bool Component::is_in_other_block(oopdes::Id other) const {
-    return block_ != oopdes::nobody && static_cast<const Component&>(world()[other]).block_ != block_;
+    return block_ != oopdes::nobody &&
+           static_cast<const Component&>(world()[other]).block_ != block_;
 }
 
 inline void Component::send_to_component(Event* event) const {

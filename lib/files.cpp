@@ -77,7 +77,8 @@ void write_file(const std::string& path, std::string_view contents, unsigned mod
     }
 }
 
-MemoryFile::MemoryFile(std::string_view contents) : Descriptor(memfd_create("hitwarp", MFD_CLOEXEC)) {
+MemoryFile::MemoryFile(std::string_view contents)
+    : Descriptor(memfd_create("hitwarp", MFD_CLOEXEC)) {
     if (get() < 0) system_error("cannot make a file in memory");
     write_all(get(), contents, "a file in memory");
     lseek(get(), 0, SEEK_SET);

@@ -31,7 +31,7 @@ constexpr double least_patience = 3;
 
 struct Trial {
     std::string protocol;
-    Words settings;  // besides the protocol
+    Words settings;               // besides the protocol
     std::optional<int> status{};  // none if it was given up
     std::string errors{};
     double whole_seconds = 0;
@@ -64,13 +64,15 @@ void carry_out(Words command, double patience, Trial& trial) {
     trial.errors = errors.contents();
     if (!trial.has_run()) return;
     trial.report = Json::parse(results.contents(), nullptr, false);
-    if (!trial.report.contains("run")) hitwarp::environment_error("a run has not printed its results");
+    if (!trial.report.contains("run"))
+        hitwarp::environment_error("a run has not printed its results");
     trial.output_hash = hitwarp::hash_of(lines.contents());
 }
 
 bool is_about_placement(const std::string& option) {
-    return std::ranges::any_of(std::array{"--lsms=", "--nodes=", "--hosts=", "--hostfile=", "--map="},
-                               [&](const char* start) { return option.starts_with(start); });
+    return std::ranges::any_of(
+        std::array{"--lsms=", "--nodes=", "--hosts=", "--hostfile=", "--map="},
+        [&](const char* start) { return option.starts_with(start); });
 }
 
 Words list_of(const Options& options, const std::string& option, Words fallback) {
@@ -81,8 +83,10 @@ Words list_of(const Options& options, const std::string& option, Words fallback)
 Words placement_of(const Options& options) {
     Words placement;
     std::ranges::copy_if(options.given, std::back_inserter(placement), is_about_placement);
-    if (std::ranges::all_of(placement, [](const auto& word) { return word.starts_with("--map="); })) {
-        placement.push_back(fmt::format("--lsms={}", std::clamp(std::thread::hardware_concurrency(), 2U, 256U)));
+    if (std::ranges::all_of(placement,
+                            [](const auto& word) { return word.starts_with("--map="); })) {
+        placement.push_back(
+            fmt::format("--lsms={}", std::clamp(std::thread::hardware_concurrency(), 2U, 256U)));
     }
     return placement;
 }
@@ -90,10 +94,12 @@ Words placement_of(const Options& options) {
 // The intervals matter to the optimistic protocols only.
 std::vector<Trial> plan_trials(const Options& options) {
     std::vector<Trial> trials{{"sequential", {}}};
-    for (const std::string& protocol : list_of(options, "--protocol", oopdes::detail::protocol_names())) {
+    for (const std::string& protocol :
+         list_of(options, "--protocol", oopdes::detail::protocol_names())) {
         if (protocol == "sequential") continue;
         std::vector<Words> variants{placement_of(options)};
-        const bool is_optimistic = protocol.find("timewarp") != std::string::npos || protocol.find("mtw") != std::string::npos;
+        const bool is_optimistic = protocol.find("timewarp") != std::string::npos ||
+                                   protocol.find("mtw") != std::string::npos;
         for (const std::string option : {"--checkpoint-interval", "--gvt-interval"}) {
             if (!is_optimistic || !options.lists.contains(option)) continue;
             for (const Words& before : std::exchange(variants, {})) {
@@ -111,15 +117,18 @@ std::string options_text(const Trial& trial) {
     std::string text = "--protocol " + trial.protocol;
     for (const std::string& setting : trial.settings) {
         const std::string value = setting.substr(setting.find('=') + 1);
-        const bool is_plain = value.find_first_of(" \t\n'\"\\$`[]*?;&|<>(){}#~!") == std::string::npos;
-        text += fmt::format(" {} {}", setting.substr(0, setting.find('=')), is_plain ? value : hitwarp::shell_quoted(value));
+        const bool is_plain =
+            value.find_first_of(" \t\n'\"\\$`[]*?;&|<>(){}#~!") == std::string::npos;
+        text += fmt::format(" {} {}", setting.substr(0, setting.find('=')),
+                            is_plain ? value : hitwarp::shell_quoted(value));
     }
     return text;
 }
 
 std::string verdict_of(const Trial& trial, const Trial& first) {
     if (!trial.status) return fmt::format("given up after {:.0f} s", trial.whole_seconds);
-    if (!trial.has_run()) return trial.status == static_cast<int>(hitwarp::Status::usage) ? "refused" : "failed";
+    if (!trial.has_run())
+        return trial.status == static_cast<int>(hitwarp::Status::usage) ? "refused" : "failed";
     if (trial.agrees_with(first)) return "same";
     return trial.is_exact() ? "DIFFERENT" : "inexact";
 }
@@ -129,7 +138,9 @@ Json row_of(const Trial& trial, const Trial& first) {
     const auto figure = [&](auto compute) { return trial.has_run() ? Json(compute()) : Json(); };
     row["seconds"] = figure([&] { return trial.seconds(); });
     row["speedup"] = figure([&] { return first.seconds() / trial.seconds(); });
-    row["efficiency"] = figure([&] { return trial.number("committed_events") / std::max(1.0, trial.number("processed_events")); });
+    row["efficiency"] = figure([&] {
+        return trial.number("committed_events") / std::max(1.0, trial.number("processed_events"));
+    });
     for (const char* name : {"rollbacks", "non_event_messages", "peak_memory_bytes"}) {
         row[name] = figure([&] { return trial.report["run"][name]; });
     }
@@ -139,7 +150,8 @@ Json row_of(const Trial& trial, const Trial& first) {
 std::string cell_of(const Json& value, bool is_rounded) {
     if (value.is_null()) return is_rounded ? "-" : "";
     if (value.is_string()) return value.get<std::string>();
-    return is_rounded && value.is_number_float() ? fmt::format("{:.3g}", value.get<double>()) : value.dump();
+    return is_rounded && value.is_number_float() ? fmt::format("{:.3g}", value.get<double>())
+                                                 : value.dump();
 }
 
 std::string text_of(const Json& rows, const std::string& best, Format format) {
@@ -151,7 +163,8 @@ std::string text_of(const Json& rows, const std::string& best, Format format) {
     for (const auto& column : rows[0].items()) cells[0].push_back(column.key());
     for (const Json& row : rows) {
         cells.emplace_back();
-        for (const Json& value : row) cells.back().push_back(cell_of(value, format == Format::table));
+        for (const Json& value : row)
+            cells.back().push_back(cell_of(value, format == Format::table));
     }
     if (format == Format::table) return oopdes::detail::as_columns(cells) + "\nUse: " + best + "\n";
     std::string text;
@@ -180,17 +193,20 @@ int compare(const Words& command, const Options& options) {
         if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "running {}\n", options_text(trial));
         const double patience = least_patience + most_slowdown * first.whole_seconds;
         carry_out(common, &trial == &first ? oopdes::forever : patience, trial);
-        if (&trial == &first || trial.status.value_or(0) != 0) std::fputs(trial.errors.c_str(), stderr);
+        if (&trial == &first || trial.status.value_or(0) != 0)
+            std::fputs(trial.errors.c_str(), stderr);
         if (!first.has_run()) return *first.status;
         rows.push_back(row_of(trial, first));
         is_sound = is_sound && rows.back()["results"] != "DIFFERENT";
         const bool counts = rows.back()["results"] == "same" && trial.is_exact();
         if (counts && trial.seconds() < best->seconds()) best = &trial;
     }
-    hitwarp::write_all(STDOUT_FILENO, text_of(rows, options_text(*best), options.format), "the results");
+    hitwarp::write_all(STDOUT_FILENO, text_of(rows, options_text(*best), options.format),
+                       "the results");
     if (is_sound) return 0;
-    hitwarp::fault("the results differ: the model may keep state outside the simulation, which "
-                   "--verify-rollback finds, or stop by CPU time");
+    hitwarp::fault(
+        "the results differ: the model may keep state outside the simulation, which "
+        "--verify-rollback finds, or stop by CPU time");
 }
 
 }  // namespace tools

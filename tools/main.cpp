@@ -27,7 +27,8 @@ using oopdes::detail::Invocation;
 
 const std::vector<oopdes::detail::Command> commands = {
     {"run", "Run a .hit file or a built-in model", "MODEL", "", true},
-    {"compare", "Run a model under several protocols, or lists of intervals", "MODEL", "", true, true},
+    {"compare", "Run a model under several protocols, or lists of intervals", "MODEL", "", true,
+     true},
     {"check", "Report the errors in a .hit file", "FILE"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
@@ -145,7 +146,8 @@ int main(int argc, char** argv) {
         // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
-        return invocation->command == "run" || invocation->command == "compare" ? tools::run(*invocation)
-                                            : tools::work_on_file(*invocation);
+        return invocation->command == "run" || invocation->command == "compare"
+                   ? tools::run(*invocation)
+                   : tools::work_on_file(*invocation);
     });
 }

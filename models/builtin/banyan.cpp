@@ -1,5 +1,5 @@
-// A chain of buffered 8 x 8 Banyan switches. Each has three stages of four 2 x 2 elements, joined by
-// perfect shuffles, and each stage routes by one bit of the packet's address.
+// A chain of buffered 8 x 8 Banyan switches. Each has three stages of four 2 x 2 elements, joined
+// by perfect shuffles, and each stage routes by one bit of the packet's address.
 #include <array>
 #include <vector>
 
@@ -30,7 +30,9 @@ struct Packet {
     std::uint64_t route;
 
     std::size_t output_of(std::int64_t number) const {
-        return (route ^ route >> 29) * (2 * static_cast<std::uint64_t>(number) + 0x9E3779B97F4A7C15) >> 61;
+        return (route ^ route >> 29) *
+                   (2 * static_cast<std::uint64_t>(number) + 0x9E3779B97F4A7C15) >>
+               61;
     }
 };
 
@@ -43,13 +45,16 @@ std::array<Port, lines> ports_of(devs::Model* owner) {
 // Each output sends one packet in a slot of time 1, and buffers the rest.
 class Element final : public devs::Atomic {
 public:
-    Element(std::int64_t of_switch, std::size_t stage) : switch_(of_switch), bit_(stages - 1 - stage) {}
+    Element(std::int64_t of_switch, std::size_t stage)
+        : switch_(of_switch), bit_(stages - 1 - stage) {}
 
     In<Packet> in{this};
     std::array<Out<Packet>, 2> out{Out<Packet>(this), Out<Packet>(this)};
 
 private:
-    Time time_advance() const override { return buffers_[0].empty() && buffers_[1].empty() ? forever : 1; }
+    Time time_advance() const override {
+        return buffers_[0].empty() && buffers_[1].empty() ? forever : 1;
+    }
 
     void output() const override {
         for (std::size_t side = 0; side < 2; ++side) {
@@ -64,7 +69,8 @@ private:
     }
 
     void external(Time) override {
-        for (const Packet& packet : in) buffers_[packet.output_of(switch_) >> bit_ & 1].push_back(packet);
+        for (const Packet& packet : in)
+            buffers_[packet.output_of(switch_) >> bit_ & 1].push_back(packet);
     }
 
     std::int64_t switch_;
@@ -83,7 +89,8 @@ struct Switch final : Fabric {
         std::array<std::array<Element*, lines / 2>, stages> elements{};
         for (std::size_t stage = 0; stage < stages; ++stage) {
             for (std::size_t row = 0; row < lines / 2; ++row) {
-                elements[stage][row] = &add<Element>("element" + std::to_string(4 * stage + row), number, stage);
+                elements[stage][row] =
+                    &add<Element>("element" + std::to_string(4 * stage + row), number, stage);
             }
         }
         for (std::size_t line = 0; line < lines; ++line) {
@@ -120,7 +127,9 @@ public:
     std::array<Out<Packet>, lines> out = ports_of<Out<Packet>>(this);
 
 private:
-    Time time_advance() const override { return slot_.empty() && sent_ == workload_.packets ? forever : 1; }
+    Time time_advance() const override {
+        return slot_.empty() && sent_ == workload_.packets ? forever : 1;
+    }
 
     void output() const override {
         for (const auto& [line, route] : slot_) out[line].send({now(), route});
@@ -133,7 +142,8 @@ private:
 
     void draw_slot() {
         slot_.clear();
-        for (std::size_t line = 0; line < lines && sent_ + std::ssize(slot_) < workload_.packets; ++line) {
+        for (std::size_t line = 0; line < lines && sent_ + std::ssize(slot_) < workload_.packets;
+             ++line) {
             if (random().draw(workload_.load)) slot_.emplace_back(line, random().bits());
         }
     }

@@ -83,7 +83,8 @@ private:
         }
     }
 
-    // Two full rows, and then ever shorter ones. Each feeds the row above, and the top the next level.
+    // Two full rows, and then ever shorter ones. Each feeds the row above, and the top the next
+    // level.
     void add_triangle(std::int64_t length, Level& inner) {
         std::vector<Stone*> above;
         for (std::int64_t row = 0; row <= length; ++row) {
@@ -93,7 +94,8 @@ private:
                 if (row == 0 || i == 0) couple(second_in, stone.in);
                 if (row == 0) couple(stone.out, inner.second_in);
                 if (row >= 2) couple(stone.out, above[static_cast<std::size_t>(i) + 1]->in);
-                for (std::size_t j = 0; row == 1 && j < above.size(); ++j) couple(stone.out, above[j]->in);
+                for (std::size_t j = 0; row == 1 && j < above.size(); ++j)
+                    couple(stone.out, above[j]->in);
             }
             above = std::move(stones);
         }
@@ -126,10 +128,13 @@ void run(oopdes::Session& session) {
     const bool is_large = w.kind == "HOmod";
     w.width = session.parameter("width", w.width);
     w.depth = session.parameter("depth", w.depth);
-    require(w.kind == "LI" || w.kind == "HI" || w.kind == "HO" || is_large, "kind must be LI, HI, HO or HOmod");
-    require(w.width >= 1 && w.depth >= 1 && w.depth <= 1900, "width must be from 1 up, and depth from 1 to 1900");
+    require(w.kind == "LI" || w.kind == "HI" || w.kind == "HO" || is_large,
+            "kind must be LI, HI, HO or HOmod");
+    require(w.width >= 1 && w.depth >= 1 && w.depth <= 1900,
+            "width must be from 1 up, and depth from 1 to 1900");
     const auto width = static_cast<double>(w.width);
-    require((is_large ? width * width : width) * static_cast<double>(w.depth) <= 5e7, "width and depth are too large");
+    require((is_large ? width * width : width) * static_cast<double>(w.depth) <= 5e7,
+            "width and depth are too large");
     devs::Simulation simulation(session);
     simulation.build<Top>("devstone", &w);
     const auto [end, totals] = simulation.run();

@@ -30,7 +30,9 @@ std::uint64_t mix(std::uint64_t digest, std::uint64_t value) {
 template <class View>
 class Wanderer : public View {
 public:
-    explicit Wanderer(const Workload* workload) : workload_(*workload) { this->declare_lookahead(workload->lookahead); }
+    explicit Wanderer(const Workload* workload) : workload_(*workload) {
+        this->declare_lookahead(workload->lookahead);
+    }
 
 protected:
     void send_first_events() {

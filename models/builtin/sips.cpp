@@ -86,7 +86,8 @@ struct Processors final : devs::Broadcast<Processor> {
         couple_all(in, &Processor::in);
         couple_all(&Processor::unsolved, &Processor::in);
         couple_all(&Processor::solved, solved);
-        order(&Processor::in, [](const Job& a, const Job& b) { return a.id < b.id; });
+        // The dissertation goes by the senders' addresses, which are their levels.
+        order(&Processor::in, [](const Job& a, const Job& b) { return a.level < b.level; });
     }
 
     devs::In<Job> in{this};

@@ -26,16 +26,19 @@ public:
         read_header();
         Terrain terrain{count("ncols"), count("nrows"), length("dx"), length("dy"), {}};
         const std::int64_t cells = terrain.width * terrain.height;
-        if (cells > Terrain::most_cells) reject(fmt::format("there are over {} cells", Terrain::most_cells));
+        if (cells > Terrain::most_cells)
+            reject(fmt::format("there are over {} cells", Terrain::most_cells));
         for (; !word_.empty(); advance()) {
             if (std::ssize(terrain.elevations) == cells) {
-                reject(fmt::format("there are more values than the header's {} x {}", terrain.width, terrain.height));
+                reject(fmt::format("there are more values than the header's {} x {}", terrain.width,
+                                   terrain.height));
             }
             terrain.elevations.push_back(elevation());
             check_row(terrain);
         }
         if (std::ssize(terrain.elevations) < cells) {
-            reject(fmt::format("the file ends after {} of {} values", terrain.elevations.size(), cells));
+            reject(fmt::format("the file ends after {} of {} values", terrain.elevations.size(),
+                               cells));
         }
         return terrain;
     }
@@ -43,14 +46,16 @@ public:
 private:
     [[noreturn]] void reject(const std::string& problem) const { reject(problem, line_); }
     [[noreturn]] void reject(const std::string& problem, std::size_t line) const {
-        throw hitwarp::Error(hitwarp::Status::model, fmt::format("{}:{}: {}", name_, line, problem));
+        throw hitwarp::Error(hitwarp::Status::model,
+                             fmt::format("{}:{}: {}", name_, line, problem));
     }
 
     // A DOS file may end with the character 26.
     void advance() {
         constexpr std::string_view blanks = " \t\n\x1A";
         const std::size_t start = std::min(rest_.find_first_not_of(blanks), rest_.size());
-        if (start < rest_.size()) line_ += static_cast<std::size_t>(std::ranges::count(rest_.substr(0, start), '\n'));
+        if (start < rest_.size())
+            line_ += static_cast<std::size_t>(std::ranges::count(rest_.substr(0, start), '\n'));
         rest_.remove_prefix(start);
         word_ = rest_.substr(0, rest_.find_first_of(blanks));
         rest_.remove_prefix(word_.size());
@@ -65,17 +70,23 @@ private:
         if (const auto value = hitwarp::parse_real(word_)) return *value;
         if (is_nan()) return no_data;
         reject(fmt::format("'{}' is not a number{}", word_.substr(0, 40),
-                           word_.find(',') == std::string::npos ? "" : "; write decimal points, and spaces between values"));
+                           word_.find(',') == std::string::npos
+                               ? ""
+                               : "; write decimal points, and spaces between values"));
     }
 
     void read_header() {
-        const std::vector<std::string> keys{"ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter",
-                                            "xllcentre", "yllcentre", "cellsize", "dx", "dy", "nodata_value", "nodata"};
+        const std::vector<std::string> keys{"ncols",     "nrows",     "xllcorner", "yllcorner",
+                                            "xllcenter", "yllcenter", "xllcentre", "yllcentre",
+                                            "cellsize",  "dx",        "dy",        "nodata_value",
+                                            "nodata"};
         for (advance(); !word_.empty() && !hitwarp::parse_real(word_) && !is_nan(); advance()) {
             const std::string key = hitwarp::lower_case(word_.substr(0, 40));
             if (std::ranges::count(keys, key) == 0) {
-                if (header_.size() >= 5 && std::isalpha(static_cast<unsigned char>(key[0])) == 0) return;
-                reject(fmt::format("'{}' is no word of an ESRI ASCII grid's header{}", key, hitwarp::suggestion(key, keys)));
+                if (header_.size() >= 5 && std::isalpha(static_cast<unsigned char>(key[0])) == 0)
+                    return;
+                reject(fmt::format("'{}' is no word of an ESRI ASCII grid's header{}", key,
+                                   hitwarp::suggestion(key, keys)));
             }
             const std::size_t line = line_;
             advance();
@@ -88,7 +99,8 @@ private:
         if (!header_.contains(key)) reject("the header has no " + key);
         const auto [value, line] = header_.at(key);
         if (!(value >= 1 && value <= Terrain::most_cells) || value != std::floor(value)) {
-            reject(fmt::format("{} must be a whole number from 1 to {}", key, Terrain::most_cells), line);
+            reject(fmt::format("{} must be a whole number from 1 to {}", key, Terrain::most_cells),
+                   line);
         }
         return static_cast<std::int64_t>(value);
     }
@@ -98,7 +110,8 @@ private:
         if (!header_.contains(key)) reject("the header has no cellsize");
         const auto [value, line] = header_.at(key);
         if (!(value >= 0.01 && value <= 1e6)) {
-            reject(key + " must be in metres, from 0.01 to 1e6; project a grid that is in degrees", line);
+            reject(key + " must be in metres, from 0.01 to 1e6; project a grid that is in degrees",
+                   line);
         }
         return value;
     }
@@ -106,9 +119,11 @@ private:
     // Programs write the mark with different numbers of digits in the header and the data.
     float elevation() const {
         const double value = number();
-        const double mark = header_.contains("nodata_value") ? header_.at("nodata_value").first : -9999;
+        const double mark =
+            header_.contains("nodata_value") ? header_.at("nodata_value").first : -9999;
         if (std::isnan(value) || std::abs(value - mark) <= 1e-6 * std::abs(mark)) return no_data;
-        if (std::abs(value) > 1e6) reject(fmt::format("the elevation {} is not one in metres", word_));
+        if (std::abs(value) > 1e6)
+            reject(fmt::format("the elevation {} is not one in metres", word_));
         return static_cast<float>(value);
     }
 
@@ -147,7 +162,8 @@ Terrain generate_terrain(std::int64_t size) {
         const double shift = 3 * hitwarp::math::sin(static_cast<double>(y) / 7);
         for (std::int64_t x = 0; x < size; ++x) {
             const double across = std::abs(std::fmod(static_cast<double>(x + 24) + shift, 32) - 16);
-            terrain.elevations.push_back(static_cast<float>(0.9 * static_cast<double>(size - y) + 1.2 * across));
+            terrain.elevations.push_back(
+                static_cast<float>(0.9 * static_cast<double>(size - y) + 1.2 * across));
         }
     }
     return terrain;

@@ -58,7 +58,8 @@ Drain drain_of(const Terrain& terrain, std::int64_t x, std::int64_t y) {
             if (dx == 0 && dy == 0) continue;
             const double east = static_cast<double>(dx) * terrain.dx;
             const double south = static_cast<double>(dy) * terrain.dy;
-            const double slope = (terrain.at(x, y) - terrain.at(x + dx, y + dy)) / std::sqrt(east * east + south * south);
+            const double slope = (terrain.at(x, y) - terrain.at(x + dx, y + dy)) /
+                                 std::sqrt(east * east + south * south);
             is_at_edge = is_at_edge || std::isnan(slope);
             if (slope > drain.slope) drain = {dx, dy, slope, false};
             if (-slope > steepest_rise) steepest_rise = -slope;
@@ -69,7 +70,8 @@ Drain drain_of(const Terrain& terrain, std::int64_t x, std::int64_t y) {
 
 class Cell final : public devs::Atomic {
 public:
-    Cell(std::int64_t x, std::int64_t y, const Physics* physics, const Terrain* terrain) : physics_(*physics) {
+    Cell(std::int64_t x, std::int64_t y, const Physics* physics, const Terrain* terrain)
+        : physics_(*physics) {
         if (std::isnan(terrain->at(x, y))) return;
         const Drain drain = drain_of(*terrain, x, y);
         kind_ = drain.leaves ? Kind::outlet : Kind::inner;
@@ -99,7 +101,8 @@ private:
 
     // No cell may run dry within a granule.
     double outflow_at(double depth) const {
-        return depth > 0 ? depth * std::min(conveyance_ * std::sqrt(depth), 1 / physics_.granule) : 0;
+        return depth > 0 ? depth * std::min(conveyance_ * std::sqrt(depth), 1 / physics_.granule)
+                         : 0;
     }
 
     void advance(Time elapsed) {
@@ -114,13 +117,16 @@ private:
         Time due = now();
         if (physics_.quantum > 0) {
             const bool rains = now() < physics_.storm;
-            const double rise = (rains ? physics_.rain : 0) + inflow_ - outflow_ - physics_.infiltration;
-            const double bound = rise > 0 ? level_ + physics_.quantum : std::max(level_ - physics_.quantum, 0.0);
+            const double rise =
+                (rains ? physics_.rain : 0) + inflow_ - outflow_ - physics_.infiltration;
+            const double bound =
+                rise > 0 ? level_ + physics_.quantum : std::max(level_ - physics_.quantum, 0.0);
             const bool rests = rise == 0 || (rise < 0 && outflow_ == 0) || conveyance_ == 0;
             due = rests ? forever : now() + (bound - depth_) / rise;
             if (rains) due = std::min(due, physics_.storm);
         }
-        const double granules = std::max(std::ceil(due / physics_.granule - 1e-6), std::floor(now() / physics_.granule + 1e-6) + 1);
+        const double granules = std::max(std::ceil(due / physics_.granule - 1e-6),
+                                         std::floor(now() / physics_.granule + 1e-6) + 1);
         wait_ = granules * physics_.granule - now();
     }
 
@@ -186,7 +192,8 @@ struct Basin final : devs::Cellular<Cell> {
         for (std::int64_t y = 0; y < terrain->height; ++y) {
             for (std::int64_t x = 0; x < terrain->width; ++x) {
                 const Drain drain = drain_of(*terrain, x, y);
-                if (drain.dx != 0 || drain.dy != 0) couple(at(x, y).out, at(x + drain.dx, y + drain.dy).in);
+                if (drain.dx != 0 || drain.dy != 0)
+                    couple(at(x, y).out, at(x + drain.dx, y + drain.dy).in);
             }
         }
     }
@@ -207,16 +214,23 @@ Workload read_workload(oopdes::Session& session) {
     require(w.mode == "discrete" || w.mode == "quantized", "mode must be discrete or quantized");
     require(w.dt >= 1e-8 && w.granule >= 1e-8, "dt and granule must be at least 1e-8");
     require(w.quantum > 0, "quantum must be positive");
-    require(w.rain >= 0 && w.storm >= 0 && w.infiltration >= 0, "rain, storm and infiltration must not be negative");
+    require(w.rain >= 0 && w.storm >= 0 && w.infiltration >= 0,
+            "rain, storm and infiltration must not be negative");
     return w;
 }
 
 void run(oopdes::Session& session) {
     const Workload w = read_workload(session);
-    const Terrain terrain = w.terrain.empty() ? generate_terrain(w.size) : parse_terrain(session.read_file(w.terrain), w.terrain);
+    const Terrain terrain = w.terrain.empty()
+                                ? generate_terrain(w.size)
+                                : parse_terrain(session.read_file(w.terrain), w.terrain);
     const bool is_discrete = w.mode == "discrete";
-    const Physics physics{is_discrete ? 0 : w.quantum / 1000, is_discrete ? w.dt : w.granule, w.rain / 1000,
-                          w.infiltration / 1000, w.storm, terrain.dx * terrain.dy};
+    const Physics physics{is_discrete ? 0 : w.quantum / 1000,
+                          is_discrete ? w.dt : w.granule,
+                          w.rain / 1000,
+                          w.infiltration / 1000,
+                          w.storm,
+                          terrain.dx * terrain.dy};
     devs::Simulation simulation(session);
     simulation.build<Basin>("watershed", &physics, &terrain);
     const devs::Outcome outcome = simulation.run(default_end);

@@ -76,7 +76,8 @@ constexpr const char* default_word = "ace";
 
 void run(oopdes::Session& session) {
     devs::Simulation simulation(session);
-    simulation.build<Top>("word", hitwarp::lower_case(session.parameter<std::string>("word", default_word)));
+    simulation.build<Top>(
+        "word", hitwarp::lower_case(session.parameter<std::string>("word", default_word)));
     const auto [end, totals] = simulation.run();
     add_values(session, end, {{"value", totals.counted("value")}});
 }

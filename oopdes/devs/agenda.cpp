@@ -6,13 +6,16 @@
 namespace devs::detail {
 
 void Agenda::add(std::vector<Appointment>& appointments) {
-    const auto is_earlier = [](const Appointment& a, const Appointment& b) { return a.time < b.time; };
+    const auto is_earlier = [](const Appointment& a, const Appointment& b) {
+        return a.time < b.time;
+    };
     if (!std::ranges::is_sorted(appointments, is_earlier)) {
         boost::sort::pdqsort_branchless(appointments.begin(), appointments.end(), is_earlier);
     }
     for (auto first = appointments.begin(); first != appointments.end();) {
-        const auto end = std::find_if(first, appointments.end(),
-                                      [&](const Appointment& later) { return later.time != first->time; });
+        const auto end = std::find_if(first, appointments.end(), [&](const Appointment& later) {
+            return later.time != first->time;
+        });
         Entry entry{first->time, first->atomic, static_cast<Number>(end - first), {}};
         if (entry.count > 1) {
             entry.several = oopdes::Ref<Several>::make(entry.count * sizeof(Number));
@@ -36,7 +39,9 @@ void Agenda::take_due(Time now, const Structure& structure, std::vector<Number>&
     due.clear();
     for (; first_time() <= now; pop()) {
         const Entry& entry = heap_.top();
-        const Number* first = entry.several ? reinterpret_cast<const Number*>(entry.several.extra().data()) : &entry.atomic;
+        const Number* first = entry.several
+                                  ? reinterpret_cast<const Number*>(entry.several.extra().data())
+                                  : &entry.atomic;
         due.insert(due.end(), first, first + entry.count);
     }
     if (!std::ranges::is_sorted(due)) boost::sort::pdqsort(due.begin(), due.end());

@@ -28,7 +28,8 @@ public:
     void take_due(Time now, const Structure& structure, std::vector<Number>& due);
 
     // Starts afresh once most entries no longer count. `scratch` is empty before and after.
-    void tidy(const Structure& structure, const BlockPlan& block, std::vector<Appointment>& scratch);
+    void tidy(const Structure& structure, const BlockPlan& block,
+              std::vector<Appointment>& scratch);
 
 private:
     struct alignas(8) Several {};  // their numbers follow

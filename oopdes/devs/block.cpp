@@ -60,7 +60,8 @@ private:
     static void save(oopdes::detail::Store& store, Seat& seat) {
         store.save(&seat.stamp, sizeof seat - offsetof(Seat, stamp) + seat.size, true);
         seat.stamp = store.saved_stamp();
-        seat.arena.for_each_span([&](void* start, std::size_t size) { store.save(start, size, true); });
+        seat.arena.for_each_span(
+            [&](void* start, std::size_t size) { store.save(start, size, true); });
     }
 };
 
@@ -169,7 +170,8 @@ void Block::give_outputs() {
         if (block == number_) {
             keep_bundle(bytes);
         } else {
-            post_at({now(), now(), depth_now() + 1, id(), 0, structure_.blocks[block].id}, bundle_kind, bytes);
+            post_at({now(), now(), depth_now() + 1, id(), 0, structure_.blocks[block].id},
+                    bundle_kind, bytes);
         }
     }
 }
@@ -184,10 +186,12 @@ void Block::keep_bundle(hitwarp::Bytes bundle) {
 void Block::keep_foreign(const oopdes::Message& message) {
     if (plan().foreign_port == none) hitwarp::fault("a DEVS block takes messages only at ports");
     const hitwarp::Bytes bytes = message.bytes();
-    const Foreign foreign{message.sender(), message.kind(),
+    const Foreign foreign{message.sender(),
+                          message.kind(),
                           {reinterpret_cast<const char*>(bytes.data()), bytes.size()}};
     desk->dispatcher.clear();
-    hitwarp::encode_to(desk->dispatcher.add(none, plan().foreign_port, hitwarp::encoded_size(foreign)), foreign);
+    hitwarp::encode_to(
+        desk->dispatcher.add(none, plan().foreign_port, hitwarp::encoded_size(foreign)), foreign);
     keep_bundle(std::as_bytes(std::span(desk->dispatcher.bundle(structure_)[0].letters)));
 }
 
@@ -229,7 +233,10 @@ inline void Block::make_transition(Number atomic, bool is_imminent) {
     active_at_ = now();
     if (current_lsm->is_tracing()) [[unlikely]] {
         const std::string name = structure_.path(atomic);
-        current_lsm->write_trace(name, name, !has_input ? "internal" : is_imminent ? "confluent" : "external");
+        current_lsm->write_trace(name, name,
+                                 !has_input    ? "internal"
+                                 : is_imminent ? "confluent"
+                                               : "external");
     }
     Seat& seat = *structure_.seats[atomic];
     {
@@ -251,7 +258,9 @@ inline void Block::schedule(Number atomic, Seat& seat, bool is_due_already) {
         const Turn turn(atomic, seat);
         advance = seat.atomic->time_advance();
     }
-    if (!(advance >= 0)) hitwarp::fault(advance < 0 ? "the time advance {} is negative" : "the time advance is {}", advance);
+    if (!(advance >= 0))
+        hitwarp::fault(advance < 0 ? "the time advance {} is negative" : "the time advance is {}",
+                       advance);
     seat.last = now();
     const Time before = std::exchange(seat.next, now() + advance);
     if (seat.next < forever && !(is_due_already && seat.next == before)) {

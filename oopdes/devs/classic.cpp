@@ -18,10 +18,12 @@ Number chosen_child(const Structure& structure, Number classic, std::span<const 
         const Model* child = &structure.model(child_towards(structure, classic, atomic));
         if (candidates.empty() || candidates.back() != child) candidates.push_back(child);
     }
-    const Model* chosen = candidates.size() == 1 ? candidates[0] : structure.selects.at(classic)(candidates);
+    const Model* chosen =
+        candidates.size() == 1 ? candidates[0] : structure.selects.at(classic)(candidates);
     if (std::ranges::count(candidates, chosen) == 0) {
-        hitwarp::fault(fmt::format("the select function of {} has chosen a model that is not imminent",
-                                   structure.path(classic)));
+        hitwarp::fault(
+            fmt::format("the select function of {} has chosen a model that is not imminent",
+                        structure.path(classic)));
     }
     return chosen->number();
 }
@@ -40,7 +42,8 @@ void choose(const Structure& structure, std::span<const Number> atomics, Number 
     while (!atomics.empty()) {
         const Number classic = outermost_classic(structure, atomics[0], first);
         const Number end = classic == none ? atomics[0] + 1 : structure.members[classic].end;
-        const std::span<const Number> within(atomics.begin(), std::ranges::lower_bound(atomics, end));
+        const std::span<const Number> within(atomics.begin(),
+                                             std::ranges::lower_bound(atomics, end));
         atomics = atomics.subspan(within.size());
         if (classic == none) {
             chosen.push_back(within[0]);

@@ -34,7 +34,8 @@ void Shard::handle(const oopdes::Message& message) {
     answers_ = {{id(), std::move(own)}};
     awaited_ = 0;
     for (std::uint32_t child = 2 * place_ + 1; child <= 2 * place_ + 2 && child < count_; ++child) {
-        oopdes::detail::Event* event = compose(id() - place_ + child, now(), multicast, message.bytes().size());
+        oopdes::detail::Event* event =
+            compose(id() - place_ + child, now(), multicast, message.bytes().size());
         std::ranges::copy(message.bytes(), event->payload());
         post(event);
         ++awaited_;
@@ -51,7 +52,9 @@ void Shard::answer_if_due() {
 }
 
 std::string Shard::describe(const oopdes::Message& message) const {
-    return message.kind() == change ? "add or remove" : message.kind() == answer ? "answer" : "multicast";
+    return message.kind() == change   ? "add or remove"
+           : message.kind() == answer ? "answer"
+                                      : "multicast";
 }
 
 }  // namespace devs::detail

@@ -38,7 +38,8 @@ struct Method {
 // Every node numbers the methods of a program alike, before `main`.
 std::uint32_t add_method(Method method);
 template <class Implementation>
-inline const std::uint32_t method_number = add_method({Implementation::apply, Implementation::combine});
+inline const std::uint32_t method_number =
+    add_method({Implementation::apply, Implementation::combine});
 
 class Shard : public oopdes::SimProcess {
 public:
@@ -70,7 +71,8 @@ public:
         : owner_(*owner), first_(owner->world().size()), shards_(shards) {
         if (shards == 0) hitwarp::fault("an ensemble needs at least one shard");
         for (std::uint32_t place = 0; place < shards; ++place) {
-            owner->world().template add<Holder>(name + "[" + std::to_string(place) + "]", place, shards);
+            owner->world().template add<Holder>(name + "[" + std::to_string(place) + "]", place,
+                                                shards);
         }
     }
 
@@ -147,7 +149,9 @@ private:
         static Result of(Handle handle, const Member& member, const auto&... args) {
             return Query()(member, args...) ? Result{handle} : Result();
         }
-        static void join(Result& all, const Result& later) { all.insert(all.end(), later.begin(), later.end()); }
+        static void join(Result& all, const Result& later) {
+            all.insert(all.end(), later.begin(), later.end());
+        }
     };
     template <class Query>
     struct FindingOne {
@@ -178,7 +182,9 @@ private:
             const auto arguments = reader.read<std::tuple<Args...>>();
             Result all{};
             for (auto& entry : static_cast<Holder&>(shard).members) {
-                const auto one = [&](const Args&... args) { return Policy::of(entry.first, entry.second, args...); };
+                const auto one = [&](const Args&... args) {
+                    return Policy::of(entry.first, entry.second, args...);
+                };
                 Policy::join(all, std::apply(one, arguments));
             }
             return hitwarp::encode(all);

@@ -93,7 +93,8 @@ public:
         const auto size = static_cast<std::size_t>(count);
         this->fill(size, std::min<std::size_t>(size, detail::lsms_in_use()), true,
                    [&](detail::Label label, detail::Number block) -> Member& {
-                       return detail::make<Member>(label, block, std::int64_t{label.index}, args...);
+                       return detail::make<Member>(label, block, std::int64_t{label.index},
+                                                   args...);
                    });
     }
 
@@ -107,7 +108,8 @@ public:
     template <class T, class From, class To>
     void couple_all(Out<T> From::* from, In<T> To::* to) {
         const detail::Number hub = this->hub_of(to);
-        for (Member* member : this->members_) detail::couple_to_hub(member->*from, false, *this, hub);
+        for (Member* member : this->members_)
+            detail::couple_to_hub(member->*from, false, *this, hub);
     }
 };
 
@@ -135,7 +137,8 @@ public:
     }
     Member& at(std::int64_t x, std::int64_t y) const {
         if (!has(x, y)) {
-            hitwarp::fault("there is no cell ({}, {})", static_cast<double>(x), static_cast<double>(y));
+            hitwarp::fault("there is no cell ({}, {})", static_cast<double>(x),
+                           static_cast<double>(y));
         }
         return *this->members_[static_cast<std::size_t>(y * width_ + x)];
     }

@@ -17,7 +17,8 @@ std::byte* Dispatcher::add(Number from, Number to, std::size_t size) {
     }
     char* place = &letters_[std::exchange(used_, used_ + room)];
     std::memset(place + room - 4, 0, 4);  // equal letters must be equal bytes
-    return reinterpret_cast<std::byte*>(new (place) Letter{from, to, static_cast<std::uint32_t>(size)} + 1);
+    return reinterpret_cast<std::byte*>(
+        new (place) Letter{from, to, static_cast<std::uint32_t>(size)} + 1);
 }
 
 inline void Dispatcher::add_to_bundle(Number block, std::size_t offset, std::size_t size) {
@@ -59,7 +60,8 @@ std::span<const Dispatcher::Bundle> Dispatcher::bundle(const Structure& structur
 
 void Sorter::add_bundle(hitwarp::Bytes bundle) {
     while (!bundle.empty()) {
-        const Letter* letter = letters_.emplace_back(reinterpret_cast<const Letter*>(bundle.data()));
+        const Letter* letter =
+            letters_.emplace_back(reinterpret_cast<const Letter*>(bundle.data()));
         bundle = bundle.subspan(Letter::room_for(letter->size));
     }
 }
@@ -75,11 +77,13 @@ void Sorter::deliver_broadcasts(const Structure& structure, Number block) {
     for (const Number number : busy_hubs_) {
         const Hub& hub = structure.hubs[number];
         if (hub.order) {
-            std::ranges::stable_sort(broadcasts_[number], [&](const Broadcast& a, const Broadcast& b) {
-                return hub.order(*a.letter, *b.letter);
-            });
+            std::ranges::stable_sort(broadcasts_[number],
+                                     [&](const Broadcast& a, const Broadcast& b) {
+                                         return hub.order(*a.letter, *b.letter);
+                                     });
         }
-        for (const Target& target : std::ranges::equal_range(hub.targets, block, {}, &Target::block)) {
+        for (const Target& target :
+             std::ranges::equal_range(hub.targets, block, {}, &Target::block)) {
             deliver(target.port, Target::hub_flag | number);
         }
     }
@@ -109,7 +113,8 @@ void Sorter::sort(const Structure& structure, Number block) {
         }
     }
     deliver_broadcasts(structure, block);
-    if (!std::ranges::is_sorted(deliveries_)) boost::sort::pdqsort(deliveries_.begin(), deliveries_.end());
+    if (!std::ranges::is_sorted(deliveries_))
+        boost::sort::pdqsort(deliveries_.begin(), deliveries_.end());
 }
 
 bool Sorter::fill_bags(const Structure& structure, Number atomic) {

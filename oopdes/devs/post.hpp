@@ -63,7 +63,9 @@ private:
         std::uint32_t end;
     };
 
-    void deliver(Number port, std::uint64_t what) { deliveries_.push_back(std::uint64_t{port} << 32 | what); }
+    void deliver(Number port, std::uint64_t what) {
+        deliveries_.push_back(std::uint64_t{port} << 32 | what);
+    }
     void add_broadcast(const Structure& structure, const Letter& letter, const Target& target);
     void deliver_broadcasts(const Structure& structure, Number block);
 

@@ -21,7 +21,8 @@ public:
         for (open_ = {source}; !open_.empty();) {
             const Number port = open_.back();
             open_.pop_back();
-            for (Number at = first_[port]; at < first_[port + 1]; ++at) follow(port, ends_[at], targets);
+            for (Number at = first_[port]; at < first_[port + 1]; ++at)
+                follow(port, ends_[at], targets);
         }
         if (targets.size() >= Target::hub_flag) hitwarp::fault("there are over 2e9 routes");
     }

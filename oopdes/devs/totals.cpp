@@ -8,7 +8,8 @@ namespace devs {
 
 Totals::Entry& Totals::entry(std::string_view name) {
     const auto found = std::ranges::find(entries_, name, &Entry::name);
-    return found != entries_.end() ? *found : entries_.emplace_back(Entry{std::string(name), 0, {}, {}});
+    return found != entries_.end() ? *found
+                                   : entries_.emplace_back(Entry{std::string(name), 0, {}, {}});
 }
 
 const Totals::Entry& Totals::find(std::string_view name) const {

@@ -37,8 +37,8 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
       locations_(mapping.locations.data()),
       instant_limit_(plan.instant_limit),
       depth_step_(world.depth_step()),
-      deepest_(static_cast<std::uint32_t>(std::min<std::uint64_t>(
-          std::uint64_t{plan.instant_limit} * depth_step_, 4'100'000'000))),
+      deepest_(static_cast<std::uint32_t>(
+          std::min<std::uint64_t>(std::uint64_t{plan.instant_limit} * depth_step_, 4'100'000'000))),
       tracing_(plan.trace),
       is_large_(world.size() > 4096),
       index_(index),
@@ -144,7 +144,8 @@ void Lsm::save(Slot& slot) {
 
 void Lsm::trace(const Event& event) {
     if (process_->traces_itself()) return;
-    const std::string what = event.kind == start_kind ? "start" : process_->describe(Message(event));
+    const std::string what =
+        event.kind == start_kind ? "start" : process_->describe(Message(event));
     write_trace(world_.path(event.key.sender), world_.path(event.key.receiver), what);
 }
 

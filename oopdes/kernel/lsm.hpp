@@ -86,7 +86,8 @@ public:
 
     // Whether `id` is in the unit of the running event.
     bool is_near(Id id) const {
-        return near_mask_ == 0 || ((std::bit_cast<std::uint64_t>(locations_[id]) ^ near_) & near_mask_) == 0;
+        return near_mask_ == 0 ||
+               ((std::bit_cast<std::uint64_t>(locations_[id]) ^ near_) & near_mask_) == 0;
     }
     void set_unit(const Location& unit) {
         near_ = std::bit_cast<std::uint64_t>(unit);

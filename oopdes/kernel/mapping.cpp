@@ -50,8 +50,7 @@ std::vector<std::uint32_t> deal_pieces(const World& world, const std::vector<boo
     std::uint64_t lsm = 0;
     for (Id id = 0; id < world.size(); ++id) {
         if (!roots[id]) continue;
-        const std::uint64_t by_middle =
-            (2 * dealt + weight[id]) * lsms / (2 * total);
+        const std::uint64_t by_middle = (2 * dealt + weight[id]) * lsms / (2 * total);
         lsm = dealt == 0 ? 0 : std::min(by_middle, lsm + 1);
         lsm_of[id] = static_cast<std::uint32_t>(lsm);
         dealt += weight[id];
@@ -100,8 +99,7 @@ std::vector<Entry> parse_entries(std::string_view text, std::uint32_t lsms) {
 class Assigner {
 public:
     explicit Assigner(const World& world) : world_(world), lsm_of_(world.size(), unassigned) {
-        for (Id id = 0; id < world.size(); ++id)
-            ids_[hitwarp::lower_case(world.path(id))] = id;
+        for (Id id = 0; id < world.size(); ++id) ids_[hitwarp::lower_case(world.path(id))] = id;
     }
 
     void assign(const std::string& path, std::uint32_t lsm) {

@@ -98,7 +98,8 @@ double cost_of(const Assignment& lsm_of, std::span<const Sample> samples, std::u
 }  // namespace
 
 bool is_worth_sampling(const World& world, std::uint32_t lsms) {
-    return lsms > 1 && world.size() > lsms && world.size() <= most_simprocesses_to_sample && world.preferences().empty();
+    return lsms > 1 && world.size() > lsms && world.size() <= most_simprocesses_to_sample &&
+           world.preferences().empty();
 }
 
 // A division fits the chance traffic of the sample that it is made from, so it is judged on the

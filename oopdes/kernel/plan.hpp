@@ -35,16 +35,14 @@ struct Plan {
     bool trace = false;
     bool verify_rollback = false;
 
-    std::uint32_t lsms_in_use() const {
-        return protocol == "sequential" ? 1 : nodes * lsms;
-    }
+    std::uint32_t lsms_in_use() const { return protocol == "sequential" ? 1 : nodes * lsms; }
 };
 
 // When a run ends, unless a simprocess stops it or no event is left.
 struct Limits {
     Time until = forever;  // events at this time do not run
     double cpu_seconds = forever;
-    std::string stop_rule{};  // the name of one by which a simprocess may end the run
+    std::string stop_rule{};            // the name of one by which a simprocess may end the run
     std::string protocol = "timewarp";  // the one that suits the model, for several LSMs
 };
 

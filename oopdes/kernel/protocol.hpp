@@ -37,7 +37,10 @@ struct Conclusion {
     bool is_exact = true;
     bool lacks_lookahead = false;
 
-    auto fields() { return std::tie(halted_at, out_of_events, fault, counters, last_active, is_exact, lacks_lookahead); }
+    auto fields() {
+        return std::tie(halted_at, out_of_events, fault, counters, last_active, is_exact,
+                        lacks_lookahead);
+    }
 
     // Adds what another LSM of the same run knows.
     void merge(const Conclusion& other);

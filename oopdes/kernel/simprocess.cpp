@@ -51,9 +51,12 @@ detail::Event* SimProcess::compose(Id to, Time time, Kind kind, std::size_t size
     if (to >= world_->size()) hitwarp::fault("there is no simprocess number {}", to);
     if (!lsm.is_running(*this)) hitwarp::fault("a simprocess can send only in its own events");
     if (time < std::max(now_ + lookahead_, promise_) && to != id_) [[unlikely]] {
-        hitwarp::fault(time < promise_ ? "a broken promise: a message would arrive at time {0}, but none was to before {1}"
-                                       : "a broken promise: a message would arrive at time {0}, sooner than the lookahead {2} allows",
-                       time, promise_, lookahead_);
+        hitwarp::fault(
+            time < promise_
+                ? "a broken promise: a message would arrive at time {0}, but none was to before {1}"
+                : "a broken promise: a message would arrive at time {0}, sooner than the lookahead "
+                  "{2} allows",
+            time, promise_, lookahead_);
     }
     return lsm.compose(*this, to, time, kind, size);
 }

@@ -68,7 +68,9 @@ public:
     // have at least this delay; and none that is sent from now on will arrive before that time,
     // whatever this one receives. A message that breaks either is a fault, under any protocol.
     void declare_lookahead(Time delay);  // in the constructor
-    void promise_nothing_before(Time arrival) { promise_ = arrival > promise_ ? arrival : promise_; }
+    void promise_nothing_before(Time arrival) {
+        promise_ = arrival > promise_ ? arrival : promise_;
+    }
     Time lookahead() const { return lookahead_; }
     Time promise() const { return promise_; }
 

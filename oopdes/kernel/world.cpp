@@ -80,9 +80,10 @@ void detail::rethrow_from_set_up(const std::exception& problem, const std::strin
     }
     const std::string_view what = problem.what();
     const bool has_context = what.find(" (at model time 0 in ") != std::string::npos;
-    throw hitwarp::Error(hitwarp::Status::model,
-                         has_context ? std::string(what) : fmt::format("{} (at model time 0 in {})", what, path),
-                         error ? error->place() : hitwarp::Place{});
+    throw hitwarp::Error(
+        hitwarp::Status::model,
+        has_context ? std::string(what) : fmt::format("{} (at model time 0 in {})", what, path),
+        error ? error->place() : hitwarp::Place{});
 }
 
 void* World::keep(std::size_t bytes) {

@@ -77,7 +77,9 @@ public:
     void keep_with_parent(Id id) { members_[id].clings = true; }
 
     // More hints: how many small models it holds, and an LSM for it.
-    void set_weight(Id id, std::size_t weight) { members_[id].weight = static_cast<std::uint32_t>(weight); }
+    void set_weight(Id id, std::size_t weight) {
+        members_[id].weight = static_cast<std::uint32_t>(weight);
+    }
     std::uint32_t weight(Id id) const { return members_[id].weight; }
     void prefer_lsm(Id id, std::uint32_t lsm) { preferences_.emplace_back(id, lsm); }
     std::span<const std::pair<Id, std::uint32_t>> preferences() const { return preferences_; }

@@ -172,7 +172,8 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Plan plan = plan_;
-    if (plan.protocol.empty()) plan.protocol = plan.lsms_in_use() > 1 ? limits.protocol : "sequential";
+    if (plan.protocol.empty())
+        plan.protocol = plan.lsms_in_use() > 1 ? limits.protocol : "sequential";
     const Mapping mapping = choose_mapping(plan, cluster_, world, limits);
     if (!plan.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
         hitwarp::write_file(plan.map_file, as_text(mapping, world));

@@ -32,10 +32,10 @@ const Entry& entry_of(std::string_view name) {
     std::vector<std::string> known = detail::protocol_names();
     known.insert(known.begin(), "sequential");
     const std::string hint = hitwarp::suggestion(name, known);
-    hitwarp::usage_error(
-        name == "sequential"
-            ? "--protocol: sequential cannot be combined with others"
-            : fmt::format("--protocol: '{}' is not one of: {}{}", name, fmt::join(known, ", "), hint));
+    hitwarp::usage_error(name == "sequential"
+                             ? "--protocol: sequential cannot be combined with others"
+                             : fmt::format("--protocol: '{}' is not one of: {}{}", name,
+                                           fmt::join(known, ", "), hint));
 }
 
 }  // namespace

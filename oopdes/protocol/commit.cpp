@@ -49,7 +49,8 @@ void Station::on_gvt(std::uint64_t round, const Estimate& estimate) {
         last_gvt_->bound = gvt_;
         // Events may have run as far as a window reaches, so only a stop at its end is exact.
         const bool ends_window = global_lookahead_ == 0 && gvt_.sender == nobody;
-        if (estimate.halts && !estimate.faults && !keeps_history_ && !ends_window && !others_.empty()) {
+        if (estimate.halts && !estimate.faults && !keeps_history_ && !ends_window &&
+            !others_.empty()) {
             reject_stop("a simprocess's stop()");
         }
         return;
@@ -69,8 +70,7 @@ void Station::commit(std::uint64_t round, const Key& bound, bool with_lines) {
     if (lsm_.index() == 0) {
         merger_.add(round, std::move(lines));
     } else {
-        outbox_.add(0, 
-            {Topic::lines, lsm_.index(), hitwarp::encode(round, lines)});
+        outbox_.add(0, {Topic::lines, lsm_.index(), hitwarp::encode(round, lines)});
     }
 }
 

@@ -85,7 +85,8 @@ class Srads final : public Filter {
     void initialize() override {
         site().allow_slip();
         const Time lookahead = site().global_lookahead();
-        interval_ = site().poll_interval().value_or(lookahead > 0 && lookahead < forever ? lookahead : 1);
+        interval_ =
+            site().poll_interval().value_or(lookahead > 0 && lookahead < forever ? lookahead : 1);
     }
 
     // Polls with no event between them are left out. One is under way at a time.

@@ -18,8 +18,7 @@ std::uint32_t Gvt::position_of(std::uint32_t lsm) const {
 
 template <class... T>
 void Gvt::send(std::uint32_t to, Step step, const T&... values) {
-    outbox_.add(ring_[to], 
-        {Topic::gvt, ring_[self_], hitwarp::encode(step, values...)});
+    outbox_.add(ring_[to], {Topic::gvt, ring_[self_], hitwarp::encode(step, values...)});
 }
 
 void Gvt::receive(const Control& control) {

@@ -34,20 +34,22 @@ struct Line {
 struct Estimate {
     Key bound = no_key;        // nothing below it can change any more
     bool halts = false;        // the run ends at `bound`
-    bool faults = false;  // and does so by a fault
+    bool faults = false;       // and does so by a fault
     bool has_lines = false;    // output awaits its commit
     bool out_of_time = false;  // the limit on CPU time is reached
     std::uint64_t committed_events = 0;
 
-    auto fields() { return std::tie(bound, halts, faults, has_lines, out_of_time, committed_events); }
+    auto fields() {
+        return std::tie(bound, halts, faults, has_lines, out_of_time, committed_events);
+    }
     void merge(const Estimate& other);
 };
 
 enum class Topic : std::uint8_t {
-    gvt,    // a step of a round
+    gvt,     // a step of a round
     filter,  // a protocol's own
-    clock,  // a hint for the throttle, which the link keeps to itself
-    lines,  // committed output on its way to LSM 0
+    clock,   // a hint for the throttle, which the link keeps to itself
+    lines,   // committed output on its way to LSM 0
     last = lines
 };
 

@@ -21,9 +21,7 @@ public:
     }
 
     // After a halt the express event must not run, and `until_` says so.
-    Event* get_express_event() {
-        return until_ > -forever ? lsm_.events.take_express() : nullptr;
-    }
+    Event* get_express_event() { return until_ > -forever ? lsm_.events.take_express() : nullptr; }
 
     void advance_time(const Event&) {}
     void post_event(Event* event) override { lsm_.events.push(event); }

@@ -27,7 +27,8 @@ void Station::initialize() {
 }
 
 void Station::reject_slip_with_history() {
-    hitwarp::usage_error("--protocol: one that lets events slip cannot be mixed with an optimistic one");
+    hitwarp::usage_error(
+        "--protocol: one that lets events slip cannot be mixed with an optimistic one");
 }
 
 void Station::reject_stop(std::string_view rule) const {
@@ -48,7 +49,8 @@ Time Station::next_appointment(Time clock) const {
 
 void Station::send(std::uint32_t lsm, const std::string& protocol, std::string bytes) {
     if (!std::ranges::binary_search(others_, lsm)) {
-        hitwarp::usage_error(fmt::format("the protocol {} sends to LSM {}, which is none of the others", protocol, lsm));
+        hitwarp::usage_error(fmt::format(
+            "the protocol {} sends to LSM {}, which is none of the others", protocol, lsm));
     }
     outbox_.add(lsm, {Topic::filter, index(), hitwarp::encode(protocol) + bytes});
 }

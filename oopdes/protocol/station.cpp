@@ -6,7 +6,7 @@
 namespace oopdes::detail {
 
 Station::Station(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limits& limits,
-                   Link& link, Observer& observer)
+                 Link& link, Observer& observer)
     : lsm_(lsm),
       link_(link),
       observer_(observer),

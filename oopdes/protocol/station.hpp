@@ -20,7 +20,7 @@ namespace oopdes::detail {
 class Station final : public Protocol, public Site, private Gvt::Client {
 public:
     Station(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limits& limits, Link& link,
-             Observer& observer);
+            Observer& observer);
 
     void initialize() override;
     Event* get_next_event();
@@ -123,15 +123,15 @@ private:
     Gvt rounds_;
     LineMerger merger_;
 
-    Unit* unit_ = nullptr;              // of the running event
-    Checkpoint* checkpoint_ = nullptr;  // its open one; null if the next event must look anew
+    Unit* unit_ = nullptr;                  // of the running event
+    Checkpoint* checkpoint_ = nullptr;      // its open one; null if the next event must look anew
     Key latest_ = Key::first_at(-forever);  // without a history: the last event that ran
     Time clock_ = 0;                        // the time of the next one
     Time told_clock_ = 0;
-    Key limit_;    // no event from here on runs: the end, or the first halt
-    Key allowed_;  // nor does one from here on, for now
-    Key bound_;    // the earlier of the two
-    Time floor_ = 0;    // the slowest LSM's time, as far as is known
+    Key limit_;       // no event from here on runs: the end, or the first halt
+    Key allowed_;     // nor does one from here on, for now
+    Key bound_;       // the earlier of the two
+    Time floor_ = 0;  // the slowest LSM's time, as far as is known
     bool floor_is_gvt_ = false;
     Key gvt_ = Key::first_at(0);
     std::vector<Halt> halts_;

@@ -58,7 +58,9 @@ void Tuner::review(double now, std::uint64_t processed, Time clock) {
         const double coasting = seconds_per_event_ * std::max(rollbacks_per_event_, 1e-5);
         events_squared_per_byte_ = 2 * seconds_per_saved_byte / coasting;
 
-        const double by_window = window_ == 0 && !window_is_fixed_ ? 256 : spacing_ > 0 ? window_ / spacing_ / 8 : 0;
+        const double by_window = window_ == 0 && !window_is_fixed_ ? 256
+                                 : spacing_ > 0                    ? window_ / spacing_ / 8
+                                                                   : 0;
         const double by_time = 20e-6 / seconds_per_event_;
         batch_ =
             static_cast<std::uint64_t>(std::max(1.0, std::min(std::max(by_window, 32.0), by_time)));

@@ -142,11 +142,13 @@ const std::vector<RunOption> run_options = {
     {"--timeout", "SECONDS", "within which a failed node ends the run (10)",
      [](Options& o, const Given& g) { o.cluster.timeout = g.seconds(); }},
     {"--protocol", "NAME", "sequential, timewarp, mtw, cmb, appointments, window or srads",
-     [](Options& o, const Given& g) { check_protocol(o.plan.protocol = hitwarp::lower_case(g.text)); }},
+     [](Options& o, const Given& g) {
+         check_protocol(o.plan.protocol = hitwarp::lower_case(g.text));
+     }},
     {"--poll-interval", "T", "for srads, in model time (the lookahead, or else 1)",
      [](Options& o, const Given& g) {
          o.plan.poll_interval = g.time();
- if (o.plan.poll_interval == 0) g.reject("a model time above 0");
+         if (o.plan.poll_interval == 0) g.reject("a model time above 0");
      }},
     {"--transport", "NAME", "between nodes: zmq or mpi (zmq)",
      [](Options& o, const Given& g) { o.cluster.uses_mpi = g.choice<int>({"zmq", "mpi"}) == 1; }},
@@ -180,7 +182,8 @@ const std::vector<RunOption> run_options = {
 
 void take(const RunOption& option, const std::string& text, bool compares, Options& options) {
     const std::string_view name = option.name;
-    if (!compares || (name != "--protocol" && name != "--checkpoint-interval" && name != "--gvt-interval")) {
+    if (!compares ||
+        (name != "--protocol" && name != "--checkpoint-interval" && name != "--gvt-interval")) {
         option.apply(options, {name, text});
         options.given.push_back(fmt::format("{}={}", name, text));
         return;

@@ -33,7 +33,7 @@ struct Command {
     std::string operand{};      // its name in the help, such as FILE; empty if there is none
     std::string destination{};  // likewise for the value of -o
     bool runs = false;          // takes the options of `run`
-    bool compares = false;  // and lists for some of them
+    bool compares = false;      // and lists for some of them
 };
 
 struct Invocation {

@@ -55,8 +55,9 @@ std::string summary_of(const Execution& execution) {
     if (execution.protocol.empty() || execution.protocol == "sequential")
         return fmt::format("sequential: {}\n", work);
     if (counters.checkpoints == 0) {
-        return fmt::format("{} on {} x {} LSMs: {}\n{} non-event messages, {} GVT rounds\n", execution.protocol,
-                           execution.plan.nodes, execution.plan.lsms, work, counters.non_event_messages, counters.gvt_rounds);
+        return fmt::format("{} on {} x {} LSMs: {}\n{} non-event messages, {} GVT rounds\n",
+                           execution.protocol, execution.plan.nodes, execution.plan.lsms, work,
+                           counters.non_event_messages, counters.gvt_rounds);
     }
     const auto committed =
         static_cast<double>(std::max<std::uint64_t>(counters.committed_events, 1));

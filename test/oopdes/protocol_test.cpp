@@ -46,12 +46,14 @@ struct Worker final : oopdes::SimProcess {
 auto workers(Time period, bool promises = false, std::int64_t count = 3, Time until = 40) {
     return [=](oopdes::Session& session) {
         oopdes::World world(session.seed());
-        for (std::int64_t i = 0; i < count; ++i) world.add<Worker>(fmt::format("w{}", i), period, promises);
+        for (std::int64_t i = 0; i < count; ++i)
+            world.add<Worker>(fmt::format("w{}", i), period, promises);
         session.simulate(world, {.until = until});
     };
 }
 
-test::Record run_seeded(test::Program program, const std::string& protocol, Time poll_interval = 1) {
+test::Record run_seeded(test::Program program, const std::string& protocol,
+                        Time poll_interval = 1) {
     oopdes::Plan plan = test::on_threads(3);
     plan.protocol = protocol;
     plan.poll_interval = poll_interval;
@@ -77,7 +79,8 @@ struct Reckless final : oopdes::Filter {};
 
 }  // namespace
 
-TEST_CASE("appointments use the model's promises, and so need far fewer rounds than null messages") {
+TEST_CASE(
+    "appointments use the model's promises, and so need far fewer rounds than null messages") {
     const test::Record sequential = test::run(workers(0, true));
     const test::Record plain = run_seeded(workers(0, true), "cmb");
     const test::Record informed = run_seeded(workers(0, true), "appointments");
@@ -98,7 +101,8 @@ TEST_CASE("srads has no slip where its polls match the senders' times") {
 TEST_CASE("elsewhere its slip falls with the polling interval") {
     Time before = oopdes::forever;
     for (const Time interval : {8.0, 1.0, 0.125}) {
-        const oopdes::Counters counters = run_seeded(workers(0, false, 3, 200), "srads", interval).counters;
+        const oopdes::Counters counters =
+            run_seeded(workers(0, false, 3, 200), "srads", interval).counters;
         CHECK(counters.slipped_events > 0);
         CHECK(counters.largest_slip <= interval);
         CHECK(counters.total_slip < before / 2);
@@ -130,17 +134,20 @@ TEST_CASE("a conservative protocol refuses a stop that it cannot honour") {
         world.add<Quitter>("second");
         session.simulate(world);
     };
-    CHECK_THROWS_WITH(run_seeded(program, "cmb"), doctest::Contains("cmb cannot honour a simprocess's stop()"));
+    CHECK_THROWS_WITH(run_seeded(program, "cmb"),
+                      doctest::Contains("cmb cannot honour a simprocess's stop()"));
 }
 
 TEST_CASE("a protocol that lets events run too early gets an error, never a wrong result") {
     oopdes::add_protocol("reckless", [] { return std::make_unique<Reckless>(); });
-    CHECK_THROWS_WITH(run_seeded(workers(0), "reckless"), doctest::Contains("has let events run too early"));
+    CHECK_THROWS_WITH(run_seeded(workers(0), "reckless"),
+                      doctest::Contains("has let events run too early"));
     CHECK(run_seeded(workers(0), "reckless+window").difference_from(test::run(workers(0))) == "");
 }
 
 // With `--success`, this prints the table of docs/cluster.md.
-TEST_CASE("a GVT round costs each node the same, however many there are" * doctest::test_suite("long")) {
+TEST_CASE("a GVT round costs each node the same, however many there are" *
+          doctest::test_suite("long")) {
     for (const std::uint32_t nodes : {4, 10, 100, 1000}) {
         struct Alone final : oopdes::SimProcess {
             void start() override { send(id(), 1); }
@@ -156,7 +163,8 @@ TEST_CASE("a GVT round costs each node the same, however many there are" * docte
         test::SeededCluster cluster(plan, 1);
         const std::uint64_t rounds = test::run_on(cluster, program, plan).counters.gvt_rounds;
         const auto [messages, connections, most] = cluster.traffic();
-        INFO(nodes, " nodes: ", messages / rounds, " messages in a round, ", connections, " connections, at most ", most, " to one");
+        INFO(nodes, " nodes: ", messages / rounds, " messages in a round, ", connections,
+             " connections, at most ", most, " to one");
         CHECK(messages == rounds * 5 * (nodes - 1));
         CHECK(most <= 9);
         CHECK(connections <= std::max(2 * nodes, 12U));

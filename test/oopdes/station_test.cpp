@@ -209,13 +209,15 @@ TEST_CASE("random models full of ties give their sequential run in a seeded clus
 }
 
 TEST_CASE("so they do under every other exact protocol, and under mixtures of them") {
-    for (const std::string protocol : {"mtw", "cmb", "appointments", "window", "window+cmb", "timewarp/window", "cmb/mtw/cmb"}) {
+    for (const std::string protocol :
+         {"mtw", "cmb", "appointments", "window", "window+cmb", "timewarp/window", "cmb/mtw/cmb"}) {
         oopdes::Counters total;
         for (std::uint64_t seed = 1; seed <= test::seeds(60); ++seed) {
             const auto program = [](oopdes::Session& session) { run_gossip(session, 15, true); };
             total += test::check_against_sequential(program, seed, protocol).counters;
         }
-        const bool is_optimistic = protocol.find("mtw") != std::string::npos || protocol.starts_with("timewarp");
+        const bool is_optimistic =
+            protocol.find("mtw") != std::string::npos || protocol.starts_with("timewarp");
         CHECK((total.rollbacks > 0) == is_optimistic);
     }
 }

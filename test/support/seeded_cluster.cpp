@@ -132,7 +132,8 @@ std::string describe(const std::deque<Member>& members) {
 // Now and then the paces change, so that each LSM is far ahead at some time and far behind at
 // another.
 void interleave(std::deque<Member>& members, Wires& wires) {
-    constexpr std::uint64_t most_steps = 5'000'000;  // between two values of GVT
+    // Between two values of GVT.
+    const std::uint64_t most_steps = 5'000'000 + 100'000 * members.size();
     Key highest = Key::first_at(0);
     std::size_t running = members.size();
     for (std::uint64_t steps = 0; running > 0; ++steps) {

@@ -68,7 +68,8 @@ std::string Record::difference_from(const Record& other) const {
            (reports == other.reports ? "" : "the results differ");
 }
 
-Record run_on(oopdes::Engine& engine, Program program, const oopdes::Plan& plan, const oopdes::Settings& settings) {
+Record run_on(oopdes::Engine& engine, Program program, const oopdes::Plan& plan,
+              const oopdes::Settings& settings) {
     Recorder recorder(engine, settings, plan);
     try {
         program(recorder);
@@ -104,8 +105,9 @@ Record check_against_sequential(Program program, std::uint64_t seed, const std::
     sequential.instant_limit = parallel.instant_limit = 1000;
     sequential.trace = parallel.trace = seed % 4 != 0;
     SeededCluster cluster(parallel, seed);
-    INFO(protocol, ", seed ", seed, ", optimism ", parallel.optimism.value_or(-1), ", memory limit ",
-         parallel.memory_limit, ", lazy ", parallel.cancellation == oopdes::Cancellation::lazy);
+    INFO(protocol, ", seed ", seed, ", optimism ", parallel.optimism.value_or(-1),
+         ", memory limit ", parallel.memory_limit, ", lazy ",
+         parallel.cancellation == oopdes::Cancellation::lazy);
     Record record = run_on(cluster, program, parallel, settings);
     REQUIRE(record.difference_from(run(program, sequential, settings)) == "");
     return record;

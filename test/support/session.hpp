@@ -31,7 +31,8 @@ struct Record {
 using Program = const std::function<void(oopdes::Session&)>&;
 
 // A fault of the model goes into the record.
-Record run_on(oopdes::Engine& engine, Program program, const oopdes::Plan& plan, const oopdes::Settings& settings = {});
+Record run_on(oopdes::Engine& engine, Program program, const oopdes::Plan& plan,
+              const oopdes::Settings& settings = {});
 
 // On real threads, or sequentially with the default plan.
 Record run(Program program, const oopdes::Plan& plan = {}, const oopdes::Settings& settings = {});
@@ -40,7 +41,8 @@ oopdes::Plan on_threads(std::uint32_t lsms, const std::string& map = "scatter");
 
 // Runs the program sequentially and in a seeded cluster, and requires that the two agree.
 // Returns the cluster's record.
-Record check_against_sequential(Program program, std::uint64_t seed, const std::string& protocol = "timewarp");
+Record check_against_sequential(Program program, std::uint64_t seed,
+                                const std::string& protocol = "timewarp");
 
 // How many random models a property test takes; HITWARP_SEEDS overrides it.
 std::uint64_t seeds(std::uint64_t usual);

@@ -29,7 +29,8 @@ struct Talker : devs::Atomic {
     void output() const override { out.send(number); }
     void internal() override { has_spoken = true; }
     void external(Time) override {
-        write_line(fmt::format("{}: {}", number, fmt::join(std::vector(in.begin(), in.end()), " ")));
+        write_line(
+            fmt::format("{}: {}", number, fmt::join(std::vector(in.begin(), in.end()), " ")));
     }
 
     devs::In<std::int64_t> in{this};
@@ -114,7 +115,9 @@ struct Bank final : oopdes::Process {
 
     void body() override {
         const auto balance = [](const Account& account) { return account.balance; };
-        const auto above = [](const Account& account, double bound) { return account.balance > bound; };
+        const auto above = [](const Account& account, double bound) {
+            return account.balance > bound;
+        };
         write_line(fmt::format("{}", accounts.reduce(balance, std::plus<>()).has_value()));
         for (int i = 0; i < 20; ++i) accounts.add({std::string(i, 'x'), static_cast<double>(i)});
         send(id(), 0, 7);
@@ -123,7 +126,8 @@ struct Bank final : oopdes::Process {
         hold(1);
         write_line(fmt::format("{} {}", accounts.size(), *accounts.reduce(balance, std::plus<>())));
         write_line(fmt::format("{}", fmt::join(accounts.which(above, 29.0), " ")));
-        write_line(fmt::format("{} {}", *accounts.which_one(above, 9.0), accounts.which_one(above, 99.0).has_value()));
+        write_line(fmt::format("{} {}", *accounts.which_one(above, 9.0),
+                               accounts.which_one(above, 99.0).has_value()));
         write_line(accounts.ask_all([](const Account& account) { return account.owner; }).at(3));
         write_line(fmt::format("kept {}", receive().kind()));
     }
@@ -137,8 +141,10 @@ TEST_CASE("a broadcast reaches all others, in the Order given, from atomic and c
     const Lines plain{"0: 1 2 3", "1: 0 2 3", "2: 0 1 3", "3: 0 1 2"};
     const Lines reversed{"0: 3 2 1", "1: 3 2 0", "2: 3 1 0", "3: 2 1 0"};
     for (std::uint64_t seed = 1; seed <= 6; ++seed) {
-        CHECK(test::run(program_of<Party<Talker>>(4, false), test::on_threads(seed)).lines == plain);
-        CHECK(test::run(program_of<Party<Wrapped>>(4, true), test::on_threads(seed)).lines == reversed);
+        CHECK(test::run(program_of<Party<Talker>>(4, false), test::on_threads(seed)).lines ==
+              plain);
+        CHECK(test::run(program_of<Party<Wrapped>>(4, true), test::on_threads(seed)).lines ==
+              reversed);
     }
 }
 
@@ -156,28 +162,33 @@ TEST_CASE("a broadcast crosses to each LSM once") {
         Hall() { couple(add<Talker>("speaker", 1).out, add<Audience>("audience").in); }
     };
     // The speaker's block has a start and a step. Each part has a start, a bundle and a transition.
-    CHECK(test::run(program_of<Hall>(), test::on_threads(3, "auto")).counters.committed_events == 3 + 3 * 3);
+    CHECK(test::run(program_of<Hall>(), test::on_threads(3, "auto")).counters.committed_events ==
+          3 + 3 * 3);
 }
 
 TEST_CASE("cells hear their neighbours") {
-    CHECK(test::run(program_of<Grid>()).lines == Lines{"0: 2 10", "1: 0 11", "2: 1 12", "10: 12", "11: 10", "12: 11"});
+    CHECK(test::run(program_of<Grid>()).lines ==
+          Lines{"0: 2 10", "1: 0 11", "2: 1 12", "10: 12", "11: 10", "12: 11"});
 }
 
 TEST_CASE("a stop ends the run with its whole step, under any protocol") {
     for (const char* protocol : {"timewarp", "window", "cmb"}) {
         for (std::uint64_t seed = 1; seed <= 10; ++seed) {
-            const test::Record record = test::check_against_sequential(program_of<Pair>(2.0), seed, protocol);
+            const test::Record record =
+                test::check_against_sequential(program_of<Pair>(2.0), seed, protocol);
             CHECK(record.lines.back() == "top.second at 3");
         }
     }
 }
 
 TEST_CASE("faults name the model") {
-    CHECK(test::run(program_of<Pair>(-1.0)).error == "the time advance -1 is negative (at model time 1 in top.first)");
+    CHECK(test::run(program_of<Pair>(-1.0)).error ==
+          "the time advance -1 is negative (at model time 1 in top.first)");
     CHECK(test::run(program_of<Nosy>()).error ==
           "a coupling leads to a port of top.inner.talker, but here that must be a port of a "
           "component of top (at model time 0 in top)");
-    CHECK(test::run(program_of<Eager>()).error.ends_with("only to its own ports (at model time 1 in top)"));
+    CHECK(test::run(program_of<Eager>())
+              .error.ends_with("only to its own ports (at model time 1 in top)"));
     oopdes::Plan plan;
     plan.instant_limit = 100;
     const std::string error = test::run(program_of<Pair>(0.0), plan).error;
@@ -202,7 +213,7 @@ TEST_CASE("an ensemble answers alike with any number of shards, wherever they ar
             world.add<Bank>("bank", seed);
             session.simulate(world);
         };
-        CHECK(test::check_against_sequential(program, seed, seed % 3 == 0 ? "window" : "timewarp").lines ==
-              Lines{"false", "19 346", "15 16 18 19", "5 false", "xxx", "kept 7"});
+        CHECK(test::check_against_sequential(program, seed, seed % 3 == 0 ? "window" : "timewarp")
+                  .lines == Lines{"false", "19 346", "15 16 18 19", "5 false", "xxx", "kept 7"});
     }
 }

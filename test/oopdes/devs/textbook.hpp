@@ -57,8 +57,10 @@ struct Behaviour {
     std::string transition(const char* kind, double elapsed, Bag bag) {
         std::ranges::sort(bag);
         std::string line = std::string(kind) + " after " + std::to_string(elapsed);
-        for (const auto& [port, value] : bag) line += " " + std::to_string(port) + ":" + std::to_string(value);
-        for (const char c : line) state = (state ^ state >> 31 ^ static_cast<std::uint64_t>(c)) * 0x9E3779B97F4A7C15;
+        for (const auto& [port, value] : bag)
+            line += " " + std::to_string(port) + ":" + std::to_string(value);
+        for (const char c : line)
+            state = (state ^ state >> 31 ^ static_cast<std::uint64_t>(c)) * 0x9E3779B97F4A7C15;
         return line;
     }
 };
@@ -67,7 +69,8 @@ class Processor {
 public:
     Processor(const Design& design, const std::string& path)
         : design_(design), path_(path), behaviour_{design.seed} {
-        for (const Design& part : design.components) children_.emplace_back(part, path + "." + part.name);
+        for (const Design& part : design.components)
+            children_.emplace_back(part, path + "." + part.name);
         find_next(0);
     }
 
@@ -88,8 +91,11 @@ public:
     void transition(double now, std::vector<std::string>& trace) {
         if (!is_imminent_ && input_.empty()) return;
         if (children_.empty()) {
-            const char* kind = input_.empty() ? "internal" : is_imminent_ ? "confluent" : "external";
-            trace.push_back(path_ + " " + behaviour_.transition(kind, is_imminent_ ? 0 : now - last_, input_));
+            const char* kind = input_.empty() ? "internal"
+                               : is_imminent_ ? "confluent"
+                                              : "external";
+            trace.push_back(path_ + " " +
+                            behaviour_.transition(kind, is_imminent_ ? 0 : now - last_, input_));
         }
         Bag none;
         route(self, input_, none);
@@ -104,7 +110,8 @@ private:
         for (const Coupling& coupling : design_.couplings) {
             for (const auto& [port, value] : bag) {
                 if (coupling.from != from || coupling.from_port != port) continue;
-                (coupling.to == self ? out : children_[coupling.to].input_).push_back({coupling.to_port, value});
+                (coupling.to == self ? out : children_[coupling.to].input_)
+                    .push_back({coupling.to_port, value});
             }
         }
     }

@@ -23,10 +23,12 @@ Design random_design(hitwarp::Random& random, const std::string& name, int depth
     Design design{name, random.bits(), {}, {}, depth < 3 && random.draw(0.15)};
     if (depth == 0 || (depth < 3 && random.draw(0.4))) return design;
     const auto size = static_cast<int>(random.randint(depth == 3 ? 2 : 1, 4));
-    for (int i = 0; i < size; ++i) design.components.push_back(random_design(random, fmt::format("m{}", i), depth - 1));
+    for (int i = 0; i < size; ++i)
+        design.components.push_back(random_design(random, fmt::format("m{}", i), depth - 1));
     const auto any = [&](int low, int high) { return static_cast<int>(random.randint(low, high)); };
     for (int i = any(size, 3 * size); i > 0; --i) {
-        const textbook::Coupling coupling{any(self, size - 1), any(0, 1), any(self, size - 1), any(0, 1)};
+        const textbook::Coupling coupling{any(self, size - 1), any(0, 1), any(self, size - 1),
+                                          any(0, 1)};
         if (coupling.from != coupling.to) design.couplings.push_back(coupling);
     }
     return design;
@@ -140,11 +142,13 @@ TEST_CASE("random coupled models take the textbook's steps, under every division
             simulation.build<Branch>(design.name, &design, &division);
             simulation.run(end);
         };
-        const test::Record record = test::check_against_sequential(program, seed, protocols[seed % protocols.size()]);
+        const test::Record record =
+            test::check_against_sequential(program, seed, protocols[seed % protocols.size()]);
         INFO("seed ", seed);
         REQUIRE(record.error == "");
         REQUIRE(steps_of(record) == *expected);
-        confluent += std::ranges::count_if(record.trace, [](const auto& line) { return line.ends_with("confluent"); });
+        confluent += std::ranges::count_if(
+            record.trace, [](const auto& line) { return line.ends_with("confluent"); });
         rollbacks += record.counters.rollbacks;
     }
     CHECK(confluent > 100);
