@@ -1,8 +1,10 @@
 """Runs the examples in the manual. What a fenced block means depends on its language:
 
     hislang   with an EXPERIMENT: a model, whose first line is a comment with its file name
-    cpp       with a `main`: a program, named likewise. Otherwise a quotation from cluster.cpp
-    sh        a `hitwarp` command that names the latest model; without one it is simply run
+    cpp       with a `main`: a program, named likewise. Otherwise a quotation from the sources
+    sh        a command. If it does not name the latest model, it runs in the project's root.
+              A model without a command is simply run
+    bash      commands that are not run; the options that they give `hitwarp` must exist
     output    lines that the latest command must print, in this order
 """
 import json
@@ -15,16 +17,20 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "docs" / f"{name}.md" for name in ["tutorial", "language", "statistics", "cpp"]]
-CLUSTER = ROOT / "models" / "examples" / "cluster.cpp"
+NAMES = ["tutorial", "language", "statistics", "cpp", "command", "cluster", "devs", "protocols",
+         "architecture"]
+PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
+EXAMPLES = ROOT / "models" / "examples"
+QUOTED = [*EXAMPLES.glob("**/*.cpp"), EXAMPLES / "meson.build", EXAMPLES / "slurm_job.sh",
+          ROOT / "oopdes" / "protocol" / "filters.cpp"]
 PARALLEL = [["--lsms", "2"], ["--nodes", "2", "--map", "scatter"], ["--verify-rollback"]]
 
 
 @dataclass
 class Example:
     name: str
-    source: str
-    runs: list = field(default_factory=list)  # of (arguments, expected lines)
+    source: str  # empty for a command by itself
+    runs: list = field(default_factory=list)  # of (command, expected lines)
 
 
 def blocks_of(page):
@@ -42,12 +48,13 @@ def examples_of(page):
         if is_complete(language, text):
             examples.append(Example(text.split()[1], text))
         elif language == "sh":
-            program, *arguments = shlex.split(text)
-            assert program == "hitwarp" and examples[-1].name in arguments, text
-            examples[-1].runs.append((arguments, []))
+            command = shlex.split(text)
+            if not examples or examples[-1].name not in command:
+                examples.append(Example(f"{page.stem}-{len(examples)}.sh", ""))
+            examples[-1].runs.append((command, []))
         elif language == "output":
             latest = examples[-1]
-            latest.runs = latest.runs or [(["run", latest.name], [])]
+            latest.runs = latest.runs or [(["hitwarp", "run", latest.name], [])]
             latest.runs[-1][1].extend(text.splitlines())
     return examples
 
@@ -70,7 +77,16 @@ def check_output(done, expected):
 
 
 def execute(*command):
-    return subprocess.run(command, capture_output=True, text=True, timeout=300)
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, cwd=ROOT)
+
+
+def is_quotation(text):
+    """The layout may differ."""
+    return any("".join(text.split()) in "".join(path.read_text().split()) for path in QUOTED)
+
+
+def options_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
 
 
 def compile_program(hitwarp, source):
@@ -90,8 +106,16 @@ def compile_program(hitwarp, source):
 def test_model(hitwarp, example):
     hitwarp.write(example.source, example.name)
     assert example.runs, "the example shows no output"
-    for arguments, expected in example.runs:
+    for (program, *arguments), expected in example.runs:
+        assert program == "hitwarp"
         check_output(hitwarp(*arguments), expected)
+
+
+@each_example(".sh")
+def test_command(hitwarp, example):
+    [((program, *arguments), expected)] = example.runs
+    path = "tools/hitwarp" if program == "hitwarp" else program.removeprefix("build/")
+    check_output(execute(hitwarp.build / path, *arguments), expected)
 
 
 @each_example(".cpp")
@@ -103,16 +127,32 @@ def test_program(hitwarp, example):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_no_code_goes_unchecked(page):
+def test_no_code_goes_unchecked(hitwarp, page):
     for language, text in blocks_of(page):
         if is_complete(language, text):
             assert re.match(r"% \w+\.hit\n|// \w+\.cpp\n", text), text
-        elif language == "cpp":
-            assert text in CLUSTER.read_text()
-        elif language == "meson":
-            assert text in CLUSTER.with_name("meson.build").read_text()
+        elif language in ["cpp", "meson"] or text.startswith("srun"):
+            assert is_quotation(text), text
+        elif language == "bash":
+            for arguments in re.findall(r"hitwarp run (.*)", text):
+                assert options_in(arguments) <= options_in(hitwarp("run", "--help").stdout), text
         else:
             assert language in ["sh", "output", "text"], text
+
+
+def test_the_options_are_those_of_the_command(hitwarp):
+    known = options_in(hitwarp("run", "--help").stdout)
+    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    assert known - options_in(manual) == set()
+    rows = re.findall(r"^\| `--.*", (ROOT / "docs" / "command.md").read_text(), re.M)
+    assert options_in("".join(rows)) - known == set()
+
+
+def test_the_fields_of_json_are_described(hitwarp):
+    report = hitwarp.simulate("word")
+    page = (ROOT / "docs" / "command.md").read_text()
+    assert [name for name in [*report["results"][0], *report["run"]]
+            if f"`{name}`" not in page] == []
 
 
 def test_cluster(hitwarp):
