@@ -40,6 +40,8 @@ libraries = [
   dependency('sleef'),
   dependency('threads'),
   cpp.find_library('metis', has_headers: 'metis.h'),
+  cpp.find_library('hwy', has_headers: 'hwy/highway.h'),
+  cpp.find_library('png', has_headers: 'png.h'),
 ]
 foreach header_only : ['CLI11', 'cppzmq', 'libxxhash', 'nlohmann_json']
   libraries += dependency(header_only).partial_dependency(compile_args: true, includes: true)

@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "lib/error.hpp"
+#include "lib/text.hpp"
 
 namespace hitwarp {
 namespace {
@@ -101,6 +102,30 @@ bool make_private_folder(const std::string& path) {
 bool same_file(const std::string& a, const std::string& b) {
     std::error_code missing;
     return std::filesystem::equivalent(a, b, missing);
+}
+
+void protect_source(const std::string& source, const std::string& target) {
+    if (!same_file(source, target) || !std::filesystem::is_regular_file(target)) return;
+    usage_error(fmt::format("'{}' is part of the model and would be overwritten", target));
+}
+
+std::string path_in_any_case(const std::string& path) {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    fs::path found;
+    for (const fs::path& part : fs::path(path)) {
+        fs::path best = part;
+        if (!fs::exists(found / part, ignored)) {
+            for (const auto& entry : fs::directory_iterator(found.empty() ? "." : found, ignored)) {
+                const fs::path name = entry.path().filename();
+                if (lower_case(name.native()) == lower_case(part.native()) &&
+                    (best == part || name < best))
+                    best = name;
+            }
+        }
+        found /= best;
+    }
+    return fs::exists(found, ignored) ? found.native() : path;
 }
 
 }  // namespace hitwarp

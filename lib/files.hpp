@@ -8,6 +8,7 @@
 namespace hitwarp {
 
 inline constexpr std::size_t largest_text_file = std::size_t{64} << 20;
+inline constexpr std::size_t largest_data_file = std::size_t{900} << 20;
 
 // A file that cannot be read, or is too large, is a usage error.
 std::string read_file(const std::string& path, std::size_t largest = largest_text_file);
@@ -19,6 +20,12 @@ void write_file(const std::string& path, std::string_view contents, unsigned mod
 void write_all(int descriptor, std::string_view text, const std::string& name);
 
 bool same_file(const std::string& a, const std::string& b);
+
+// A usage error if writing to `target` would destroy the file that a model is read from.
+void protect_source(const std::string& source, const std::string& target);
+
+// The path of a file that differs from this one in letter case at most; or else this one.
+std::string path_in_any_case(const std::string& path);
 
 // Makes the folder if need be. False unless it is this user's, and closed to all others.
 bool make_private_folder(const std::string& path);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -118,6 +119,20 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
     const auto real = parse_real(text);
     if (!real || *real != std::floor(*real) || std::abs(*real) > 0x1p53) return std::nullopt;
     return static_cast<std::int64_t>(*real);
+}
+
+std::optional<double> parse_clock(std::string_view text) {
+    constexpr std::array<double, 5> units{3.6e6, 6e4, 1e3, 1, 1};
+    const std::vector<std::string_view> fields = split(text, ":");
+    if (fields.size() != 4 && fields.size() != 5) return std::nullopt;
+    double milliseconds = 0;
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+        const std::optional<double> field = parse_real(fields[i]);
+        if (!field || *field < 0 || *field > 1e15 || (i < 4 && *field != std::floor(*field)))
+            return std::nullopt;
+        milliseconds += *field * units[i];
+    }
+    return milliseconds;
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {

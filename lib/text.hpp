@@ -29,6 +29,9 @@ std::optional<std::vector<std::string>> shell_words(std::string_view text);
 std::optional<double> parse_real(std::string_view text);
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
+// "hh:mm:ss:ms" in milliseconds. A fifth field is a fraction of one.
+std::optional<double> parse_clock(std::string_view text);
+
 // "; did you mean 'x'?" for the candidate closest to `word`, or nothing if none is close.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
 

@@ -20,4 +20,4 @@ sources += files(
   'net/mpi_loader.cpp', 'net/node.cpp', 'net/pipe.cpp', 'net/relay.cpp', 'net/roster.cpp', 'net/switchboard.cpp',
   'net/watch.cpp', 'net/wire.cpp', 'net/zmq_transport.cpp',
   'run/console.cpp', 'run/options.cpp', 'run/program.cpp', 'run/session.cpp',
-  'run/writer_csv.cpp', 'run/writer_json.cpp', 'run/writer_table.cpp')
+  'run/writer_csv.cpp', 'run/writer_grid.cpp', 'run/writer_json.cpp', 'run/writer_table.cpp')

@@ -14,6 +14,7 @@
 #include "lib/interrupt.hpp"
 #include "lib/text.hpp"
 #include "models/builtin/builtin.hpp"
+#include "models/cell/cdpp/run.hpp"
 #include "oopdes/net/job.hpp"
 #include "oopdes/run/options.hpp"
 #include "oopdes/run/writer.hpp"
@@ -26,10 +27,10 @@ namespace {
 using oopdes::detail::Invocation;
 
 const std::vector<oopdes::detail::Command> commands = {
-    {"run", "Run a .hit file or a built-in model", "MODEL", "", true},
+    {"run", "Run a .hit file, a CD++ .ma file or a built-in model", "MODEL", "", true},
     {"compare", "Run a model under several protocols, or lists of intervals", "MODEL", "", true,
      true},
-    {"check", "Report the errors in a .hit file", "FILE"},
+    {"check", "Report the errors in a .hit or .ma file", "FILE"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
     {"models", "List the built-in models and their parameters"},
@@ -64,13 +65,8 @@ void protect_sources(const hislang::Model& model, const Invocation& invocation) 
     for (const std::string& target :
          {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
           invocation.options.plan.map_file}) {
-        for (const hitwarp::SourceFile& source : model.sources) {
-            if (!hitwarp::same_file(target, source.name) ||
-                !std::filesystem::is_regular_file(target))
-                continue;
-            hitwarp::usage_error(
-                fmt::format("'{}' is part of the model and would be overwritten", target));
-        }
+        for (const hitwarp::SourceFile& source : model.sources)
+            hitwarp::protect_source(source.name, target);
     }
 }
 
@@ -84,8 +80,22 @@ void protect_sources(const hislang::Model& model, const Invocation& invocation) 
     hitwarp::system_error("cannot start '" + program + "'");
 }
 
+int work_on_cells(const Invocation& invocation) {
+    const std::string& path = invocation.operand;
+    if (invocation.command == "run") return cell::cdpp::run(path, invocation.options);
+    if (invocation.command == "check") return cell::cdpp::check(path);
+    if (invocation.command != "compare")
+        hitwarp::usage_error(invocation.command + " is for .hit files; a .ma file runs as it is");
+    return compare({hitwarp::own_executable(), "run", std::filesystem::absolute(path)},
+                   invocation.options);
+}
+
 int work_on_file(const Invocation& invocation) {
     const std::string& command = invocation.command;
+    if (cell::cdpp::is_model_file(invocation.operand)) return work_on_cells(invocation);
+    if (const std::string& option = invocation.options.cells.first_given; !option.empty()) {
+        hitwarp::usage_error(option + " is only for a .ma model");
+    }
     if (command == "build" && invocation.destination.empty())
         hitwarp::usage_error("build needs -o PROGRAM");
     const auto model =

@@ -26,5 +26,6 @@ configure_file(input: 'toolchain.hpp.in', output: 'toolchain.hpp', configuration
 })
 
 hitwarp = executable('hitwarp', 'compare.cpp', 'compiler.cpp', 'main.cpp', builtin_sources,
+  cdpp_sources,
   dependencies: [translator_dep, jemalloc],
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

@@ -25,7 +25,7 @@ struct Workload {
     std::string terrain;
     std::string mode = "quantized";
     Time dt = 1e-5;
-    double quantum = 0.02; // these three in mm, or mm per hour
+    double quantum = 0.02;  // these three in mm, or mm per hour
     double rain = 30;
     double infiltration = 5;
     Time granule = 0.001;

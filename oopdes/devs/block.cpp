@@ -118,6 +118,7 @@ void Block::begin_event() {
 
 void Block::start() {
     begin_event();
+    origin_is_now_ = !plan().holds_cells;
     for (const Number atomic : plan().atomics) schedule(atomic, *structure_.seats[atomic], false);
     plan_next_step(0);
 }
@@ -231,7 +232,7 @@ inline void Block::make_transition(Number atomic, bool is_imminent) {
     const bool has_input = desk->sorter.fill_bags(structure_, atomic);
     if (!has_input && !is_imminent) return;
     active_at_ = now();
-    if (current_lsm->is_tracing()) [[unlikely]] {
+    if (current_lsm->is_tracing() && !plan().holds_cells) [[unlikely]] {
         const std::string name = structure_.path(atomic);
         current_lsm->write_trace(name, name,
                                  !has_input    ? "internal"
@@ -262,7 +263,7 @@ inline void Block::schedule(Number atomic, Seat& seat, bool is_due_already) {
         hitwarp::fault(advance < 0 ? "the time advance {} is negative" : "the time advance is {}",
                        advance);
     seat.last = now();
-    const Time before = std::exchange(seat.next, now() + advance);
+    const Time before = std::exchange(seat.next, origin_is_now_ ? now() + advance : advance);
     if (seat.next < forever && !(is_due_already && seat.next == before)) {
         desk->appointments.push_back({seat.next, atomic});
     }

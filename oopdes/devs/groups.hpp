@@ -21,6 +21,7 @@ void couple_from_hub(Number hub, const Port& to);
 void set_order(Number hub, Order order);
 
 std::uint32_t lsms_in_use();
+std::size_t count_blocks();
 void check_group_size(std::int64_t width, std::int64_t height);
 
 template <class Member>
@@ -54,13 +55,17 @@ protected:
     template <class Make>
     void fill(std::size_t count, std::size_t parts, bool one_for_each_lsm, Make make_member) {
         members_.reserve(count);
+        bool holds_blocks = false;  // then their order would depend on where the parts end
         for (std::size_t part = 0; part < parts; ++part) {
             const Number block =
                 parts == 1 ? parents_block
                            : new_block(path() + ".part[" + std::to_string(part) + "]",
                                        one_for_each_lsm ? static_cast<Number>(part) : none);
             while (size() < count * (part + 1) / parts) {
-                members_.push_back(&make_member({"member", static_cast<Number>(size())}, block));
+                const std::size_t blocks_before = count_blocks();
+                members_.push_back(&make_member({"member", static_cast<Number>(size())},
+                                                holds_blocks ? own_block : block));
+                holds_blocks = holds_blocks || (one_for_each_lsm && count_blocks() > blocks_before);
             }
         }
     }
@@ -87,6 +92,9 @@ private:
 template <class Member>
 class Broadcast : public detail::Group<Member> {
 public:
+    // Lines, trace and totals come block by block, in an order that must not depend on the LSMs.
+    static constexpr bool is_block = true;
+
     template <class... Args>
     explicit Broadcast(std::int64_t count, const Args&... args) {
         detail::check_group_size(count, 1);

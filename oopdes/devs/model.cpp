@@ -78,6 +78,10 @@ std::uint32_t lsms_in_use() {
     return structure().lsms;
 }
 
+std::size_t count_blocks() {
+    return structure().blocks.size();
+}
+
 void check_group_size(std::int64_t width, std::int64_t height) {
     const double size = static_cast<double>(width) * static_cast<double>(height);
     if (width >= 1 && height >= 1 && size <= Structure::most_models) return;

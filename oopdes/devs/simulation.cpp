@@ -20,9 +20,12 @@ Simulation::Simulation(oopdes::Session& session)
 Simulation::~Simulation() = default;
 
 Outcome Simulation::run(Time until) {
+    return run({.until = until, .protocol = detail::preferred_protocol});
+}
+
+Outcome Simulation::run(const oopdes::Limits& limits) {
     structure_->finish();
-    const oopdes::Outcome outcome =
-        session_.simulate(world_, {.until = until, .protocol = detail::preferred_protocol});
+    const oopdes::Outcome outcome = session_.simulate(world_, limits);
     return {outcome.ending.time, detail::totals_of(world_, outcome)};
 }
 

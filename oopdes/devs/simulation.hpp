@@ -41,6 +41,7 @@ public:
     // Steps at `until` do not run; `--until` takes its place. Only the process that prints gets
     // the totals.
     Outcome run(Time until = forever);
+    Outcome run(const oopdes::Limits& limits);
 
 private:
     oopdes::Session& session_;

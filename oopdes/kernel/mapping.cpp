@@ -71,7 +71,7 @@ struct Entry {
 Entry parse_entry(std::string_view text, std::uint32_t lsms) {
     const auto equals = text.find('=');
     if (equals == std::string_view::npos) {
-        reject(fmt::format("'{}' is neither auto, scatter nor PATH=LSM{}", text,
+        reject(fmt::format("'{}' is not auto, hierarchy, scatter or PATH=LSM{}", text,
                            hitwarp::suggestion(text, {"auto", "hierarchy", "scatter"})));
     }
     const auto lsm = hitwarp::parse_integer(text.substr(equals + 1));

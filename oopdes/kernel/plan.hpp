@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -44,6 +45,9 @@ struct Limits {
     double cpu_seconds = forever;
     std::string stop_rule{};            // the name of one by which a simprocess may end the run
     std::string protocol = "timewarp";  // the one that suits the model, for several LSMs
+
+    // Hears what simprocesses write to the data channel, as it is committed, in the first process.
+    std::function<void(std::string_view)> listener{};
 };
 
 struct Counters {
@@ -75,7 +79,7 @@ struct Outcome {
 };
 
 namespace detail {
-enum class Channel : std::uint8_t { output, trace };
+enum class Channel : std::uint8_t { output, trace, data };
 }
 
 // Hears what is committed, in the order of events, on the first process's calling thread.

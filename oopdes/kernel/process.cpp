@@ -67,6 +67,24 @@ Message Process::receive() {
 }
 
 Message Process::receive(Kind kind) {
+    Kept* before = nullptr;
+    for (auto* kept = static_cast<Kept*>(first_kept_); kept;
+         kept = static_cast<Kept*>(kept->later)) {
+        if (kept->event()->kind != kind) {
+            before = kept;
+            continue;
+        }
+        if (before) current_store->touch(before);
+        (before ? before->later : first_kept_) = kept->later;
+        if (last_kept_ == kept) last_kept_ = before;
+        if (being_read_) current_store->release(being_read_);
+        being_read_ = kept;
+        return Message(*kept->event());
+    }
+    return await(kind);
+}
+
+Message Process::await(Kind kind) {
     awaited_ = kind;
     Coroutine::suspend();
     awaited_.reset();
@@ -75,7 +93,7 @@ Message Process::receive(Kind kind) {
 
 void Process::hold(Time delay) {
     send(id(), delay, wake_up);
-    receive(wake_up);
+    await(wake_up);
 }
 
 }  // namespace oopdes

@@ -18,7 +18,7 @@ public:
     // The next message, in the order of arrival. It is valid until the next wait.
     Message receive();
 
-    // The next one of this kind to arrive. Others that arrive meanwhile are kept.
+    // The next one of this kind. Others stay kept.
     Message receive(Kind kind);
 
     // Messages that arrive meanwhile are kept for `receive`.
@@ -26,6 +26,7 @@ public:
 
 private:
     static void run_body(void* self) { static_cast<Process*>(self)->body(); }
+    Message await(Kind kind);
     void start() final;
     void handle(const Message& message) final;
 

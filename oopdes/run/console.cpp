@@ -61,13 +61,17 @@ Console::Console(const Options& options)
       trace_(options.trace_file, -1),
       on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
-void Console::begin_run(Time until) {
-    until_ = until;
+void Console::begin_run(const Limits& limits) {
+    limits_ = &limits;
     started_ = hitwarp::wall_seconds();
     next_update_ = started_ + seconds_between_updates;
 }
 
 void Console::write(Channel channel, std::string_view line) {
+    if (channel == Channel::data) {
+        if (limits_->listener) limits_->listener(line);
+        return;
+    }
     LineFile& file = channel == Channel::output ? output_ : trace_;
     file.add(line);
     if (file.is_due()) flush();
@@ -79,8 +83,9 @@ void Console::progress(Time time, std::uint64_t events) {
     next_update_ = now + seconds_between_updates;
     if (!output_.empty()) flush();
     if (!on_terminal_) return;
-    std::fputs(("\r" + progress_text(time, until_, events, now - started_) + "\x1B[K").c_str(),
-               stderr);
+    std::fputs(
+        ("\r" + progress_text(time, limits_->until, events, now - started_) + "\x1B[K").c_str(),
+        stderr);
     shows_progress_ = true;
 }
 

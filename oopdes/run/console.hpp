@@ -30,7 +30,7 @@ class Console final : public Observer {
 public:
     explicit Console(const Options& options);
 
-    void begin_run(Time until);
+    void begin_run(const Limits& limits);
     void write(Channel channel, std::string_view line) override;
     void progress(Time time, std::uint64_t events) override;
 
@@ -44,7 +44,7 @@ private:
     LineFile trace_;
     bool on_terminal_;
     bool shows_progress_ = false;
-    Time until_ = forever;
+    const Limits* limits_ = nullptr;
     double started_ = 0;
     double next_update_ = 0;
 };

@@ -44,6 +44,20 @@ struct Given {
         return *value;
     }
 
+    Time milliseconds() const {
+        const auto value = text.find(':') == std::string::npos ? hitwarp::parse_real(text)
+                                                               : hitwarp::parse_clock(text);
+        if (!value || *value < 0)
+            reject("a time such as 00:01:30:000, or a number of milliseconds");
+        return *value;
+    }
+
+    double real(double above, double below, const char* wanted) const {
+        const auto value = hitwarp::parse_real(text);
+        if (!value || *value <= above || *value >= below) reject(wanted);
+        return *value;
+    }
+
     std::optional<std::uint64_t> interval() const {
         return text == "auto" ? std::nullopt : std::optional(whole(1));
     }
@@ -116,8 +130,12 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { o.settings.assignments.push_back(g.assignment()); }},
     {"--seed", "N", "the seed of all random streams (1)",
      [](Options& o, const Given& g) { o.settings.seed = g.whole(0); }},
-    {"--until", "T", "stop before this model time",
-     [](Options& o, const Given& g) { o.settings.until = g.time(); }},
+    {"--until", "T", "stop before this model time; for a .ma model, after hh:mm:ss:ms",
+     [](Options& o, const Given& g) {
+         const bool is_clock = g.text.find(':') != std::string::npos;
+         o.settings.until = is_clock ? g.milliseconds() : g.time();
+         if (is_clock) o.cells.first_given = "--until in the form hh:mm:ss:ms";
+     }},
     {"--method", "NAME", "simulative, in place of the experiment's METHOD",
      [](Options& o, const Given& g) {
          g.choice<int>({"simulative"});
@@ -180,6 +198,46 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { o.trace_file = g.file(); }},
 };
 
+const std::vector<RunOption> cell_options = {
+    {"--events", "FILE", "external events: hh:mm:ss:ms port value",
+     [](Options& o, const Given& g) { o.cells.events = g.file(); }},
+    {"--quantum", "Q", "a change counts only if it crosses a multiple of this",
+     [](Options& o, const Given& g) {
+         o.cells.quantum = g.real(-1e-300, forever, "a number from 0 up");
+     }},
+    {"--quantum-growth", "R",
+     "a cell's quantum grows by this share after a change, and else shrinks",
+     [](Options& o, const Given& g) {
+         o.cells.quantum_growth = g.real(-1, 1, "a number between -1 and 1");
+     }},
+    {"--tolerance", "X", "within which numbers are equal (1e-8)",
+     [](Options& o, const Given& g) {
+         o.cells.tolerance = g.real(-1e-300, forever, "a number from 0 up");
+     }},
+    {"--log", "FILE", "for the cells' outputs, in the format of CD++",
+     [](Options& o, const Given& g) { o.cells.log = g.file(); }},
+    {"--frames", "T,T,...", "times at which to write PNG pictures",
+     [](Options& o, const Given& g) {
+         for (const std::string_view time : hitwarp::split(g.text, ",")) {
+             o.cells.frames.insert(
+                 Given{g.option, std::string(hitwarp::trim(time))}.milliseconds());
+         }
+     }},
+    {"--frame-interval", "T", "the same at every multiple of this time",
+     [](Options& o, const Given& g) {
+         o.cells.frame_interval = g.milliseconds();
+         if (o.cells.frame_interval < 1) g.reject("at least a millisecond");
+     }},
+    {"--frame-folder", "FOLDER", "for the pictures (.)",
+     [](Options& o, const Given& g) { o.cells.frame_folder = g.file(); }},
+    {"--palette", "FILE", "their colours, as a .pal file",
+     [](Options& o, const Given& g) { o.cells.palette = g.file(); }},
+    {"--blocks", "N", "DEVS blocks for each space (as suits the LSMs)",
+     [](Options& o, const Given& g) { o.cells.blocks = g.count(100'000); }},
+    {"--vectors", "on|off", "whether rules run on the vector unit (on)",
+     [](Options& o, const Given& g) { o.cells.is_scalar = g.choice<int>({"on", "off"}) == 1; }},
+};
+
 void take(const RunOption& option, const std::string& text, bool compares, Options& options) {
     const std::string_view name = option.name;
     if (!compares ||
@@ -196,14 +254,20 @@ void take(const RunOption& option, const std::string& text, bool compares, Optio
 }
 
 void add_run_options(CLI::App& app, Options& options, bool compares = false) {
-    for (const RunOption& option : run_options) {
-        const auto apply = [&, compares](const CLI::results_t& texts) {
+    const auto add = [&](const RunOption& option, bool is_for_cells) {
+        const auto apply = [&, compares, is_for_cells](const CLI::results_t& texts) {
             for (const std::string& text : texts) take(option, text, compares, options);
+            if (is_for_cells) options.cells.first_given = option.name;
             return true;
         };
-        app.add_option(option.name, apply, option.help)
+        return app.add_option(option.name, apply, option.help)
             ->type_name(option.value)
             ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    };
+    for (const RunOption& option : run_options) add(option, false);
+    // A program of the user's own has no .ma file.
+    for (const RunOption& option : cell_options) {
+        if (app.get_parent()) add(option, true)->group("Options for a .ma model");
     }
     app.add_flag("--verify-rollback", options.plan.verify_rollback,
                  "run every event twice, on one LSM, to find state outside the simulation");

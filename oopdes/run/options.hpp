@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,8 +15,27 @@ namespace oopdes::detail {
 
 enum class Format : std::uint8_t { table, json, csv };
 
+// For a .ma model alone. Times are in milliseconds.
+struct CellOptions {
+    std::string events;
+    double quantum = 0;
+    double quantum_growth = 0;
+    double tolerance = 1e-8;
+    std::string log;
+    std::set<Time> frames;
+    Time frame_interval = 0;
+    std::string frame_folder = ".";
+    std::string palette;
+    std::uint32_t blocks = 0;
+    bool is_scalar = false;
+    std::string first_given;  // an option's name
+
+    bool has_frames() const { return !frames.empty() || frame_interval > 0; }
+};
+
 struct Options {
     Settings settings;
+    CellOptions cells;
     Plan plan;  // as far as it is given; see `complete_plan`
     ClusterOptions cluster;
     Format format = Format::table;

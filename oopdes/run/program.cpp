@@ -134,7 +134,7 @@ public:
 
 private:
     Outcome run_world(World& world, const Limits& limits) override {
-        console_.begin_run(limits.until);
+        console_.begin_run(limits);
         Outcome outcome = node().run(world, limits, console_);
         console_.flush();
         note_protocol(outcome, limits);
@@ -193,6 +193,7 @@ public:
         cluster_->leave(problem ? &*problem : nullptr);
     }
 
+    bool prints() const override { return false; }
     void write_line(std::string_view) override {}
     void warn(const std::string&, hitwarp::Place) override {}
 
@@ -207,6 +208,8 @@ private:
 
 int run_with(const Options& options, Body body, const hitwarp::Sources& sources) {
     const auto run = [&] {
+        if (!options.cells.first_given.empty())
+            hitwarp::usage_error(options.cells.first_given + " is only for a .ma model");
         catch_crashes();
         limit_pulses_outside_events(options.plan.instant_limit);
         if (!Membership::is_first()) {

@@ -66,11 +66,25 @@ struct Measure {
     }
 };
 
+// The values of a cell space.
+struct Grid {
+    struct Layer {
+        std::string port;            // empty for the unnamed one, which is first
+        std::vector<double> values;  // with the last coordinate fastest; NaN if undefined
+    };
+
+    std::string name;
+    std::vector<std::int64_t> shape;
+    std::size_t width = 1;  // numbers for each cell
+    std::vector<Layer> layers;
+};
+
 struct Result {
     std::vector<Named> parameters;
     Time model_time = 0;
     std::vector<Measure> measures;
     std::vector<Named> values;
+    std::vector<Grid> spaces;
 };
 
 }  // namespace oopdes

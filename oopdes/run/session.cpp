@@ -83,7 +83,7 @@ void Session::list_constant(std::string_view name, const Value& value) {
 }
 
 std::string Session::read_file(const std::string& path) {
-    return hitwarp::read_file(path, std::size_t{900} << 20);
+    return hitwarp::read_file(path, hitwarp::largest_data_file);
 }
 
 Outcome Session::simulate(World& world, Limits limits) {

@@ -83,6 +83,9 @@ public:
     // A file as the first process sees it, so that other hosts need not have it. For set-up only.
     virtual std::string read_file(const std::string& path);
 
+    // False in all processes but the first, whose results alone count.
+    virtual bool prints() const { return true; }
+
     // Output from outside a run, and warnings.
     virtual void write_line(std::string_view line) = 0;
     virtual void warn(const std::string& message, hitwarp::Place place) = 0;

@@ -1,6 +1,7 @@
 // The one results writer: table, JSON and CSV.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,11 @@ struct Execution {
 std::string as_table(const std::vector<Result>& results, const Execution& execution);
 std::string as_json(const std::vector<Result>& results, const Execution& execution);
 std::string as_csv(const std::vector<Result>& results);
+
+std::string as_table(const Grid& grid);
+
+// One number, or a tuple without the undefined elements at its end.
+std::span<const double> value_in(const Grid& grid, const Grid::Layer& layer, std::size_t cell);
 
 // For other commands: rows of cells as aligned columns, and one row of CSV.
 std::string as_columns(const std::vector<std::vector<std::string>>& rows);

@@ -44,16 +44,43 @@ public:
             put(row, "stream", text_cell(name));
             put(row, "value", cell(value));
         }
+        for (const Grid& grid : result.spaces) {
+            Row& row = spaces_.emplace_back(common, &grid).first;
+            put(row, "object", text_cell(grid.name));
+            put(row, "value", "");
+            for (std::size_t i = 0; i < grid.shape.size(); ++i)
+                put(row, "x" + std::to_string(i), "");
+        }
         if (result.measures.empty() && result.values.empty()) rows_.push_back(common);
     }
 
     std::string text() {
         std::string text = line([](const std::string& column) { return text_cell(column); });
         for (Row& row : rows_) text += line([&](const std::string& column) { return row[column]; });
+        for (auto& [row, grid] : spaces_) {
+            for (const Grid::Layer& layer : grid->layers) append_cells(row, *grid, layer, text);
+        }
         return text;
     }
 
 private:
+    void append_cells(Row& row, const Grid& grid, const Grid::Layer& layer,
+                      std::string& text) const {
+        row["stream"] = layer.port.empty() ? "out" : text_cell("out_" + layer.port);
+        for (std::size_t cell = 0; cell < layer.values.size() / grid.width; ++cell) {
+            auto rest = static_cast<std::int64_t>(cell);
+            for (std::size_t i = grid.shape.size(); i-- > 0; rest /= grid.shape[i]) {
+                row["x" + std::to_string(i)] = std::to_string(rest % grid.shape[i]);
+            }
+            std::vector<std::string> elements;
+            for (const double element : value_in(grid, layer, cell))
+                elements.push_back(number_cell(element));
+            row["value"] = elements.size() == 1 ? elements[0]
+                                                : fmt::format("\"[{}]\"", fmt::join(elements, ","));
+            text += line([&](const std::string& column) { return row[column]; });
+        }
+    }
+
     void add(const Row& common, const Measure& measure) {
         Row& row = rows_.emplace_back(common);
         put(row, "object", text_cell(measure.object));
@@ -81,6 +108,7 @@ private:
     std::vector<std::string> columns_{"result", "model_time", "object", "stream",
                                       "due_to", "mean",       "level",  "half_width"};
     std::vector<Row> rows_;
+    std::vector<std::pair<Row, const Grid*>> spaces_;  // each stands for a row for each cell
     std::size_t results_ = 0;
 };
 

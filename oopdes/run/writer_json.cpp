@@ -1,3 +1,6 @@
+#include <fmt/format.h>
+
+#include <charconv>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -58,12 +61,46 @@ Json json_of(const Measure& measure) {
     return json;
 }
 
+// A million cells would take far more memory as a tree than in the run. So their text is made
+// apart, and the tree only has this mark for it, which no text can be mistaken for.
+const Json cells_mark = Json::binary({});
+
+Json json_of(const Grid& grid) {
+    Json json = {{"shape", grid.shape}, {"cells", cells_mark}};
+    for (const Grid::Layer& layer : std::span(grid.layers).subspan(1))
+        json["ports"][layer.port] = cells_mark;
+    return json;
+}
+
+void append_number(double value, std::string& text) {
+    std::array<char, 32> digits{};
+    const bool whole = value == std::floor(value) && std::abs(value) < 0x1p53;
+    char* end =
+        whole ? std::to_chars(digits.begin(), digits.end(), static_cast<std::int64_t>(value)).ptr
+              : std::to_chars(digits.begin(), digits.end(), value).ptr;
+    text += std::isfinite(value) ? std::string_view(digits.begin(), end) : "null";
+}
+
+void append_cells(const Grid& grid, const Grid::Layer& layer, std::string& text) {
+    for (std::size_t cell = 0; cell < layer.values.size() / grid.width; ++cell) {
+        const std::span<const double> value = value_in(grid, layer, cell);
+        text += cell == 0 ? '[' : ',';
+        for (std::size_t i = 0; i < value.size(); ++i) {
+            if (value.size() > 1) text += i == 0 ? '[' : ',';
+            append_number(value[i], text);
+        }
+        if (value.size() > 1) text += ']';
+    }
+    text += ']';
+}
+
 Json json_of(const Result& result) {
     Json json = {{"parameters", json_of(result.parameters)},
                  {"model_time", number(result.model_time)},
                  {"measures", Json::array()},
                  {"values", json_of(result.values)}};
     for (const Measure& measure : result.measures) json["measures"].push_back(json_of(measure));
+    for (const Grid& grid : result.spaces) json["spaces"][grid.name] = json_of(grid);
     return json;
 }
 
@@ -98,7 +135,20 @@ std::string dump(const Json& json, int indent) {
 std::string as_json(const std::vector<Result>& results, const Execution& execution) {
     Json json = {{"format", 1}, {"results", Json::array()}, {"run", json_of(execution)}};
     for (const Result& result : results) json["results"].push_back(json_of(result));
-    return dump(json, 2) + "\n";
+    const std::string tree = dump(json, 2);
+    std::string text;
+    std::size_t done = 0;
+    for (const Result& result : results) {
+        for (const Grid& grid : result.spaces) {
+            for (const Grid::Layer& layer : grid.layers) {
+                const std::size_t mark = tree.find("\"bytes\": [],\n", done);
+                text.append(tree, done, tree.rfind('{', mark) - done);
+                append_cells(grid, layer, text);
+                done = tree.find('}', mark) + 1;
+            }
+        }
+    }
+    return std::move(text.append(tree, done).append("\n"));
 }
 
 std::string as_text(const Value& value) {

@@ -42,6 +42,7 @@ std::string table_of(const Result& result) {
         text += fmt::format(", {} = {}", name, as_text(value));
     text += "\n";
     if (!result.measures.empty()) text += table_of(result.measures);
+    for (const Grid& grid : result.spaces) text += as_table(grid);
     std::vector<Row> rows;
     rows.reserve(result.values.size());
     for (const auto& [name, value] : result.values) rows.push_back({name, as_text(value)});
