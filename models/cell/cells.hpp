@@ -17,10 +17,12 @@ public:
     Cells(const Blueprint& blueprint, std::size_t strip);
 
     template <class T>
+    T* make_room(std::size_t count) {
+        return reinterpret_cast<T*>(memory_.cut((count * sizeof(T) + 63) / 64 * 64));
+    }
+    template <class T>
     T* make_array(std::size_t count, T value) {
-        auto* array = reinterpret_cast<T*>(memory_.cut((count * sizeof(T) + 63) / 64 * 64));
-        std::uninitialized_fill_n(array, count, value);
-        return array;
+        return std::uninitialized_fill_n(make_room<T>(count), count, value) - count;
     }
     double* make_plane(double value) { return make_array(words * lanes, value); }
 

@@ -7,13 +7,14 @@
 #include <vector>
 
 #include "lib/function_ref.hpp"
+#include "models/cell/timers.hpp"
 #include "models/cell/timetable.hpp"
 #include "oopdes/kernel/records.hpp"
 
 namespace cell::detail {
 
 // Takes a cell's index, a port and a value.
-using Output = hitwarp::FunctionRef<void(std::size_t, std::size_t, std::span<const double>)>;
+using Visitor = hitwarp::FunctionRef<void(std::size_t, std::size_t, std::span<const double>)>;
 
 class Delays {
 public:
@@ -25,14 +26,14 @@ public:
     void accept(const Frame& frame, double now);
 
     // Lists what is due next at the indices from `first` up to `end`, in order.
-    void for_each_due(std::size_t first, std::size_t end, Output visit) const;
+    void for_each_due(std::size_t first, std::size_t end, Visitor visit) const;
 
     // Makes it visible, and calls `shown(word, mask)`.
     template <class Shown>
     void take_due(const Shown& shown) {
         timetable_.take_due([&](std::size_t word) {
             Mask all = 0;
-            for (Timer& timer : timers_) all |= take_due(timer, word);
+            for (Slots& slots : slots_) all |= take_due(slots, word);
             shown(word, all);
             return earliest_in(word);
         });
@@ -46,25 +47,23 @@ private:
     };
     using List = oopdes::Ref<Entry>;
 
-    struct Timer {
+    struct Slots {
         std::size_t first_plane;
         std::size_t end_plane;
-        double* times;
-        Mask* running;
-        Mask* queued;  // the cells with a list
+        Timers timers;
+        Mask* queued = nullptr;  // the cells with a list
         List* lists = nullptr;
     };
 
-    void accept_word(const Frame& frame, double now);
-    void accept_cell(const Frame& frame, std::size_t lane, double now);
-    bool is_change(const Frame& frame, std::size_t lane, std::size_t port);
-    void start(Timer& timer, std::size_t index, double time);
-    void start(Timer& timer, const Frame& frame, Mask mask, double now);
-    void enqueue(Timer& timer, const Frame& frame, std::size_t lane, double time);
-    void insert(Timer& timer, std::size_t index, List entry, bool is_first);
-    void move_up(Timer& timer, std::size_t index);
-    Mask due_in(const Timer& timer, std::size_t word) const;
-    Mask take_due(Timer& timer, std::size_t word);
+    Mask changes(const Frame& frame, std::size_t port);
+    bool crosses_quantum(const Frame& frame, std::size_t lane, std::size_t port);
+    void accept_word(const Frame& frame, std::size_t port, Mask mask, double now);
+    void accept_cell(const Frame& frame, std::size_t port, std::size_t lane, double now);
+    void start(Slots& slots, std::size_t index, double time);
+    void enqueue(Slots& slots, const Frame& frame, std::size_t lane, double time);
+    void insert(Slots& slots, std::size_t index, List entry, bool is_first);
+    void move_up(Slots& slots, std::size_t index);
+    Mask take_due(Slots& slots, std::size_t word);
     double earliest_in(std::size_t word) const;
 
     const Description& description_;
@@ -73,7 +72,7 @@ private:
     Cells& cells_;
     const Journal& journal_;
     Timetable timetable_;
-    std::vector<Timer> timers_;
+    std::vector<Slots> slots_;
     std::vector<double*> pending_;
     double* const* compared_;   // with a result
     double* quanta_ = nullptr;  // where they change

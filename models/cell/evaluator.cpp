@@ -17,7 +17,7 @@ void Notice::add(const Notice& other) {
 struct Evaluator::Machine {
     std::vector<const double*> numbers;
     std::vector<Truth> truths;
-    std::vector<Mask> written;
+    std::vector<Output> outputs;
     alignas(64) std::array<std::int64_t, lanes> collected{};
     std::size_t count = 0;
     bool is_listed = false;
@@ -43,7 +43,9 @@ Evaluator::Machine& Evaluator::machine_for(std::size_t number) {
     machine.numbers.resize(program.registers);
     machine.truths.resize(program.registers);
     machine.truths[Program::truth].yes = ~Mask{0};
-    machine.written.resize(blueprint_.planes.delay_output() + 1);
+    machine.outputs.resize(blueprint_.planes.delay_output() + 1);
+    for (Output& output : machine.outputs)
+        output.values = output.room = cells_.make_array(Frame::stride, 0.0);
     // The spare lanes of a vector are computed too, and need some cell to read from.
     machine.collected.fill(cells_.first_row * blueprint_.layout.outer().stride + cells_.shift);
     Frame& frame = machine.frame = {&program,
@@ -53,8 +55,7 @@ Evaluator::Machine& Evaluator::machine_for(std::size_t number) {
                                     cells_.make_array(program.registers * Frame::stride, 0.0),
                                     machine.numbers.data(),
                                     machine.truths.data(),
-                                    cells_.make_array(machine.written.size() * Frame::stride, 0.0),
-                                    machine.written.data()};
+                                    machine.outputs.data()};
     for (std::uint32_t i = 0; i < program.registers; ++i) machine.numbers[i] = frame.own(i);
     for (const auto& [i, value] : program.constants) std::fill_n(frame.own(i), lanes, value);
     return machine;
@@ -136,19 +137,21 @@ void Evaluator::run_cells(Frame& frame, Mask mask) {
     for_each_lane(frame.open, [&](std::size_t lane) { lack_rule(frame, lane); });
     delays_.accept(frame, now_);
     if (blueprint_.planes.variables > 0) store_variables(frame);
-    std::fill_n(frame.written, blueprint_.planes.delay_output() + 1, 0);
+    for (std::size_t i = 0; i <= blueprint_.planes.delay_output(); ++i)
+        frame.outputs[i].written = 0;
 }
 
 void Evaluator::store_variables(const Frame& frame) {
     for (std::size_t plane = blueprint_.planes.of_ports(); plane < blueprint_.planes.count();
          ++plane) {
         if (!frame.scattered) {
-            journal_.copy(cells_.planes[plane] + frame.first, frame.output(plane),
-                          frame.written[plane]);
+            journal_.copy(cells_.planes[plane] + frame.first, frame.outputs[plane].values,
+                          frame.outputs[plane].written);
             continue;
         }
-        for_each_lane(frame.written[plane], [&](std::size_t lane) {
-            journal_.put(cells_.planes[plane][frame.scattered[lane]], frame.output(plane)[lane]);
+        for_each_lane(frame.outputs[plane].written, [&](std::size_t lane) {
+            journal_.put(cells_.planes[plane][frame.scattered[lane]],
+                         frame.outputs[plane].values[lane]);
         });
     }
 }

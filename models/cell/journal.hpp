@@ -23,8 +23,8 @@ public:
     }
 
     template <class T>
-    void put(T& place, T value) const {
-        static_assert(sizeof(T) == 8);
+    void put(T& place, std::type_identity_t<T> value) const {
+        static_assert(sizeof(T) % 8 == 0);
         if (store_) store_->save(&place, sizeof place);
         place = value;
     }

@@ -37,15 +37,28 @@ HWY_INLINE Flags flags_of(Mask mask) {
     return hn::LoadMaskBits(tag, bytes);
 }
 
-template <class Compute>
-HWY_INLINE void store_each(double* to, std::size_t count, Compute compute) {
-    for (std::size_t i = 0; i < count; i += hn::Lanes(tag)) hn::StoreU(compute(i), tag, to + i);
+// A count that is known to the compiler, which then unrolls the loops.
+using Word = std::integral_constant<std::size_t, lanes>;
+
+template <class Count, class Step>
+HWY_INLINE void for_each_vector(Count count, Step step) {
+    if constexpr (std::is_same_v<Count, Word>) {
+        HWY_UNROLL(8)
+        for (std::size_t i = 0; i < lanes; i += hn::Lanes(tag)) step(i);
+    } else {
+        for (std::size_t i = 0; i < count; i += hn::Lanes(tag)) step(i);
+    }
 }
 
-template <class Test>
-HWY_INLINE Mask test_each(std::size_t count, Test test) {
+template <class Count, class Compute>
+HWY_INLINE void store_each(double* to, Count count, Compute compute) {
+    for_each_vector(count, [&](std::size_t i) { hn::StoreU(compute(i), tag, to + i); });
+}
+
+template <class Count, class Test>
+HWY_INLINE Mask test_each(Count count, Test test) {
     Mask mask = 0;
-    for (std::size_t i = 0; i < count; i += hn::Lanes(tag)) mask |= bits_of(test(i)) << i;
+    for_each_vector(count, [&](std::size_t i) { mask |= bits_of(test(i)) << i; });
     return mask;
 }
 
@@ -71,41 +84,50 @@ HWY_INLINE Vector second_where(Flags flags, Vector a, Vector b) {
     return hn::IfThenElse(hn::Or(flags, hn::IsNaN(b)), b, a);
 }
 
-HWY_INLINE void blend(double* to, const double* from, Mask mask, std::size_t count) {
+template <class Count>
+HWY_INLINE void choose(double* to, Mask mask, const double* yes, const double* no, Count count) {
     store_each(to, count, [&](std::size_t i) {
-        return hn::IfThenElse(flags_of(mask >> i), load(from + i), load(to + i));
+        return hn::IfThenElse(flags_of(mask >> i), load(yes + i), load(no + i));
     });
 }
 
-HWY_INLINE void run_load(const Instruction& step, Frame& frame) {
+HWY_INLINE Vector gather(const double* plane, const std::int64_t* cells) {
+    return hn::GatherIndex(tag, plane, hn::LoadU(hn::RebindToSigned<Tag>(), cells));
+}
+
+template <class Count>
+HWY_INLINE void run_load(const Instruction& step, Frame& frame, Count count) {
     const double* plane = frame.planes[step.a] + step.distance;
-    if (!frame.scattered) {
-        frame.numbers[step.to] = plane + frame.first;
-        return;
-    }
-    const hn::RebindToSigned<Tag> index_tag;
     const std::int64_t* cells = frame.scattered;
-    frame.numbers[step.to] = frame.own(step.to);
-    store_each(frame.own(step.to), frame.count, [&](std::size_t i) {
-        return hn::GatherIndex(tag, plane, hn::LoadU(index_tag, cells + i));
-    });
+    frame.numbers[step.to] = cells ? frame.own(step.to) : plane + frame.first;
+    if (cells)
+        store_each(frame.own(step.to), count,
+                   [&](std::size_t i) { return gather(plane, cells + i); });
 }
 
-template <class Test>
-HWY_INLINE void run_count(const Instruction& step, const Frame& frame, Test test) {
+// Three neighbours at a time, so that the sums go to memory less often.
+template <class Count, class Test>
+HWY_INLINE void run_count(const Instruction& step, const Frame& frame, Count count, Test test) {
     const double* wanted = frame.numbers[step.a];
-    const std::uint32_t* list = frame.program->lists.data();
-    store_each(frame.own(step.to), frame.count, [&](std::size_t i) {
-        Vector count = all(0);
-        for (std::uint32_t k = step.b; k < step.c; ++k) {
-            const Flags counts = test(load(frame.numbers[list[k]] + i), load(wanted + i));
-            count = hn::Add(count, hn::IfThenElseZero(counts, all(1)));
-        }
-        return count;
-    });
+    double* sums = frame.own(step.to);
+    const auto add = [&](const auto*... neighbours) {
+        store_each(sums, count, [&](std::size_t i) {
+            Vector sum = load(sums + i);
+            ((sum = hn::IfThenElse(test(load(neighbours + i), load(wanted + i)),
+                                   hn::Add(sum, all(1)), sum)),
+             ...);
+            return sum;
+        });
+    };
+    const auto at = [&](std::uint32_t k) { return frame.numbers[frame.program->lists[k]]; };
+    store_each(sums, count, [](std::size_t) { return all(0); });
+    std::uint32_t k = step.b;
+    for (; k + 3 <= step.c; k += 3) add(at(k), at(k + 1), at(k + 2));
+    for (; k < step.c; ++k) add(at(k));
 }
 
-HWY_INLINE Truth less(const double* a, const double* b, std::size_t count) {
+template <class Count>
+HWY_INLINE Truth less(const double* a, const double* b, Count count) {
     return {test_each(count, [&](std::size_t i) { return hn::Lt(load(a + i), load(b + i)); }),
             test_each(count, [&](std::size_t i) {
                 return hn::Xor(hn::IsNaN(load(a + i)), hn::IsNaN(load(b + i)));
@@ -135,20 +157,23 @@ HWY_INLINE bool run_take(const Instruction& step, Frame& frame) {
     return taken != 0;
 }
 
-HWY_INLINE void run_put(const Instruction& step, const Frame& frame) {
+// An output is its register for as long as it has only one. That of a variable is always a copy,
+// since its register may be another variable's plane.
+template <class Count>
+HWY_INLINE void run_put(const Instruction& step, const Frame& frame, Count count) {
+    Output& output = frame.outputs[step.b];
     const double* from = frame.numbers[step.a];
-    if (frame.written[step.b] == 0) {
-        store_each(frame.output(step.b), frame.count,
-                   [&](std::size_t i) { return load(from + i); });
-    } else {
-        blend(frame.output(step.b), from, frame.live, frame.count);
+    if (output.written == 0) output.values = from;
+    if (output.values != from || step.c != 0) {
+        choose(output.room, frame.live, from, output.values, count);
+        output.values = output.room;
     }
-    frame.written[step.b] |= frame.live;
+    output.written |= frame.live;
 }
 
 // One switch, since the jump to each instruction is much of the cost where few cells are active.
-void run(Frame& frame) {  // NOLINT(readability-function-size)
-    const std::size_t count = frame.count;
+template <class Count>
+HWY_FLATTEN void run_for(Frame& frame, Count count) {  // NOLINT(readability-function-size)
     const Vector tolerance = all(frame.tolerance);
     const auto near = [&](Vector a, Vector b) { return is_near(a, b, tolerance); };
     const auto equal = [&](Vector a, Vector b) { return is_equal(a, b, tolerance); };
@@ -171,7 +196,7 @@ void run(Frame& frame) {  // NOLINT(readability-function-size)
             frame.truths[step->to] = run_logic(op, frame.truths[step->a], frame.truths[step->b]);
         };
         switch (step->op) {
-            case Op::load: run_load(*step, frame); break;
+            case Op::load: run_load(*step, frame, count); break;
             case Op::add: compute([](Vector a, Vector b) { return finite(hn::Add(a, b)); }); break;
             case Op::subtract:
                 compute([](Vector a, Vector b) { return finite(hn::Sub(a, b)); });
@@ -197,14 +222,11 @@ void run(Frame& frame) {  // NOLINT(readability-function-size)
                 break;
             case Op::ceil: compute([](Vector a, Vector) { return plus_zero(hn::Ceil(a)); }); break;
             case Op::select:
-                store_each(frame.own(step->to), count,
-                           [yes = frame.truths[step->a].yes, b = frame.numbers[step->b],
-                            c = frame.numbers[step->c]](std::size_t i) {
-                               return hn::IfThenElse(flags_of(yes >> i), load(b + i), load(c + i));
-                           });
+                choose(frame.own(step->to), frame.truths[step->a].yes, frame.numbers[step->b],
+                       frame.numbers[step->c], count);
                 break;
-            case Op::count: run_count(*step, frame, equal); break;
-            case Op::count_constant: run_count(*step, frame, near); break;
+            case Op::count: run_count(*step, frame, count, equal); break;
+            case Op::count_constant: run_count(*step, frame, count, near); break;
             case Op::equal: test(equal); break;
             case Op::equal_constant: test(near); break;
             case Op::is_undefined: test([](Vector a, Vector) { return hn::IsNaN(a); }); break;
@@ -219,7 +241,7 @@ void run(Frame& frame) {  // NOLINT(readability-function-size)
             case Op::equivalence:
             case Op::is_unknown: logic(step->op); break;
             case Op::take: step += run_take(*step, frame) ? 0 : step->b; break;
-            case Op::put: run_put(*step, frame); break;
+            case Op::put: run_put(*step, frame, count); break;
             case Op::end_rule:
                 frame.live = frame.open;
                 if (frame.open == 0) return;
@@ -230,6 +252,10 @@ void run(Frame& frame) {  // NOLINT(readability-function-size)
             default: frame.scalar->run(*step, frame);
         }
     }
+}
+
+void run(Frame& frame) {
+    frame.count == lanes ? run_for(frame, Word()) : run_for(frame, frame.count);
 }
 
 Mask matching(const double* times, std::size_t count, double time) {
@@ -243,23 +269,39 @@ double earliest(const double* times, std::size_t count) {
     return hn::GetLane(hn::MinOfLanes(tag, least));
 }
 
-Mask differing(const double* a, const double* b, double tolerance) {
-    return ~test_each(
-        lanes, [&](std::size_t i) { return is_equal(load(a + i), load(b + i), all(tolerance)); });
+HWY_FLATTEN double earliest_of(const double* times, Mask mask) {
+    Vector least = all(devs::forever);
+    for_each_vector(Word(), [&](std::size_t i) {
+        least = hn::Min(least, hn::IfThenElse(flags_of(mask >> i), load(times + i), least));
+    });
+    return hn::GetLane(hn::MinOfLanes(tag, least));
 }
 
-void copy(double* to, const double* from, Mask mask) {
-    blend(to, from, mask, lanes);
+HWY_FLATTEN Mask differing(const Frame& frame, const double* values, const double* plane) {
+    const Vector tolerance = all(frame.tolerance);
+    if (const std::int64_t* cells = frame.scattered) {
+        return ~test_each(frame.count, [&](std::size_t i) {
+            return is_equal(load(values + i), gather(plane, cells + i), tolerance);
+        });
+    }
+    plane += frame.first;
+    return ~test_each(Word(), [&](std::size_t i) {
+        return is_equal(load(values + i), load(plane + i), tolerance);
+    });
 }
 
-void fill(double* to, double value, Mask mask) {
-    store_each(to, lanes, [&](std::size_t i) {
+HWY_FLATTEN void copy(double* to, const double* from, Mask mask) {
+    choose(to, mask, from, to, Word());
+}
+
+HWY_FLATTEN void fill(double* to, double value, Mask mask) {
+    store_each(to, Word(), [&](std::size_t i) {
         return hn::IfThenElse(flags_of(mask >> i), all(value), load(to + i));
     });
 }
 
-void set_times(double* times, double now, const double* delays, Mask mask) {
-    store_each(times, lanes, [&](std::size_t i) {
+HWY_FLATTEN void set_times(double* times, double now, const double* delays, Mask mask) {
+    store_each(times, Word(), [&](std::size_t i) {
         const Vector due = finite(hn::Add(all(now), hn::Floor(load(delays + i))));
         return hn::IfThenElse(flags_of(mask >> i), due, load(times + i));
     });
@@ -272,6 +314,7 @@ const Kernels* own_kernels() {
                                  run,
                                  matching,
                                  earliest,
+                                 earliest_of,
                                  differing,
                                  copy,
                                  fill,

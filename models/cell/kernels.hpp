@@ -14,6 +14,13 @@ struct Truth {
     Mask unknown = 0;
 };
 
+// What the rules have given for one plane, or as the delay.
+struct Output {
+    Mask written = 0;
+    const double* values = nullptr;
+    double* room = nullptr;
+};
+
 // The cells of one evaluation, and the registers of a program.
 struct Frame {
     // A little more than a word, so that the registers' first lanes do not share a cache set.
@@ -30,7 +37,6 @@ struct Frame {
         return scattered ? scattered[lane] : first + static_cast<std::int64_t>(lane);
     }
     double* own(std::uint32_t number) const { return room + number * stride; }
-    double* output(std::size_t number) const { return outputs + number * stride; }
 
     const Program* program;
     Scalar* scalar;
@@ -39,8 +45,7 @@ struct Frame {
     double* room;
     const double** numbers;  // in `room`, or for a word's neighbours in a plane
     Truth* truths;
-    double* outputs;
-    Mask* written;  // by output
+    Output* outputs;
 
     std::int64_t first = 0;                   // a word's first cell,
     const std::int64_t* scattered = nullptr;  // or else one for each lane
@@ -58,7 +63,8 @@ struct Kernels {
     void (*run)(Frame& frame);
     Mask (*matching)(const double* times, std::size_t count, double time);
     double (*earliest)(const double* times, std::size_t count);
-    Mask (*differing)(const double* a, const double* b, double tolerance);
+    double (*earliest_of)(const double* times, Mask mask);
+    Mask (*differing)(const Frame& frame, const double* values, const double* plane);
     void (*copy)(double* to, const double* from, Mask mask);
     void (*fill)(double* to, double value, Mask mask);
     void (*set_times)(double* times, double now, const double* delays, Mask mask);

@@ -43,7 +43,7 @@ devs::Time Part::time_advance() const {
 }
 
 // At the start, every cell puts out its initial value.
-void Part::for_each_output(std::int64_t first_spot, std::int64_t end_spot, Output visit) const {
+void Part::for_each_output(std::int64_t first_spot, std::int64_t end_spot, Visitor visit) const {
     const Cells& cells = strip().cells();
     const auto first = static_cast<std::size_t>(first_spot + cells.shift);
     const auto end = static_cast<std::size_t>(end_spot + cells.shift);

@@ -59,7 +59,7 @@ private:
 
     Strip& strip() const;
     void make_round(bool is_imminent);
-    void for_each_output(std::int64_t first_spot, std::int64_t end_spot, Output visit) const;
+    void for_each_output(std::int64_t first_spot, std::int64_t end_spot, Visitor visit) const;
     void send_halos() const;
     void send_to_exits() const;
     void record_outputs() const;

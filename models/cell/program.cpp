@@ -105,10 +105,12 @@ private:
     }
 
     void put(const Value& value, std::size_t first, std::size_t width) {
+        const bool is_variable = first >= planes_.of_ports() && first < planes_.count();
         for (std::size_t i = 0; i < width; ++i) {
             append({.op = Op::put,
                     .a = element(value, i),
-                    .b = static_cast<std::uint32_t>(first + i)});
+                    .b = static_cast<std::uint32_t>(first + i),
+                    .c = is_variable ? 1U : 0U});
         }
     }
 

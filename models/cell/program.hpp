@@ -19,7 +19,7 @@ namespace cell::detail {
 //   count            how many equal a, of the registers `lists[b]` up to `lists[c]`
 //   take             the cells for which a is true run up to `end_rule`, which is b instructions
 //                    on. c is 1 if the condition has drawn a random number
-//   put              a into the output b
+//   put              a into the output b; c is 1 for a variable
 //   position         the coordinate a
 //   port_value, send c: an entry of `texts`, which is the port
 //   draw             c: tells apart the draws of one evaluation
