@@ -136,7 +136,7 @@ void Block::handle(const oopdes::Message& message) {
 
 void Block::post_at(Key key, oopdes::Kind kind, hitwarp::Bytes bytes) {
     auto* event = current_lsm->compose(*this, key.receiver, key.time, kind, bytes.size());
-    key.nth = event->key.nth;
+    key.nth = kind == output_kind ? timers_set_++ : event->key.nth;
     event->key = key;
     std::ranges::copy(bytes, event->payload());
     current_lsm->post_anywhere(event);
@@ -269,14 +269,15 @@ inline void Block::schedule(Number atomic, Seat& seat, bool is_due_already) {
     }
 }
 
-// A timer that has become too early finds nothing to do, and sets the next one.
+// A timer that has become too early finds nothing to do, and sets the next one. Its key does not
+// tell when it was set, so that blocks give their outputs in their own order, however they are cut.
 void Block::plan_next_step(std::uint32_t depth) {
     agenda_.add(desk->appointments);
     agenda_.tidy(structure_, plan(), desk->appointments);
     const Time time = agenda_.first_time();
     if (time > now() && time >= timer_at_) return;
     if (time > now()) timer_at_ = time;
-    post_at({time, now(), time > now() ? 0 : depth, id(), 0, id()}, output_kind);
+    post_at({time, time, time > now() ? 0 : depth, id(), 0, id()}, output_kind);
 }
 
 std::string Block::report(const oopdes::Ending& ending) {

@@ -65,6 +65,7 @@ private:
     oopdes::Ref<Note> imminent_;
     oopdes::Ref<Note> first_bundle_;
     oopdes::Ref<Note> last_bundle_;
+    std::uint32_t timers_set_ = 0;
     bool origin_is_now_ = true;
     bool transition_is_planned_ = false;
     bool stop_is_planned_ = false;

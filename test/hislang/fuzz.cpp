@@ -1,4 +1,4 @@
-// A libFuzzer target for the translator; the script `fuzz` builds and runs it.
+// A libFuzzer target for the translator; see test/fuzz.
 #include <cstdint>
 #include <cstdlib>
 #include <string_view>
