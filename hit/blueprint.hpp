@@ -41,6 +41,14 @@ struct Enclosure {
     hitwarp::Place place;
 };
 
+// What `refer` has bound a used service to; for an array, its first element. Only pictures ask.
+struct Binding {
+    const char* service = "";
+    const char* used = "";
+    Address provider;
+    bool is_array = false;
+};
+
 struct Blueprint {
     struct Service {
         Body* body;
@@ -55,6 +63,7 @@ struct Blueprint {
     std::vector<Service> services;
     std::vector<PartList> parts;
     std::vector<Enclosure> enclosures;
+    std::vector<Binding> bindings;
     std::vector<Stream> streams;
     const Probe* probe = nullptr;  // if it is measured
 };

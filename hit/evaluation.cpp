@@ -9,7 +9,9 @@
 
 #include "hit/as_devs.hpp"
 #include "hit/meter.hpp"
+#include "hit/picture.hpp"
 #include "lib/text.hpp"
+#include "oopdes/run/preview.hpp"
 
 namespace hit {
 
@@ -71,6 +73,12 @@ double checked(const char* what, double value) {
         fault(fmt::format("the {} {} is negative or not finite", what, hitwarp::real_text(value)));
     }
     return value;
+}
+
+[[noreturn]] void draw(const oopdes::detail::Preview& preview, oopdes::World& world,
+                       const oopdes::Limits& limits) {
+    const std::string dot = as_dot(picture_of(world, preview.lsm_of(world, limits)));
+    preview.finish(preview.wants_svg() ? as_svg(dot) : dot);
 }
 
 // Prints so many warnings of one sort, and counts the rest.
@@ -277,6 +285,8 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
 
 void Evaluation::run() {
     state_->complete_probes();
+    if (const auto* preview = dynamic_cast<oopdes::detail::Preview*>(&state_->session))
+        draw(*preview, world(), state_->limits);
     const hitwarp::Place place = hitwarp::current_place;
     const auto blocks = state_->session.as_devs()
                             ? detail::make_devs_blocks(world(), state_->session.plan())

@@ -2,3 +2,4 @@ sources += files('as_devs.cpp', 'component.cpp', 'control.cpp', 'distribution.cp
   'evaluation.cpp', 'gateway.cpp',
  
   'messages.cpp', 'meter.cpp', 'part.cpp', 'service.cpp', 'strands.cpp', 'work_clock.cpp')
+sources += files('picture.cpp', 'picture_dot.cpp')

@@ -9,6 +9,11 @@
 
 namespace hit {
 namespace detail {
+namespace {
+
+constinit thread_local Binding next_binding;
+
+}  // namespace
 
 Address add_service(Component& owner, std::string_view name, Body& body) {
     const hitwarp::OutsideArena outside;
@@ -17,6 +22,20 @@ Address add_service(Component& owner, std::string_view name, Body& body) {
         hitwarp::fault("a component has over {} services", most_services);
     services.push_back({&body, 0, std::string(name)});
     return {owner.id(), static_cast<std::uint32_t>(services.size() - 1)};
+}
+
+void name_binding(const char* service, const char* used) {
+    next_binding.service = service;
+    next_binding.used = used;
+}
+
+void note_binding(Address provider, bool is_array) {
+    Binding binding = std::exchange(next_binding, {});
+    if (!current_component || oopdes::detail::current_store) return;  // the run has begun
+    binding.provider = provider;
+    binding.is_array = is_array;
+    const hitwarp::OutsideArena outside;
+    Access::blueprint(*current_component).bindings.push_back(binding);
 }
 
 void reject_index(Integer index, Integer first, std::size_t size) {

@@ -15,6 +15,10 @@ namespace detail {
 
 Address add_service(Component& owner, std::string_view name, Body& body);
 
+// While `refer` runs, these add to the component's bindings. A name is for the next one.
+void name_binding(const char* service, const char* used);
+void note_binding(Address provider, bool is_array);
+
 [[noreturn]] void reject_index(Integer index, Integer first, std::size_t size);
 
 // The offset of `index` in an array that starts at `first`.
@@ -42,6 +46,9 @@ detail::OnEntry<F> on_entry(F function) {
 template <class Signature>
 class Use;
 
+template <class Signature>
+class Service;
+
 // A used service. Bind it by assigning a provided one, in `refer`.
 template <class R, class... Args>
 class Use<R(Args...)> {
@@ -51,15 +58,25 @@ public:
         return detail::Access::call<R>(address_, args...);
     }
 
+    Use& operator=(const Service<R(Args...)>& provided) {
+        detail::note_binding(address_ = provided.address_, false);
+        return *this;
+    }
+
+    // For pictures: `compute.named("visit", "compute") = cpu->request`. Give string literals.
+    Use& named(const char* service, const char* used) {
+        detail::name_binding(service, used);
+        return *this;
+    }
+
 protected:
     template <class C>
     friend class DevsBlock;
+    template <class Signature>
+    friend class UseArray;
 
     detail::Address address_;
 };
-
-template <class Signature>
-class Service;
 
 // Arguments and results are copied; see lib/codec.hpp for their possible types.
 template <class R, class... Args>
@@ -126,8 +143,14 @@ public:
         first_ = components.first_index();
         uses_ = user.world().constants<Use<Signature>>(components.size());
         for (std::size_t i = 0; i < uses_.size(); ++i) {
-            uses_[i] = provided(components[first_ + static_cast<Integer>(i)]);
+            uses_[i].address_ = provided(components[first_ + static_cast<Integer>(i)]).address_;
         }
+        detail::note_binding(uses_.empty() ? detail::Address() : uses_[0].address_, true);
+    }
+
+    UseArray& named(const char* service, const char* used) {
+        detail::name_binding(service, used);
+        return *this;
     }
 
     const Use<Signature>& operator[](Integer index) const {

@@ -4,4 +4,5 @@ executable('unit_tests',
   'oopdes/event_list_test.cpp', 'oopdes/kernel_test.cpp', 'oopdes/store_test.cpp', 'oopdes/station_test.cpp',
   'oopdes/protocol_test.cpp', 'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
   'hit/component_test.cpp', 'hit/rollback_test.cpp', 'hit/statistics_test.cpp',
+  'hit/picture_test.cpp',
   dependencies: [hitwarp_dep, jemalloc])

@@ -16,6 +16,7 @@
 #include "models/builtin/builtin.hpp"
 #include "oopdes/net/job.hpp"
 #include "oopdes/run/options.hpp"
+#include "oopdes/run/preview.hpp"
 #include "oopdes/run/writer.hpp"
 #include "tools/compare.hpp"
 #include "tools/compiler.hpp"
@@ -32,6 +33,13 @@ const std::vector<oopdes::detail::Command> commands = {
     {"check", "Report the errors in a .hit file", "FILE"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
+    {"graph",
+     "Draw a model's components, services and bindings",
+     "FILE",
+     "OUT.svg",
+     true,
+     false,
+     {"--set", "--seed", "--lsms", "--nodes", "--map"}},
     {"models", "List the built-in models and their parameters"},
     {"node", "Serve as a node; run starts this through ssh"},
 };
@@ -63,7 +71,7 @@ void require_runnable(hislang::Model& model, const Invocation& invocation) {
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
     for (const std::string& target :
          {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
-          invocation.options.plan.map_file}) {
+          invocation.options.plan.map_file, invocation.options.graph_file}) {
         for (const hitwarp::SourceFile& source : model.sources) {
             if (!hitwarp::same_file(target, source.name) ||
                 !std::filesystem::is_regular_file(target))
@@ -135,6 +143,18 @@ int run(const Invocation& invocation) {
     return work_on_file(invocation);
 }
 
+// Only the built model knows its arrays' sizes, so this is a run that ends with the building.
+int graph(Invocation invocation) {
+    oopdes::detail::Options& options = invocation.options;
+    options.graph_file = invocation.destination.empty() ? "-" : invocation.destination;
+    oopdes::detail::check_graph_file(options.graph_file);
+    options.settings.method = "simulative";
+    options.given.insert(options.given.end(),
+                         {"--method=simulative", "--graph=" + options.graph_file});
+    invocation.command = "run";
+    return run(invocation);
+}
+
 }  // namespace
 }  // namespace tools
 
@@ -146,6 +166,7 @@ int main(int argc, char** argv) {
         // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
+        if (invocation->command == "graph") return tools::graph(*invocation);
         return invocation->command == "run" || invocation->command == "compare"
                    ? tools::run(*invocation)
                    : tools::work_on_file(*invocation);

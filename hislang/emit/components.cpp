@@ -195,7 +195,9 @@ std::string Emitter::element_of(const Step& step) {
 
 void Emitter::binding(const Binding& binding) {
     const Step& provider = binding.provider;
-    const std::string& use = names_.of(binding.used);
+    const std::string use =
+        fmt::format("{}.named({}, {})", names_.of(binding.used), literal_of(binding.service.text),
+                    literal_of(binding.used->name.text));
     const std::string service = provider.part->type->standard_class.empty()
                                     ? names_.of(binding.target)
                                     : binding.provided.text;

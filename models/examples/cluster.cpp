@@ -26,7 +26,7 @@ public:
     hit::Service<void(Job)> execute{this, "execute", [this](const Job& job) { run_job(job); }};
 
 private:
-    void refer() override { transfer_ = storage_->request; }
+    void refer() override { transfer_.named("execute", "transfer") = storage_->request; }
 
     void run_job(const Job& job) {
         constexpr double log_megabytes = 5;

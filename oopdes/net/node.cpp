@@ -116,21 +116,6 @@ private:
     std::vector<Worker> workers_;
 };
 
-// A pilot run measures time, so only one process makes the choice.
-Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
-    const std::uint32_t lsms = plan.lsms_in_use();
-    std::vector<std::uint32_t> lsm_of;
-    if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
-        if (!cluster || cluster->rank() == 0) {
-            const double message_seconds = cluster ? 1e-6 : 0.3e-6;
-            lsm_of = partition(world, pilot_run(world, plan, limits), lsms, message_seconds);
-        }
-        if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
-    }
-    return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
-                                         : map_world(world, plan.map, lsms);
-}
-
 std::string fingerprint(const World& world, const Limits& limits) {
     std::string all = hitwarp::encode(world.seed(), limits.until);
     for (Id id = 0; id < world.size(); ++id) all += hitwarp::encode(world.path(id));
@@ -169,6 +154,21 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 }
 
 }  // namespace
+
+// A pilot run measures time, so only one process makes the choice.
+Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
+    const std::uint32_t lsms = plan.lsms_in_use();
+    std::vector<std::uint32_t> lsm_of;
+    if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
+        if (!cluster || cluster->rank() == 0) {
+            const double message_seconds = cluster ? 1e-6 : 0.3e-6;
+            lsm_of = partition(world, pilot_run(world, plan, limits), lsms, message_seconds);
+        }
+        if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
+    }
+    return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
+                                         : map_world(world, plan.map, lsms);
+}
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Plan plan = plan_;

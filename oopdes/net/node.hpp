@@ -1,11 +1,15 @@
 // The engine of one process: a thread for each of its LSMs, the calling thread being the first.
 #pragma once
 
+#include "oopdes/kernel/mapping.hpp"
 #include "oopdes/kernel/plan.hpp"
 
 namespace oopdes::detail {
 
 class Cluster;
+
+// The mapping that a run of this plan uses.
+Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits);
 
 class Node final : public Engine {
 public:

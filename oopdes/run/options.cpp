@@ -10,6 +10,7 @@
 #include "lib/text.hpp"
 #include "oopdes/kernel/mapping.hpp"
 #include "oopdes/protocol/catalogue.hpp"
+#include "oopdes/run/preview.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -174,6 +175,8 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { o.plan.instant_limit = g.count(4'000'000'000); }},
     {"--format", "NAME", "table, json or csv (table)",
      [](Options& o, const Given& g) { o.format = g.choice<Format>({"table", "json", "csv"}); }},
+    {"--graph", "FILE", "draw the model as .svg or .dot, and do not run it",
+     [](Options& o, const Given& g) { check_graph_file(o.graph_file = g.file()); }},
     {"--output", "FILE", "for the model's own lines",
      [](Options& o, const Given& g) { o.output_file = g.file(); }},
     {"--trace", "FILE", "for the committed events",
@@ -246,6 +249,12 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
         app.add_option("-o", invocation.destination)->type_name(command.destination);
     }
     if (command.runs) add_run_options(app, invocation.options, command.compares);
+    for (CLI::Option* option : app.get_options()) {
+        const std::string name = option->get_name();
+        if (!command.only.empty() && name.starts_with("--") && name != "--help" &&
+            std::ranges::count(command.only, name) == 0)
+            app.remove_option(option);
+    }
 }
 
 void choose_command(const CLI::App& program, const std::vector<Command>& commands,

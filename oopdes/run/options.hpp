@@ -21,6 +21,7 @@ struct Options {
     Format format = Format::table;
     std::string output_file;
     std::string trace_file;
+    std::string graph_file;
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
     std::vector<std::string> given;      // just these options, to pass them on
     std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option
@@ -30,10 +31,11 @@ struct Options {
 struct Command {
     std::string name;
     std::string description;
-    std::string operand{};      // its name in the help, such as FILE; empty if there is none
-    std::string destination{};  // likewise for the value of -o
-    bool runs = false;          // takes the options of `run`
-    bool compares = false;      // and lists for some of them
+    std::string operand{};            // its name in the help, such as FILE; empty if there is none
+    std::string destination{};        // likewise for the value of -o
+    bool runs = false;                // takes the options of `run`
+    bool compares = false;            // and lists for some of them
+    std::vector<std::string> only{};  // if it takes just these of them
 };
 
 struct Invocation {

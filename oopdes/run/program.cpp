@@ -16,6 +16,7 @@
 #include "oopdes/net/cluster.hpp"
 #include "oopdes/net/node.hpp"
 #include "oopdes/run/console.hpp"
+#include "oopdes/run/preview.hpp"
 #include "oopdes/run/writer.hpp"
 
 namespace oopdes {
@@ -209,6 +210,11 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
     const auto run = [&] {
         catch_crashes();
         limit_pulses_outside_events(options.plan.instant_limit);
+        if (!options.graph_file.empty()) {
+            hitwarp::catch_interrupts();
+            Preview(options).run(body);
+            return 0;
+        }
         if (!Membership::is_first()) {
             OtherProcess(options, sources).run(body);
             std::quick_exit(0);  // the rest of `main` is for the first process
