@@ -57,26 +57,30 @@ private:
     std::unique_ptr<State> state_;
 };
 
-// The `main` of a program with one evaluation; it takes the options of `hitwarp run`.
-// The model is named "m", and is given the session if its constructor takes one. If it has a member
-// `evaluate(Evaluation&)`, that says what to measure; otherwise everything is.
+// One evaluation of a model, under the name "m". Its constructor is given the session if it takes
+// one. If it has a member `evaluate(Evaluation&)`, that says what to measure; otherwise everything
+// is.
+template <class Model>
+void evaluate(oopdes::Session& session) {
+    Evaluation evaluation(session);
+    Model* model = nullptr;
+    if constexpr (std::is_constructible_v<Model, oopdes::Session&>) {
+        model = &evaluation.build<Model>("m", std::ref(session));
+    } else {
+        model = &evaluation.build<Model>("m");
+    }
+    if constexpr (requires { model->evaluate(evaluation); }) {
+        model->evaluate(evaluation);
+    } else {
+        evaluation.measure_everything();
+    }
+    evaluation.run();
+}
+
+// The `main` of a program with one such evaluation; it takes the options of `hitwarp run`.
 template <class Model>
 int run(int argc, char** argv) {
-    return oopdes::run(argc, argv, [](oopdes::Session& session) {
-        Evaluation evaluation(session);
-        Model* model = nullptr;
-        if constexpr (std::is_constructible_v<Model, oopdes::Session&>) {
-            model = &evaluation.build<Model>("m", std::ref(session));
-        } else {
-            model = &evaluation.build<Model>("m");
-        }
-        if constexpr (requires { model->evaluate(evaluation); }) {
-            model->evaluate(evaluation);
-        } else {
-            evaluation.measure_everything();
-        }
-        evaluation.run();
-    });
+    return oopdes::run(argc, argv, &evaluate<Model>);
 }
 
 }  // namespace hit

@@ -69,6 +69,7 @@ void Emitter::component_class(const ComponentType& type) {
     constructor(type);
     line(fmt::format("std::string type_name() const override {{ return {}; }}",
                      literal_of(type.name())));
+    line("[[no_unique_address]] hs::Needs<Constants> NeedsConstants;");
     for (const auto* list : {&type.signature.parameters, &type.variables}) {
         for (const Variable& variable : *list)
             line(fmt::format("{} {}{{}};", cpp_type(variable.declared.type), names_.of(&variable)));

@@ -33,16 +33,13 @@ void Emitter::between(std::string_view text) {
 // Everything is declared before any function is defined, so the model's order does not matter.
 std::string Emitter::translation() {
     line("// Translated from HI-SLANG by Hitwarp. hs::at and its like mark lines of the model.");
-    line("#include \"hislang/runtime/runtime.hpp\"\n\nnamespace model {\n");
+    line("#include \"hislang/runtime/runtime.hpp\"\n");
+    line("#ifdef HITWARP_NAMESPACE\n#define model HITWARP_NAMESPACE\n#endif\n");
+    line("namespace model {\n");
     line("using namespace std::string_literals;\n");
     names_.open_scope();
     for (const Record* each : file_.records_in_order) record(*each);
-    for (const Variable& constant : file_.constants) {
-        const std::string name = names_.claim(&constant, constant.name.text);
-        line(fmt::format("{} {};", cpp_type(constant.declared.type), name));
-        // Qualified, or any member of `hit::Component`, even a private one, would hide it.
-        names_.rename(&constant, "model::" + name);
-    }
+    constants_struct();
     for (const Routine& procedure : file_.procedures) {
         line(prototype(procedure,
                        names_.claim(&procedure.signature, procedure.signature.name.text)) +
@@ -61,6 +58,7 @@ std::string Emitter::translation() {
     if (file_.experiment) routine(file_.experiment->routine, "Experiment");
     line("}  // namespace model");
     if (file_.experiment) main();
+    line("#undef model");
     return std::move(text_);
 }
 
@@ -85,7 +83,7 @@ void Emitter::record(const Record& record) {
     close("};\n");
 }
 
-// The work is done outside the class, where no field hides a constant.
+// The work is done outside the class, where the constants are known.
 void Emitter::record_initializer(const Record& record) {
     const std::string name = class_name(record.name.text);
     open(fmt::format("{0} New{0}() ", name));
@@ -162,8 +160,20 @@ void Emitter::routine(const Routine& routine, const std::string& name) {
     names_.close_scope();
 }
 
+// They are no globals, since runs on several threads may each set them differently.
+void Emitter::constants_struct() {
+    open("struct Constants ");
+    for (const Variable& constant : file_.constants) {
+        const std::string name = names_.claim(&constant, constant.name.text);
+        line(fmt::format("{} {};", cpp_type(constant.declared.type), name));
+        names_.rename(&constant, "hs::constants<Constants>->" + name);
+    }
+    close("};\n");
+}
+
 void Emitter::constants() {
     open("void DefineConstants() ");
+    line("hs::make_constants<Constants>();");
     for (const Variable& constant : file_.constants) {
         const TypeExpr& declared = constant.declared;
         mark(constant.name.place);

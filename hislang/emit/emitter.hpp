@@ -45,6 +45,7 @@ private:
     void routine(const Routine& routine, const std::string& name);
     static bool needs_initializer(const Variable& variable);
     void fit_parameters(const Signature& signature);
+    void constants_struct();
     void constants();
     void main();
 

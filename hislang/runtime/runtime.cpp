@@ -11,9 +11,19 @@
 namespace hs {
 namespace {
 
-// Only the thread that runs the experiment uses these.
-oopdes::Session* the_session = nullptr;
-std::optional<hitwarp::Random> experiment_stream;
+struct Experiment {
+    oopdes::Session& session;
+    hitwarp::Random stream;
+};
+
+// Only the thread that runs the experiment uses it.
+constinit thread_local Experiment* current_experiment = nullptr;
+
+Experiment& experiment() {
+    if (!current_experiment)
+        hitwarp::usage_error("call hs::define_constants before using a translation");
+    return *current_experiment;
+}
 
 }  // namespace
 
@@ -44,7 +54,7 @@ void missing_result(const char* name) {
 }
 
 oopdes::Session& session() {
-    return *the_session;
+    return experiment().session;
 }
 
 Real now() {
@@ -53,7 +63,7 @@ Real now() {
 
 hitwarp::Random& random() {
     return hit::detail::current_component ? hit::detail::current_component->random()
-                                          : *experiment_stream;
+                                          : experiment().stream;
 }
 
 Integer discrete(hitwarp::Random& random, const Array<Real>& weights) {
@@ -121,8 +131,10 @@ void require_simulation(const char* method) {
 }
 
 void define_constants(oopdes::Session& session, void (*define)()) {
-    the_session = &session;
-    experiment_stream.emplace(session.seed(), "");
+    const hitwarp::OutsideArena outside;
+    hitwarp::Inherited::set(
+        [](void* value) { current_experiment = static_cast<Experiment*>(value); },
+        std::make_shared<Experiment>(Experiment{session, {session.seed(), ""}}));
     define();
 }
 

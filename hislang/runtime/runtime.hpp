@@ -8,6 +8,7 @@
 
 #include "hislang/runtime/array.hpp"
 #include "hislang/runtime/numbers.hpp"
+#include "lib/inherited.hpp"
 #include "models/standard/standard.hpp"
 
 namespace hs {
@@ -76,6 +77,27 @@ struct Initializer {
 };
 
 [[noreturn, gnu::cold]] void missing_result(const char* name);
+
+// A translation's constants, as the run that this thread works for has set them.
+template <class Constants>
+inline constinit thread_local Constants* constants = nullptr;
+
+template <class Constants>
+void make_constants() {
+    hitwarp::Inherited::set(
+        [](void* value) { constants<Constants> = static_cast<Constants*>(value); },
+        std::make_shared<Constants>());
+}
+
+// The first member of each component, for C++ programs that build one too early.
+template <class Constants>
+struct Needs {
+    Needs() {
+        if (!constants<Constants>)
+            hitwarp::usage_error(
+                "call hs::define_constants before building a translated component");
+    }
+};
 
 oopdes::Session& session();
 Real now();

@@ -3,6 +3,7 @@
 
 #include "oopdes/kernel/crash.hpp"
 
+#include <array>
 #include <atomic>
 #include <csetjmp>
 #include <csignal>
@@ -16,6 +17,7 @@ namespace oopdes::detail {
 namespace {
 
 std::atomic<bool> catching = false;
+std::array<struct sigaction, NSIG> earlier_actions;
 constinit thread_local sigjmp_buf* landing = nullptr;
 constinit thread_local const char* crash = nullptr;
 
@@ -35,10 +37,24 @@ private:
     stack_t previous_{};
 };
 
-void on_crash(int signal, siginfo_t* info, void*) {
-    if (!landing || !hitwarp::current_arena || info->si_code <= 0) {
+void pass_on(int signal, siginfo_t* info, void* context) {
+    const struct sigaction& earlier = earlier_actions[signal];
+    if (earlier.sa_handler == SIG_DFL || earlier.sa_handler == SIG_IGN) {
         std::signal(signal, SIG_DFL);
         std::raise(signal);
+        return;
+    }
+    if ((earlier.sa_flags & SA_RESETHAND) != 0) std::signal(signal, SIG_DFL);
+    if ((earlier.sa_flags & SA_SIGINFO) != 0) {
+        earlier.sa_sigaction(signal, info, context);
+    } else {
+        earlier.sa_handler(signal);
+    }
+}
+
+void on_crash(int signal, siginfo_t* info, void* context) {
+    if (!landing || !hitwarp::current_arena || info->si_code <= 0) {
+        pass_on(signal, info, context);
         return;
     }
     if (signal == SIGFPE) {
@@ -65,11 +81,12 @@ struct Landing {
 
 void catch_crashes() {
     if (hitwarp::sanitized) return;  // their own reports say more
+    if (catching.exchange(true)) return;
     struct sigaction action{};
     action.sa_sigaction = on_crash;
     action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
-    for (const int signal : {SIGSEGV, SIGBUS, SIGFPE}) sigaction(signal, &action, nullptr);
-    catching = true;
+    for (const int signal : {SIGSEGV, SIGBUS, SIGFPE})
+        sigaction(signal, &action, &earlier_actions[signal]);
 }
 
 const char* run_catching_crashes(hitwarp::FunctionRef<void()> body) {

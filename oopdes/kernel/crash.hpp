@@ -6,7 +6,7 @@
 
 namespace oopdes::detail {
 
-// Takes over SIGSEGV, SIGBUS and SIGFPE. A crash outside model code is as fatal as ever.
+// Takes over SIGSEGV, SIGBUS and SIGFPE. A crash outside model code goes where it went before.
 void catch_crashes();
 
 // Returns what kind of crash cut `body` short, or null.

@@ -4,7 +4,10 @@
 
 #include <algorithm>
 #include <array>
+#include <csignal>
+#include <cstdlib>
 #include <map>
+#include <mutex>
 #include <numeric>
 
 #include "oopdes/kernel/mapping.hpp"
@@ -55,6 +58,31 @@ Graph graph_of(const World& world, std::span<const Sample> samples) {
     return graph;
 }
 
+// METIS reseeds rand(), and restores the handlers of two signals without their flags and masks.
+// This keeps both as the program had them, and lets one thread in at a time.
+class MetisScope {
+public:
+    MetisScope() : lock_(mutex), host_random_(initstate(1, random_.data(), random_.size())) {
+        sigaction(SIGABRT, nullptr, &on_abort_);
+        sigaction(SIGTERM, nullptr, &on_terminate_);
+    }
+    MetisScope(const MetisScope&) = delete;
+    MetisScope& operator=(const MetisScope&) = delete;
+    ~MetisScope() {
+        sigaction(SIGABRT, &on_abort_, nullptr);
+        sigaction(SIGTERM, &on_terminate_, nullptr);
+        setstate(host_random_);
+    }
+
+private:
+    static inline std::mutex mutex;
+    const std::scoped_lock<std::mutex> lock_;
+    alignas(4) std::array<char, 128> random_{};
+    char* host_random_;
+    struct sigaction on_abort_{};
+    struct sigaction on_terminate_{};
+};
+
 // METIS prints complaints when a part could stay empty, so it is not asked then.
 Assignment divide(Graph& graph, std::uint32_t lsms, idx_t imbalance_per_mille) {
     auto vertices = static_cast<idx_t>(graph.weights.size());
@@ -70,6 +98,7 @@ Assignment divide(Graph& graph, std::uint32_t lsms, idx_t imbalance_per_mille) {
     idx_t cut = 0;
     std::vector<idx_t> part(graph.weights.size());
     if (parts > 1) {
+        const MetisScope scope;
         METIS_PartGraphRecursive(&vertices, &constraints, graph.first_edge.data(),
                                  graph.neighbours.data(), graph.weights.data(), nullptr,
                                  graph.edge_weights.data(), &parts, nullptr, nullptr,

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "lib/hash.hpp"
+#include "lib/inherited.hpp"
 #include "oopdes/net/relay.hpp"
 #include "oopdes/net/switchboard.hpp"
 #include "oopdes/protocol/pilot.hpp"
@@ -48,7 +49,10 @@ public:
             std::vector<std::jthread> threads;
             try {
                 for (std::size_t i = 1; i < workers_.size(); ++i)
-                    threads.emplace_back([this, i] { work(i); });
+                    threads.emplace_back([this, i] {
+                        inherited_.adopt();
+                        work(i);
+                    });
             } catch (const std::system_error& problem) {
                 board_.abort();
                 hitwarp::environment_error(std::string("cannot start an LSM: ") + problem.what());
@@ -110,6 +114,7 @@ private:
     const Limits& limits_;
     Observer* observer_ = nullptr;
     Observer deaf_;
+    const hitwarp::Inherited inherited_ = hitwarp::Inherited::from_this_thread();
     World& world_;
     const Mapping& mapping_;
     Switchboard board_;

@@ -17,8 +17,6 @@ namespace {
 
 using hitwarp::usage_error;
 
-constexpr std::int64_t most_lsms = 256;
-
 // The text given for an option. Its conversions throw errors that name both.
 struct Given {
     std::string_view option;
