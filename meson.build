@@ -2,7 +2,7 @@ project('hitwarp', 'cpp',
   version: '0.1.0',
   meson_version: '>= 1.0.0',
   default_options: ['cpp_std=c++20', 'optimization=2', 'debug=false', 'warning_level=2',
-                    'b_staticpic=false'])
+                    'b_staticpic=false', 'pkgconfig.relocatable=true'])
 
 cpp = meson.get_compiler('cpp')
 sanitizer = get_option('b_sanitize')
@@ -41,11 +41,16 @@ libraries = [
   dependency('threads'),
   cpp.find_library('metis', has_headers: 'metis.h'),
 ]
+
+# A user's program needs the libraries above, but not these.
+linked_libraries = libraries
 foreach header_only : ['CLI11', 'cppzmq', 'libxxhash', 'nlohmann_json']
   libraries += dependency(header_only).partial_dependency(compile_args: true, includes: true)
 endforeach
 # jemalloc replaces malloc for a whole process, so only executables link it.
 jemalloc = sanitizer == 'none' ? dependency('jemalloc') : declare_dependency()
+
+sanitizer_args = sanitizer == 'none' ? [] : ['-fsanitize=' + sanitizer]
 
 sources = []
 subdir('lib')
@@ -58,6 +63,7 @@ runtime = static_library('hitwarp', sources, include_directories: root, dependen
   install: true)  # which also makes it a whole archive instead of a list of files
 hitwarp_dep = declare_dependency(link_with: runtime, include_directories: root,
   compile_args: model_args, link_args: model_link_args, dependencies: libraries)
+meson.override_dependency('hitwarp', hitwarp_dep)
 
 # MPI is optional, and loaded only by a run that needs it.
 mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
@@ -66,11 +72,16 @@ if mpi.found()
     cpp_args: ['-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX'], include_directories: root,
     dependencies: mpi, install: true)
 endif
-meson.add_install_script('tools/install_headers', get_option('includedir'))
 
 translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
 translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
 subdir('tools')
+meson.override_find_program('hitwarp', hitwarp)
+if meson.is_subproject()
+  subdir_done()
+endif
+
+subdir('tools/packaging')
 subdir('models/examples')
 subdir('bench')
 # The demo does without the packages that only tests need.

@@ -20,6 +20,7 @@
 #include "oopdes/run/writer.hpp"
 #include "tools/compare.hpp"
 #include "tools/compiler.hpp"
+#include "tools/manual.hpp"
 
 namespace tools {
 namespace {
@@ -41,8 +42,18 @@ const std::vector<oopdes::detail::Command> commands = {
      false,
      {"--set", "--seed", "--lsms", "--nodes", "--map"}},
     {"models", "List the built-in models and their parameters"},
+    {"manual", "Write the manual page, in roff"},
+    {"completion", "Write the completion script for bash or zsh", "SHELL"},
     {"node", "Serve as a node; run starts this through ssh"},
 };
+
+int describe(const Invocation& invocation) {
+    const std::string text = invocation.command == "manual"
+                                 ? manual_page(commands)
+                                 : completion(commands, invocation.operand);
+    hitwarp::write_all(STDOUT_FILENO, text, "the " + invocation.command);
+    return 0;
+}
 
 int list_models() {
     for (const models::Builtin& model : models::builtins()) {
@@ -167,6 +178,8 @@ int main(int argc, char** argv) {
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
         if (invocation->command == "graph") return tools::graph(*invocation);
+        if (invocation->command == "manual" || invocation->command == "completion")
+            return tools::describe(*invocation);
         return invocation->command == "run" || invocation->command == "compare"
                    ? tools::run(*invocation)
                    : tools::work_on_file(*invocation);

@@ -25,6 +25,9 @@ configure_file(input: 'toolchain.hpp.in', output: 'toolchain.hpp', configuration
   'LINK_ARGUMENTS': '"' + '", "'.join(link_arguments) + '"',
 })
 
+manual_sources = files('completion.cpp', 'manual.cpp')
+
 hitwarp = executable('hitwarp', 'compare.cpp', 'compiler.cpp', 'main.cpp', builtin_sources,
   dependencies: [translator_dep, jemalloc],
-  build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)
+  build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true,
+  sources: manual_sources)

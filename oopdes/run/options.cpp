@@ -244,7 +244,8 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
     if (!command.operand.empty())
         app.add_option(command.operand, invocation.operand)->type_name("");
     if (!command.destination.empty()) {
-        app.add_option("-o", invocation.destination)->type_name(command.destination);
+        app.add_option("-o", invocation.destination, "the file to write")
+            ->type_name(command.destination);
     }
     if (command.runs) add_run_options(app, invocation.options, command.compares);
     for (CLI::Option* option : app.get_options()) {
@@ -292,6 +293,20 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
     if (!commands.empty()) choose_command(program, commands, invocation);
     check_together(invocation.options);
     return invocation;
+}
+
+std::vector<OptionHelp> options_of(const Command& command) {
+    CLI::App program;
+    Invocation unused;
+    add_command(program, command, unused);
+    std::vector<OptionHelp> all;
+    for (const CLI::Option* option : program.get_subcommand(command.name)->get_options()) {
+        if (!option->nonpositional()) continue;
+        const bool is_flag = option->get_items_expected_max() == 0;
+        all.push_back({option->get_name(), is_flag ? "" : option->get_type_name(),
+                       option->get_description(), option->get_group()});
+    }
+    return all;
 }
 
 void complete_plan(Plan& plan) {

@@ -52,6 +52,16 @@ struct Invocation {
 std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands = {});
 
+struct OptionHelp {
+    std::string name;
+    std::string value;  // such as FILE; empty for a flag
+    std::string help;
+    std::string group;
+};
+
+// What `--help` lists for a command.
+std::vector<OptionHelp> options_of(const Command& command);
+
 // Settles what depends on the number of nodes, once `plan.nodes` is known.
 void complete_plan(Plan& plan);
 

@@ -1,0 +1,32 @@
+# What an installation has besides the command and the library.
+
+public_headers = ['hit/hit.hpp', 'hit/devs.hpp', 'models/standard/standard.hpp',
+  'oopdes/oopdes.hpp', 'oopdes/embed.hpp', 'oopdes/devs/devs.hpp', 'oopdes/protocol/filter.hpp']
+meson.add_install_script('install_headers', get_option('includedir'), public_headers,
+  'hislang/runtime/runtime.hpp')
+
+import('pkgconfig').generate(name: 'hitwarp', description: 'Parallel discrete-event simulation',
+  subdirs: 'hitwarp', extra_cflags: model_args + sanitizer_args,
+  libraries: ['-L${libdir}', '-lhitwarp', model_link_args, sanitizer_args, linked_libraries],
+  variables: ['hitwarp=${prefix}' / get_option('bindir') / 'hitwarp'])
+
+cmake_folder = get_option('libdir') / 'cmake/hitwarp'
+install_data('hitwarpConfig.cmake', install_dir: cmake_folder)
+configure_file(input: 'hitwarpConfigVersion.cmake.in', output: 'hitwarpConfigVersion.cmake',
+  configuration: {'VERSION': meson.project_version()}, install_dir: cmake_folder)
+
+data = get_option('datadir')
+foreach name, made : {
+  'hitwarp.1': [['manual'], get_option('mandir') / 'man1'],
+  'hitwarp.bash': [['completion', 'bash'], data / 'bash-completion/completions'],
+  '_hitwarp': [['completion', 'zsh'], data / 'zsh/site-functions'],
+}
+  custom_target(output: name, command: [hitwarp, made[0]], capture: true, install: true,
+    install_dir: made[1])
+endforeach
+
+# The pages link to each other and to the examples, so they keep their places.
+install_data('../../README.md', install_dir: data / 'doc/hitwarp')
+install_subdir('../../docs', install_dir: data / 'doc/hitwarp/docs', strip_directory: true)
+install_subdir('../../models/examples', install_dir: data / 'doc/hitwarp/models/examples',
+  strip_directory: true, exclude_files: 'meson.build')
