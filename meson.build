@@ -40,6 +40,8 @@ libraries = [
   dependency('sleef'),
   dependency('threads'),
   cpp.find_library('metis', has_headers: 'metis.h'),
+  cpp.find_library('hwy', has_headers: 'hwy/highway.h'),
+  cpp.find_library('png', has_headers: 'png.h'),
 ]
 
 # A user's program needs the libraries above, but not these.
