@@ -6,3 +6,10 @@ executable('unit_tests',
   'hit/component_test.cpp', 'hit/rollback_test.cpp', 'hit/statistics_test.cpp',
   'hit/picture_test.cpp',
   dependencies: [hitwarp_dep, jemalloc])
+
+# A program of its own, since it has its own malloc.
+translation = generator(hitwarp, output: '@PLAINNAME@.hpp',
+  arguments: ['translate', '@INPUT@', '-o', '@OUTPUT@'])
+executable('host', 'support/main.cpp', 'embedding/host.cpp',
+  translation.process('embedding/clock.hit', '../models/examples/embedded/office.hit'),
+  dependencies: hitwarp_dep)

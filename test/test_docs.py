@@ -18,10 +18,11 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 NAMES = ["tutorial", "language", "statistics", "cpp", "command", "cluster", "devs", "protocols",
-         "architecture", "graph"]
+         "architecture", "graph", "embedding", "installation"]
 PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
 EXAMPLES = ROOT / "models" / "examples"
-QUOTED = [*EXAMPLES.glob("**/*.cpp"), EXAMPLES / "meson.build", EXAMPLES / "slurm_job.sh",
+QUOTED = [*EXAMPLES.glob("**/*.cpp"), *EXAMPLES.glob("**/meson.build"),
+          EXAMPLES / "embedded" / "CMakeLists.txt", EXAMPLES / "slurm_job.sh",
           ROOT / "oopdes" / "protocol" / "filters.cpp"]
 PARALLEL = [["--lsms", "2"], ["--nodes", "2", "--map", "scatter"], ["--verify-rollback"]]
 
@@ -131,7 +132,7 @@ def test_no_code_goes_unchecked(hitwarp, page):
     for language, text in blocks_of(page):
         if is_complete(language, text):
             assert re.match(r"% \w+\.hit\n|// \w+\.cpp\n", text), text
-        elif language in ["cpp", "meson"] or text.startswith("srun"):
+        elif language in ["cpp", "meson", "cmake"] or text.startswith("srun"):
             assert is_quotation(text), text
         elif language == "bash":
             for arguments in re.findall(r"hitwarp run (.*)", text):

@@ -5,9 +5,14 @@ public_headers = ['hit/hit.hpp', 'hit/devs.hpp', 'models/standard/standard.hpp',
 meson.add_install_script('install_headers', get_option('includedir'), public_headers,
   'hislang/runtime/runtime.hpp')
 
+# Meson would name Boost by its file, which CMake puts before the objects that need it.
+required = []
+foreach library : linked_libraries
+  required += library.name() == 'boost' ? '-lboost_context' : library
+endforeach
 import('pkgconfig').generate(name: 'hitwarp', description: 'Parallel discrete-event simulation',
   subdirs: 'hitwarp', extra_cflags: model_args + sanitizer_args,
-  libraries: ['-L${libdir}', '-lhitwarp', model_link_args, sanitizer_args, linked_libraries],
+  libraries: ['-L${libdir}', '-lhitwarp', model_link_args, sanitizer_args, required],
   variables: ['hitwarp=${prefix}' / get_option('bindir') / 'hitwarp'])
 
 cmake_folder = get_option('libdir') / 'cmake/hitwarp'

@@ -1,0 +1,82 @@
+"""Hitwarp as a library: within a host program, and for projects outside this one."""
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+EXAMPLE = "models/examples/embedded"
+
+
+def succeed(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def prefix(installed, tmp_path):
+    """Another copy, since pkg-config cannot pass quotes and dollars on."""
+    folder = shutil.copytree(installed, tmp_path / "prefix")
+    assert "${pcfiledir}" in next(folder.glob("**/hitwarp.pc")).read_text(), \
+        "run: meson configure build -Dpkgconfig.relocatable=true"
+    return folder
+
+
+def test_a_host_program_is_left_alone(hitwarp):
+    report = hitwarp.folder / "report.txt"
+    done = subprocess.run([hitwarp.build / "test/host", f"--out={report}"], timeout=300,
+                          capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", ""), report.read_text()
+    assert "Status: SUCCESS" in report.read_text()
+
+
+def check_staffing(hitwarp, program):
+    printed = succeed(program, "1")
+    # M/M/1, M/M/2 and M/M/3 with an arrival rate of 0.1875 and a service time of 4.
+    means = [float(mean) for mean in re.findall(r"desk: (\S+)", printed)]
+    assert means == pytest.approx([16, 4.6545, 4.0784], rel=0.05)
+    assert succeed(program, "2") == printed
+    assert succeed(hitwarp.build / "models/examples/staffing") == printed
+    assert "jemalloc" not in succeed("ldd", program)
+
+
+def test_a_meson_project_outside(hitwarp, prefix):
+    source = shutil.copytree(hitwarp.root / EXAMPLE, hitwarp.folder / "source")
+    environment = {**os.environ, "PATH": f"{prefix}/bin:{os.environ['PATH']}",
+                   "PKG_CONFIG_PATH": str(next(prefix.glob("**/pkgconfig")))}
+    succeed("meson", "setup", "out", cwd=source, env=environment)
+    succeed("ninja", "-C", "out", cwd=source)
+    check_staffing(hitwarp, source / "out/staffing")
+
+
+def test_a_cmake_project_outside(hitwarp, prefix):
+    source = shutil.copytree(hitwarp.root / EXAMPLE, hitwarp.folder / "source")
+    succeed("cmake", "-GNinja", "-B", "out", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=source)
+    succeed("cmake", "--build", "out", cwd=source)
+    check_staffing(hitwarp, source / "out/staffing")
+
+
+def test_it_configures_as_a_meson_subproject(hitwarp):
+    """To build it too would be to build the whole library again."""
+    source = shutil.copytree(hitwarp.root / EXAMPLE, hitwarp.folder / "source")
+    (source / "subprojects").mkdir()
+    (source / "subprojects/hitwarp").symlink_to(hitwarp.root)
+    succeed("meson", "setup", "out", "--force-fallback-for=hitwarp", cwd=source)
+    commands = succeed("ninja", "-C", "out", "-t", "commands", cwd=source).splitlines()
+    [link] = [command for command in commands if " -o staffing " in command]
+    assert "--wrap=__cxa_guard_acquire" in link and "libhitwarp.a" in link
+    assert "jemalloc" not in link
+    assert any("subprojects/hitwarp/tools/hitwarp translate" in command for command in commands)
+    assert not any("unit_tests" in command for command in commands)
+
+
+def test_the_documented_headers_are_installed_and_complete(hitwarp, installed):
+    page = (hitwarp.root / "docs/embedding.md").read_text()
+    headers = re.findall(r"^\| `(\S+\.hpp)`", page, re.M)
+    assert len(headers) == 7
+    succeed("g++", "-std=c++20", "-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-I",
+            installed / "include/hitwarp", "-x", "c++", "-",
+            input="".join(f"#include <{header}>\n" for header in headers))
+    assert not (installed / "include/hitwarp/oopdes/net").exists()
