@@ -147,6 +147,8 @@ int work_on_file(const Invocation& invocation) {
 
 int run(const Invocation& invocation) {
     const std::string& name = invocation.operand;
+    if (invocation.command == "compare" && !invocation.options.graph_file.empty())
+        hitwarp::usage_error("compare draws nothing; use hitwarp graph");
     std::vector<std::string> known;
     for (const models::Builtin& model : models::builtins()) {
         const auto body = [&](oopdes::Session& session) { model.run(session); };

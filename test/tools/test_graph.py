@@ -153,3 +153,8 @@ def test_bad_input(hitwarp, paper, options, status, message):
 def test_a_model_without_components_is_refused(hitwarp):
     done = hitwarp("graph", "phold")
     assert done.returncode == 2 and "only a model of HIT components" in done.stderr
+
+
+def test_compare_draws_nothing(hitwarp, paper):
+    done = hitwarp("compare", paper, "--graph", "out.dot")
+    assert done.returncode == 2 and "use hitwarp graph" in done.stderr

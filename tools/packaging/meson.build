@@ -8,7 +8,8 @@ meson.add_install_script('install_headers', get_option('includedir'), public_hea
 # Meson would name Boost by its file, which CMake puts before the objects that need it.
 required = []
 foreach library : linked_libraries
-  required += library.name() == 'boost' ? '-lboost_context' : library
+  is_boost = library.type_name() != 'library' and library.name() == 'boost'
+  required += is_boost ? '-lboost_context' : library
 endforeach
 import('pkgconfig').generate(name: 'hitwarp', description: 'Parallel discrete-event simulation',
   subdirs: 'hitwarp', extra_cflags: model_args + sanitizer_args,
