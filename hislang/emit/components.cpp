@@ -69,6 +69,7 @@ void Emitter::component_class(const ComponentType& type) {
     constructor(type);
     line(fmt::format("std::string type_name() const override {{ return {}; }}",
                      literal_of(type.name())));
+    line("[[no_unique_address]] hs::Needs<Constants> NeedsConstants;");
     for (const auto* list : {&type.signature.parameters, &type.variables}) {
         for (const Variable& variable : *list)
             line(fmt::format("{} {}{{}};", cpp_type(variable.declared.type), names_.of(&variable)));
@@ -195,7 +196,9 @@ std::string Emitter::element_of(const Step& step) {
 
 void Emitter::binding(const Binding& binding) {
     const Step& provider = binding.provider;
-    const std::string& use = names_.of(binding.used);
+    const std::string use =
+        fmt::format("{}.named({}, {})", names_.of(binding.used), literal_of(binding.service.text),
+                    literal_of(binding.used->name.text));
     const std::string service = provider.part->type->standard_class.empty()
                                     ? names_.of(binding.target)
                                     : binding.provided.text;

@@ -10,13 +10,12 @@
 #include "lib/text.hpp"
 #include "oopdes/kernel/mapping.hpp"
 #include "oopdes/protocol/catalogue.hpp"
+#include "oopdes/run/preview.hpp"
 
 namespace oopdes::detail {
 namespace {
 
 using hitwarp::usage_error;
-
-constexpr std::int64_t most_lsms = 256;
 
 // The text given for an option. Its conversions throw errors that name both.
 struct Given {
@@ -192,6 +191,8 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { o.plan.instant_limit = g.count(4'000'000'000); }},
     {"--format", "NAME", "table, json or csv (table)",
      [](Options& o, const Given& g) { o.format = g.choice<Format>({"table", "json", "csv"}); }},
+    {"--graph", "FILE", "draw the model as .svg or .dot, and do not run it",
+     [](Options& o, const Given& g) { check_graph_file(o.graph_file = g.file()); }},
     {"--output", "FILE", "for the model's own lines",
      [](Options& o, const Given& g) { o.output_file = g.file(); }},
     {"--trace", "FILE", "for the committed events",
@@ -307,9 +308,16 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
     if (!command.operand.empty())
         app.add_option(command.operand, invocation.operand)->type_name("");
     if (!command.destination.empty()) {
-        app.add_option("-o", invocation.destination)->type_name(command.destination);
+        app.add_option("-o", invocation.destination, "the file to write")
+            ->type_name(command.destination);
     }
     if (command.runs) add_run_options(app, invocation.options, command.compares);
+    for (CLI::Option* option : app.get_options()) {
+        const std::string name = option->get_name();
+        if (!command.only.empty() && name.starts_with("--") && name != "--help" &&
+            std::ranges::count(command.only, name) == 0)
+            app.remove_option(option);
+    }
 }
 
 void choose_command(const CLI::App& program, const std::vector<Command>& commands,
@@ -349,6 +357,20 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
     if (!commands.empty()) choose_command(program, commands, invocation);
     check_together(invocation.options);
     return invocation;
+}
+
+std::vector<OptionHelp> options_of(const Command& command) {
+    CLI::App program;
+    Invocation unused;
+    add_command(program, command, unused);
+    std::vector<OptionHelp> all;
+    for (const CLI::Option* option : program.get_subcommand(command.name)->get_options()) {
+        if (!option->nonpositional()) continue;
+        const bool is_flag = option->get_items_expected_max() == 0;
+        all.push_back({option->get_name(), is_flag ? "" : option->get_type_name(),
+                       option->get_description(), option->get_group()});
+    }
+    return all;
 }
 
 void complete_plan(Plan& plan) {
