@@ -34,6 +34,7 @@ endif
 root = include_directories('.')
 libraries = [
   dependency('boost', modules: ['context']),
+  dependency('eigen3', include_type: 'system'),
   dependency('fmt'),
   dependency('libzmq'),
   dependency('protobuf-lite'),

@@ -19,4 +19,7 @@ struct Estimators {
     }
 };
 
+// An impossible level, fraction or interval is a fault of the model.
+void check(const Estimators& estimators);
+
 }  // namespace hit

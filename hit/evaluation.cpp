@@ -53,19 +53,6 @@ Watch watch_of(const Component& component, std::string_view stream) {
                       hitwarp::suggestion(name, known)));
 }
 
-void check(const Estimators& estimators) {
-    if (!(estimators.level >= 1 && estimators.level < 100)) {
-        fault("the confidence level {} is not a percentage from 1 to below 100", estimators.level);
-    }
-    for (const double fraction : estimators.quantiles) {
-        if (!(fraction >= 0 && fraction <= 1))
-            fault("the quantile {} is not a fraction from 0 to 1", fraction);
-    }
-    for (const auto& [from, to] : estimators.frequency) {
-        if (!(from < to)) fault("the frequency interval {}..{} is empty", from, to);
-    }
-}
-
 double checked(const char* what, double value) {
     if (!(value >= 0) || std::isinf(value)) {
         fault(fmt::format("the {} {} is negative or not finite", what, hitwarp::real_text(value)));
@@ -94,6 +81,19 @@ private:
 };
 
 }  // namespace
+
+void check(const Estimators& estimators) {
+    if (!(estimators.level >= 1 && estimators.level < 100)) {
+        fault("the confidence level {} is not a percentage from 1 to below 100", estimators.level);
+    }
+    for (const double fraction : estimators.quantiles) {
+        if (!(fraction >= 0 && fraction <= 1))
+            fault("the quantile {} is not a fraction from 0 to 1", fraction);
+    }
+    for (const auto& [from, to] : estimators.frequency) {
+        if (!(from < to)) fault("the frequency interval {}..{} is empty", from, to);
+    }
+}
 
 struct Evaluation::State {
     explicit State(oopdes::Session& owner) : session(owner), world(owner.seed()) {}

@@ -2,3 +2,5 @@ sources += files('as_devs.cpp', 'component.cpp', 'control.cpp', 'distribution.cp
   'evaluation.cpp', 'gateway.cpp',
  
   'messages.cpp', 'meter.cpp', 'part.cpp', 'service.cpp', 'strands.cpp', 'work_clock.cpp')
+sources += files('solve/chain.cpp', 'solve/mva.cpp', 'solve/network.cpp', 'solve/schweitzer.cpp',
+  'solve/steady_state.cpp')

@@ -48,8 +48,11 @@ std::string render(const Diagnostic& diagnostic, std::string_view severity,
     if (line == 0 || file >= sources.size()) {
         return fmt::format("hitwarp: {}: {}\n", severity, diagnostic.message);
     }
-    return fmt::format("{}:{}:{}: {}: {}\n{}", sources[file].name, line, column, severity,
-                       diagnostic.message, excerpt(sources[file].line(line), column));
+    const std::string text = diagnostic.message + "\n";
+    const std::size_t rest = text.find('\n') + 1;
+    return fmt::format("{}:{}:{}: {}: {}{}{}", sources[file].name, line, column, severity,
+                       text.substr(0, rest), excerpt(sources[file].line(line), column),
+                       text.substr(rest));
 }
 
 void Diagnostics::error(Place place, std::string message) {

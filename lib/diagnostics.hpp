@@ -18,6 +18,7 @@ struct Diagnostic {
 };
 
 // `severity` is "error" or "warning". Without a place, "hitwarp" stands for the file.
+// Further lines of the message follow the caret.
 std::string render(const Diagnostic& diagnostic, std::string_view severity, const Sources& sources);
 
 // Collects the errors in a model's text, so that one run reports several.

@@ -10,6 +10,7 @@
 #include "hislang/emit/emitter.hpp"
 #include "hislang/model.hpp"
 #include "hislang/runtime/runtime.hpp"
+#include "hislang/solve/experiment.hpp"
 #include "lib/files.hpp"
 #include "lib/interrupt.hpp"
 #include "lib/text.hpp"
@@ -46,18 +47,10 @@ int list_models() {
     return 0;
 }
 
-void require_runnable(hislang::Model& model, const Invocation& invocation) {
-    const std::optional<hislang::Experiment>& experiment = model.file.experiment;
-    if (!experiment) {
-        model.diagnostics.error(model.file.end,
-                                "the file has no EXPERIMENT, so there is nothing to run");
-    } else if (invocation.command != "build" && experiment->method.text != "simulative" &&
-               invocation.options.settings.method.empty()) {
-        model.diagnostics.error(
-            experiment->method.place,
-            fmt::format("METHOD {} is not available; run with --method simulative",
-                        experiment->method.text));
-    }
+void require_runnable(hislang::Model& model) {
+    if (model.file.experiment) return;
+    model.diagnostics.error(model.file.end,
+                            "the file has no EXPERIMENT, so there is nothing to run");
 }
 
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
@@ -91,7 +84,7 @@ int work_on_file(const Invocation& invocation) {
     const auto model =
         hislang::read_model(invocation.operand, hitwarp::read_file(invocation.operand));
     if (model->diagnostics.empty() && command != "check" && command != "translate")
-        require_runnable(*model, invocation);
+        require_runnable(*model);
     if (!model->diagnostics.empty()) {
         std::fputs(model->diagnostics.render(model->sources).c_str(), stderr);
         return static_cast<int>(hitwarp::Status::model);
@@ -99,6 +92,11 @@ int work_on_file(const Invocation& invocation) {
     if (command == "check") return 0;
 
     protect_sources(*model, invocation);
+    if ((command == "run" || command == "compare") &&
+        hislang::solve::method_of(*model, invocation.options) != "simulative") {
+        if (command == "run") return hislang::solve::run(*model, invocation.options);
+        hitwarp::usage_error("compare is for simulations; give --method simulative");
+    }
     const std::string cpp = hislang::Emitter(*model).translation();
     hitwarp::catch_interrupts();
     const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();

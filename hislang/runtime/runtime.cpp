@@ -116,8 +116,9 @@ void reject_setting(std::string_view name) {
 }
 
 void require_simulation(const char* method) {
-    if (session().method() == "simulative") return;
-    hitwarp::fault(fmt::format("METHOD {} is not available; run with --method simulative", method));
+    if (!session().method().empty()) return;
+    hitwarp::fault(fmt::format(
+        "a built program cannot use METHOD {}; use 'hitwarp run', or --method simulative", method));
 }
 
 void define_constants(oopdes::Session& session, void (*define)()) {

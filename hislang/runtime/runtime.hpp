@@ -180,7 +180,7 @@ T parameter(std::string_view name, T value, bool can_be_set = true) {
     return value;
 }
 
-// Faults unless `--method simulative` overrides the experiment's METHOD.
+// Faults unless `--method` overrides the experiment's METHOD.
 void require_simulation(const char* method);
 
 struct Program {

@@ -20,16 +20,6 @@ namespace {
 
 using Reports = decltype(Outcome::reports);
 
-// getrusage would include the peak of the program that this process was before its exec.
-std::size_t peak_memory() {
-    std::ifstream status("/proc/self/status");
-    std::size_t kilobytes = 0;
-    for (std::string word; status >> word;) {
-        if (word == "VmHWM:" && status >> kilobytes) break;
-    }
-    return kilobytes << 10;
-}
-
 // One run on this node.
 class Run {
 public:
@@ -169,6 +159,16 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 }
 
 }  // namespace
+
+// getrusage would include the peak of the program that this process was before its exec.
+std::size_t peak_memory() {
+    std::ifstream status("/proc/self/status");
+    std::size_t kilobytes = 0;
+    for (std::string word; status >> word;) {
+        if (word == "VmHWM:" && status >> kilobytes) break;
+    }
+    return kilobytes << 10;
+}
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Plan plan = plan_;

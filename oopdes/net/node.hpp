@@ -7,6 +7,9 @@ namespace oopdes::detail {
 
 class Cluster;
 
+// Of this process, in bytes.
+std::size_t peak_memory();
+
 class Node final : public Engine {
 public:
     // With a cluster, only rank 0 gets the reports and hears the output.

@@ -118,11 +118,13 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { o.settings.seed = g.whole(0); }},
     {"--until", "T", "stop before this model time",
      [](Options& o, const Given& g) { o.settings.until = g.time(); }},
-    {"--method", "NAME", "simulative, in place of the experiment's METHOD",
+    {"--method", "NAME", "simulative, analytical or numerical (the experiment's METHOD)",
      [](Options& o, const Given& g) {
-         g.choice<int>({"simulative"});
+         g.choice<int>({"simulative", "analytical", "numerical"});
          o.settings.method = hitwarp::lower_case(g.text);
      }},
+    {"--max-states", "N", "of a Markov chain, or steps of a network's routes (2e6)",
+     [](Options& o, const Given& g) { o.max_states = g.count(100'000'000); }},
     {"--lsms", "N", "local simulation machines (threads) per node (1)",
      [](Options& o, const Given& g) { o.plan.lsms = g.count(most_lsms); }},
     {"--nodes", "N", "node processes on this machine, or in the hosts' slots (1)",

@@ -19,6 +19,7 @@ struct Options {
     Plan plan;  // as far as it is given; see `complete_plan`
     ClusterOptions cluster;
     Format format = Format::table;
+    std::size_t max_states = 2'000'000;  // for the analytical and numerical methods
     std::string output_file;
     std::string trace_file;
     std::vector<std::string> arguments;  // the whole command line, to start nodes with

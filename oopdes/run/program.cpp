@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "lib/clock.hpp"
 #include "lib/diagnostics.hpp"
 #include "lib/files.hpp"
 #include "lib/hash.hpp"
@@ -164,6 +165,11 @@ private:
 
     void print_results() {
         execution_.plan = plan_;
+        if (!method().empty() && method() != "simulative") {
+            execution_.method = method();
+            execution_.seconds = hitwarp::wall_seconds() - started_;
+            execution_.peak_memory = peak_memory();
+        }
         const std::string text = options_.format == Format::json  ? as_json(results(), execution_)
                                  : options_.format == Format::csv ? as_csv(results())
                                                                   : as_table(results(), execution_);
@@ -173,6 +179,7 @@ private:
 
     Console console_;
     Execution execution_;
+    double started_ = hitwarp::wall_seconds();
 };
 
 // Any other process. It prints nothing; its errors go to the first.

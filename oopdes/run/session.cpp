@@ -88,6 +88,11 @@ std::string Session::read_file(const std::string& path) {
 
 Outcome Session::simulate(World& world, Limits limits) {
     check_settings();
+    if (!method().empty() && method() != "simulative") {
+        hitwarp::usage_error(fmt::format(
+            "--method {} needs 'hitwarp run' and a .hit file; this model can only be simulated",
+            method()));
+    }
     limits.until = settings_.until.value_or(limits.until);
     return run_world(world, limits);
 }

@@ -15,6 +15,7 @@ struct Execution {
     double seconds = 0;
     std::size_t peak_memory = 0;
     std::string protocol;
+    std::string method;  // if it is not simulation
     bool is_exact = true;
 };
 

@@ -42,8 +42,10 @@ Json json_of(const Measure& measure) {
                  {"stream", measure.stream},
                  {"due_to", measure.due_to.empty() ? Json() : Json(measure.due_to)},
                  {"mean", number(measure.mean)}};
-    json["confidence"] = {{"level", number(measure.level)},
-                          {"half_width", number(measure.half_width)}};
+    if (!std::isnan(measure.level)) {
+        json["confidence"] = {{"level", number(measure.level)},
+                              {"half_width", number(measure.half_width)}};
+    }
     if (measure.variance) json["variance"] = number(*measure.variance);
     if (measure.stddev) json["stddev"] = number(*measure.stddev);
     if (measure.min) json["min"] = number(*measure.min);
@@ -68,6 +70,11 @@ Json json_of(const Result& result) {
 }
 
 Json json_of(const Execution& execution) {
+    if (!execution.method.empty()) {
+        return {{"method", execution.method},
+                {"seconds", execution.seconds},
+                {"peak_memory_bytes", execution.peak_memory}};
+    }
     const Counters& counters = execution.counters;
     return {{"protocol", execution.protocol.empty() ? "sequential" : execution.protocol},
             {"nodes", execution.plan.nodes},

@@ -19,6 +19,7 @@ std::string digits(double value, int count) {
 
 std::string table_of(const std::vector<Measure>& measures) {
     std::vector<Row> rows{{"object", "stream", "mean", "confidence interval"}};
+    const bool is_solved = std::isnan(measures[0].level);
     for (const Measure& measure : measures) {
         const std::string interval =
             std::isnan(measure.half_width)
@@ -33,11 +34,13 @@ std::string table_of(const std::vector<Measure>& measures) {
             rows.push_back({"", "  " + name, digits(value, 6)});
         }
     }
+    for (Row& row : rows) row.resize(is_solved ? 3 : 4);
     return as_columns(rows);
 }
 
 std::string table_of(const Result& result) {
-    std::string text = "model time " + digits(result.model_time, 10);
+    std::string text = result.model_time == forever ? "steady state"
+                                                    : "model time " + digits(result.model_time, 10);
     for (const auto& [name, value] : result.parameters)
         text += fmt::format(", {} = {}", name, as_text(value));
     text += "\n";
@@ -49,6 +52,8 @@ std::string table_of(const Result& result) {
 }
 
 std::string summary_of(const Execution& execution) {
+    if (!execution.method.empty())
+        return fmt::format("{}: solved in {:.3f} s\n", execution.method, execution.seconds);
     const Counters& counters = execution.counters;
     const std::string work =
         fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);

@@ -1,0 +1,153 @@
+#include "hislang/solve/experiment.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdio>
+
+#include "hislang/solve/methods.hpp"
+#include "hislang/solve/refusal.hpp"
+#include "lib/clock.hpp"
+
+namespace hislang::solve {
+namespace {
+
+// For trying whether the other method would take a model.
+constexpr std::size_t states_of_a_trial = 50'000;
+
+// One line that is rewritten on a terminal, and elsewhere a new line now and then.
+class Progress {
+public:
+    Progress() = default;
+    Progress(const Progress&) = delete;
+    Progress& operator=(const Progress&) = delete;
+    ~Progress() {
+        if (is_shown_ && on_terminal_) std::fputs("\r\x1B[K", stderr);
+    }
+
+    void show(const std::string& text) {
+        const double now = hitwarp::wall_seconds();
+        if (now < shown_at_ + (on_terminal_ ? 0.2 : 2)) return;
+        shown_at_ = now;
+        is_shown_ = true;
+        std::fputs((on_terminal_ ? "\r" + text + "\x1B[K" : "hitwarp: " + text + "\n").c_str(),
+                   stderr);
+    }
+
+private:
+    bool on_terminal_ = isatty(STDERR_FILENO) != 0;
+    bool is_shown_ = false;
+    double shown_at_ = hitwarp::wall_seconds();
+};
+
+class Experimenter {
+public:
+    Experimenter(const File& file, oopdes::Session& session, std::size_t most_states)
+        : session_(session), setup_(file, session), most_states_(most_states) {}
+
+    void run() {
+        setup_.run_experiment(
+            [&](const Statement& statement) { evaluate(statement.evaluation[0]); });
+    }
+
+private:
+    bool is_analytical() const { return session_.method() == "analytical"; }
+
+    void evaluate(const Evaluation& evaluation) {
+        std::optional<System> system;
+        std::optional<Watches> watches;
+        try {
+            watches.emplace(system.emplace(setup_, evaluation));
+            report(*watches, solve(*system, *watches));
+        } catch (const Refusal& refusal) {
+            const bool has_other = watches && other_method_works(*system, *watches);
+            const char* other =
+                is_analytical() ? "--method numerical or " : "--method analytical or ";
+            hitwarp::current_place =
+                refusal.place().line != 0 ? refusal.place() : evaluation.instance.place;
+            hitwarp::fault(
+                fmt::format("the {} method cannot solve this model: {}\nUse {}--method simulative.",
+                            session_.method(), refusal.what(), has_other ? other : ""));
+        }
+    }
+
+    Solution solve(const System& system, const Watches& watches) const {
+        Progress progress;
+        const Task task{system, watches, most_states_,
+                        [&](const std::string& text) { progress.show(text); }};
+        return is_analytical() ? solve_analytically(task) : solve_numerically(task);
+    }
+
+    bool other_method_works(const System& system, const Watches& watches) const {
+        try {
+            const Task task{system, watches, states_of_a_trial};
+            is_analytical() ? solve_numerically(task) : solve_analytically(task);
+            return true;
+        } catch (const hitwarp::Error& error) {
+            if (error.status() != hitwarp::Status::model) throw;
+            return false;
+        }
+    }
+
+    void report(const Watches& watches, const Solution& solution) {
+        oopdes::Result result{{}, oopdes::forever, {}, solution.values};
+        for (std::size_t i = 0; i < watches.all.size(); ++i) {
+            const Watch& watch = watches.all[i];
+            const oopdes::Measure& measure =
+                result.measures.emplace_back(measure_of(watch, solution.totals[i]));
+            const std::string name =
+                fmt::format("{} at {}{}{}", measure.stream, measure.object,
+                            measure.due_to.empty() ? "" : " due to ", measure.due_to);
+            if (std::isnan(measure.mean)) {
+                warn_once(fmt::format("nothing is observed of {} in the steady state", name),
+                          watch.place);
+            } else if (watch.estimators.needs_distribution() &&
+                       solution.totals[i].distribution.empty()) {
+                warn_once(
+                    fmt::format("the {} method gives only the mean of {}", session_.method(), name),
+                    watch.place);
+            }
+        }
+        if (!solution.is_exact)
+            warn_once(
+                "the network is too large for exact mean value analysis, so results are "
+                "approximate (Bard-Schweitzer)",
+                {});
+        session_.add(std::move(result));
+    }
+
+    // A series would repeat it for every result.
+    void warn_once(const std::string& message, Place place) {
+        constexpr std::size_t most_warnings = 20;
+        if ((warned_.size() < most_warnings || place.line == 0) && warned_.insert(message).second)
+            session_.warn(message, place);
+    }
+
+    oopdes::Session& session_;
+    Setup setup_;
+    std::size_t most_states_;
+    std::set<std::string> warned_;
+};
+
+}  // namespace
+
+std::string method_of(const Model& model, const oopdes::detail::Options& options) {
+    return options.settings.method.empty() ? model.file.experiment->method.text
+                                           : options.settings.method;
+}
+
+// Where a simulation would run changes no result, so those options are left aside.
+int run(const Model& model, oopdes::detail::Options options) {
+    options.settings.method = method_of(model, options);
+    if (options.plan.trace)
+        hitwarp::usage_error(
+            fmt::format("--trace: the {} method has no events", options.settings.method));
+    options.cluster = {};
+    const auto body = [&](oopdes::Session& session) {
+        Experimenter(model.file, session, options.max_states).run();
+    };
+    return oopdes::detail::run_with(options, body, model.sources);
+}
+
+}  // namespace hislang::solve

@@ -1,0 +1,94 @@
+// One EVALUATE's model as it is built: its components, their bindings, and what is measured.
+#pragma once
+
+#include <deque>
+
+#include "hislang/solve/setup.hpp"
+#include "hit/solve/network.hpp"
+
+namespace hislang::solve {
+
+// In the simulator's order, which settles ties.
+using ComponentId = std::uint32_t;
+
+using hit::solve::unlimited;
+
+struct Control {
+    enum class Order : std::uint8_t {
+        fcfs,
+        lcfs,
+        random,
+        lcfspr,
+        roundrobin,
+        prionp,
+        priopres,
+        prioprep
+    };
+
+    Integer limit = unlimited;
+    Order order = Order::fcfs;  // `immediate` is that with unlimited places
+    hit::solve::Station station;
+
+    bool has_priorities() const { return order >= Order::prionp; }
+    bool preempts() const { return order == Order::lcfspr || order > Order::prionp; }
+    bool has_one_speed() const { return !station.is_shared && station.speeds.size() == 1; }
+    bool is_plain() const {
+        return limit == unlimited && station.places == unlimited && has_one_speed();
+    }
+};
+
+// A part, or all elements of an array of them.
+struct Parts {
+    Integer first = 1;
+    std::vector<ComponentId> components{};
+
+    ComponentId operator[](Integer index) const;
+};
+
+struct Provider {
+    const Parts* parts;
+    Integer index;  // unless the used service is an array
+    const Signature* service;
+};
+
+struct Component {
+    enum class Kind : std::uint8_t { users, server, semaphor, tokenpool, counter, channel };
+
+    const ComponentType* type;
+    std::string path;
+    Place place;
+    std::optional<ComponentId> parent;
+    Kind kind = Kind::users;
+    Control control{};
+    // Parameters and then variables. A token pool adds the number allocated, a channel its buffer.
+    std::vector<Value> members{};
+    std::map<std::string, Parts> parts{};
+    std::map<const Signature*, Provider> providers{};
+
+    bool is_passive() const { return kind > Kind::server; }
+};
+
+class System {
+public:
+    System(Setup& setup, const Evaluation& evaluation);
+
+    const Component& operator[](ComponentId id) const { return components_[id]; }
+    ComponentId size() const { return static_cast<ComponentId>(components_.size()); }
+    ComponentId find(const std::vector<hislang::Step>& path) const;
+
+    Setup& setup() const { return setup_; }
+    const Evaluation& evaluation() const { return evaluation_; }
+
+private:
+    ComponentId build(Component component, const Expr& instance, Setup::Scope scope, int depth);
+    void build_parts(ComponentId id, int depth);
+    void set_control(Control& control, const Expr& actual, Setup::Scope scope);
+    const Parts& parts_named(ComponentId id, const Part& part) const;
+    void bind(ComponentId id);
+
+    Setup& setup_;
+    const Evaluation& evaluation_;
+    std::deque<Component> components_;
+};
+
+}  // namespace hislang::solve
