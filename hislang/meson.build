@@ -9,10 +9,10 @@ translator_sources = files(
 translator_sources += files(
   'solve/analytical.cpp', 'solve/commons.cpp', 'solve/compile_expressions.cpp',
   'solve/compile_statements.cpp', 'solve/experiment.cpp', 'solve/explorer.cpp',
-  'solve/instant.cpp', 'solve/interner.cpp', 'solve/laws.cpp', 'solve/liveness.cpp',
-  'solve/long_run.cpp', 'solve/machine.cpp', 'solve/numerical.cpp', 'solve/operations.cpp',
-  'solve/passive.cpp', 'solve/program.cpp', 'solve/routes.cpp', 'solve/setup.cpp',
-  'solve/slice.cpp', 'solve/stacks.cpp', 'solve/state.cpp', 'solve/stations.cpp',
-  'solve/system.cpp', 'solve/value.cpp', 'solve/watches.cpp')
+  'solve/floods.cpp', 'solve/instant.cpp', 'solve/interner.cpp', 'solve/laws.cpp',
+  'solve/liveness.cpp', 'solve/long_run.cpp', 'solve/machine.cpp', 'solve/numerical.cpp',
+  'solve/operations.cpp', 'solve/passive.cpp', 'solve/program.cpp', 'solve/routes.cpp',
+  'solve/setup.cpp', 'solve/slice.cpp', 'solve/stacks.cpp', 'solve/state.cpp',
+  'solve/stations.cpp', 'solve/system.cpp', 'solve/value.cpp', 'solve/watches.cpp')
 
 sources += files('runtime/numbers.cpp', 'runtime/runtime.cpp')

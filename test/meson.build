@@ -3,5 +3,6 @@ executable('unit_tests',
   'lib/lib_test.cpp', 'lib/random_test.cpp',
   'oopdes/event_list_test.cpp', 'oopdes/kernel_test.cpp', 'oopdes/store_test.cpp', 'oopdes/station_test.cpp',
   'oopdes/protocol_test.cpp', 'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
-  'hit/component_test.cpp', 'hit/rollback_test.cpp', 'hit/statistics_test.cpp',
+  'hit/component_test.cpp', 'hit/rollback_test.cpp', 'hit/solve_test.cpp',
+  'hit/statistics_test.cpp',
   dependencies: [hitwarp_dep, jemalloc])

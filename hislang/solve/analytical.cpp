@@ -138,12 +138,15 @@ private:
                 return leg.takes_time() && !is_seen(leg);
             };
             if (route.jobs > 0 && std::ranges::none_of(route.legs, is_unseen)) return 1;
-            if (stations_.keeps_step(route) && std::ranges::any_of(route.legs, is_seen))
-                in_step += route.jobs;
+            const bool is_rigid =
+                stations_.keeps_step(route) || (watch.causes != 0 && stations_.keeps_order(route));
+            if (is_rigid && std::ranges::any_of(route.legs, is_seen)) in_step += route.jobs;
         }
         if (in_step > 1)
-            refuse("this OCCUPATION depends on how far apart jobs start whose delays are all fixed",
-                   watch.place);
+            refuse(
+                "this OCCUPATION depends on how the jobs start: their delays are all fixed, or "
+                "they cannot overtake each other",
+                watch.place);
         return 1 - chance_of_none(network_, rest, means_);
     }
 

@@ -11,8 +11,9 @@ namespace hislang::solve {
 namespace {
 
 constexpr std::size_t most_ways = 32;  // multiplied out within one transition
+constexpr StateId look_for_floods_at = 20'000;
 constexpr std::size_t most_beginnings = 50'000;
-constexpr std::size_t bytes_per_state = 500;  // on average
+constexpr std::size_t bytes_per_state = 200;  // on average
 
 }  // namespace
 
@@ -31,6 +32,7 @@ void Explorer::explore(hitwarp::FunctionRef<void(StateId, double)> note) {
         hitwarp::check_interrupt();
         if (id % 1024 == 1023 && task_.report)
             task_.report(fmt::format("{} states found, {} explored", known_.size(), id));
+        if (id == look_for_floods_at) reject_floods(stacks_, task_.system);
         transitions.clear();
         expanding_ = id;
         transitions_from(id, [&](State& target, double rate) {

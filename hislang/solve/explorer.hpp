@@ -61,6 +61,10 @@ private:
     std::string bytes_;
 };
 
+// floods.cpp: refuses arrivals that nothing holds back, if the moves made so far prove there are
+// any.
+void reject_floods(const Stacks& stacks, const System& system);
+
 // long_run.cpp: the one closed class of the chain. Refuses a deadlock, and shows the way into it.
 std::vector<StateId> long_run_states(Explorer& explorer, const Stacks& stacks,
                                      const System& system);

@@ -2,6 +2,7 @@
 // a million states have to fit in memory.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <string>
@@ -37,10 +38,17 @@ private:
     std::vector<Slot> slots_ = std::vector<Slot>(16);
 };
 
-// Seven bits to a byte.
+// Seven bits to a byte. `out` has room for ten.
+inline void put_number(char*& out, std::uint64_t number) {
+    for (; number >= 0x80; number >>= 7) *out++ = static_cast<char>(number | 0x80);
+    *out++ = static_cast<char>(number);
+}
+
 inline void put_number(std::string& bytes, std::uint64_t number) {
-    for (; number >= 0x80; number >>= 7) bytes.push_back(static_cast<char>(number | 0x80));
-    bytes.push_back(static_cast<char>(number));
+    std::array<char, 10> digits{};
+    char* end = digits.data();
+    put_number(end, number);
+    for (const char* digit = digits.data(); digit != end; ++digit) bytes.push_back(*digit);
 }
 
 template <class T = std::uint64_t>

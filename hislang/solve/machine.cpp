@@ -146,7 +146,7 @@ std::vector<Value> Frame::pop(std::size_t count) {
 }
 
 const Instruction& Machine::run(Activation& activation, Surroundings& surroundings) {
-    for (passes_ = 0;;) {
+    for (;;) {
         Frame& frame = activation.back();
         const Instruction& instruction = frame.code->instructions[frame.next];
         if (instruction.place.line != 0) hitwarp::current_place = instruction.place;

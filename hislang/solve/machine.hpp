@@ -41,7 +41,7 @@ public:
 
 class Machine {
 public:
-    // `most_passes` bounds the loops and calls of one `run`.
+    // `most_passes` bounds the loops and calls from one `count_anew` to the next.
     Machine(Program& program, std::uint64_t most_passes)
         : program_(program), most_passes_(most_passes) {}
 
@@ -53,7 +53,7 @@ public:
     const std::vector<Outcome>& outcomes() const { return outcomes_; }
     static void choose(Frame& frame, const Value& outcome);
 
-    Program& program() const { return program_; }
+    void count_anew() { passes_ = 0; }
 
 private:
     void compute(const Instruction& instruction, Frame& frame, Surroundings& surroundings);

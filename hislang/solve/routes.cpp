@@ -256,26 +256,33 @@ void Routes::add_closed(Graph& graph, double count) {
     routes_.push_back(std::move(route));
 }
 
-// A cycle with one exponential hold and at most one CREATE for each is a Poisson source.
+// A cycle with one exponential hold, and at most one CREATE after it, is a Poisson source.
+// Several legs may lead to that hold.
 void Routes::add_source(const Route& route) {
-    const Leg& wait = *std::ranges::find_if(route.legs, &Leg::takes_time);
-    const Law* law = wait.move.amount.law();
-    hitwarp::current_place = wait.move.place;
-    if (std::ranges::count_if(route.legs, &Leg::takes_time) > 1 || wait.move.kind != Kind::hold) {
-        refuse(
-            "arrivals must be Poisson, so a process that keeps creating others may do nothing else "
-            "but one exponential hold",
-            std::ranges::find_if(route.legs, creates)->move.place);
+    const Move& wait = std::ranges::find_if(route.legs, &Leg::takes_time)->move;
+    double waits = 0;
+    for (const Leg& leg : route.legs) {
+        if (!leg.takes_time()) continue;
+        const Law* law = leg.move.amount.law();
+        if (leg.move.kind != Kind::hold || leg.move.next != wait.next ||
+            leg.move.amount.mean() != wait.amount.mean()) {
+            refuse(
+                "arrivals must be Poisson, so a process that keeps creating others may do nothing "
+                "else but one exponential hold",
+                std::ranges::find_if(route.legs, creates)->move.place);
+        }
+        if (!law || !law->is_exponential() || law->is_reused)
+            refuse(fmt::format("arrivals must be Poisson, but the time between these is {}",
+                               describe(leg.move.amount)),
+                   leg.move.place);
+        waits += leg.visits;
     }
-    if (!law || !law->is_exponential() || law->is_reused)
-        refuse(fmt::format("arrivals must be Poisson, but the time between these is {}",
-                           describe(wait.move.amount)));
     for (const Leg& leg : route.legs) {
         if (!creates(leg)) continue;
         if (leg.has_created || leg.move.count > 1)
             refuse("arrivals must be Poisson, but these come several at a time", leg.move.place);
         arrivals_[leg.move.child] +=
-            static_cast<double>(route.jobs) * leg.visits / wait.visits / law->mean;
+            static_cast<double>(route.jobs) * leg.visits / waits / wait.amount.mean();
     }
 }
 

@@ -16,10 +16,7 @@ struct Leg {
     Move move{};
     double visits = 0;
 
-    bool takes_time() const {
-        return (move.kind == Move::Kind::hold || move.kind == Move::Kind::spend) &&
-               !move.amount.is_zero();
-    }
+    bool takes_time() const { return move.takes_time(); }
 };
 
 // The visits of an open route are per unit of time, those of a closed one per cycle.

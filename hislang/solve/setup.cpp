@@ -125,7 +125,10 @@ Value Setup::run(const Code& code, Scope scope,
         switch (instruction.op) {
             case Op::result: return instruction.count > 0 ? frame.pop() : Value();
             case Op::setting: apply_setting(instruction, frame.operands.back()); break;
-            case Op::evaluate: evaluate(*instruction.statement); break;
+            case Op::evaluate:
+                evaluate(*instruction.statement);
+                machine.count_anew();
+                break;
             case Op::write: {
                 const std::vector<Value> values = frame.pop(instruction.count);
                 if (data.random()) write_line(*instruction.expr, values);

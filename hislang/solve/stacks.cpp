@@ -181,6 +181,7 @@ const Move& Stacks::move(StackId id, Commons& commons) {
 Move Stacks::run(StackId id, View& view) {
     const Top top = tops_[id];
     Activation activation = decode(id);
+    machine_.count_anew();
     const Instruction* instruction = &machine_.run(activation, view);
     for (; instruction->op == Op::write; instruction = &machine_.run(activation, view))
         activation.back().pop(instruction->count);

@@ -62,6 +62,10 @@ struct Move {
     Integer count = 0;
     Value amount{};
     std::vector<Alternative> alternatives{};
+
+    bool takes_time() const {
+        return (kind == Kind::hold || kind == Kind::spend) && !amount.is_zero();
+    }
 };
 
 // Whether the move, by that stack, gives the watch a value or works its stopwatch.
@@ -99,6 +103,10 @@ public:
 
     // Valid until the next call.
     const Move& move(StackId id, Commons& commons);
+
+    // Null unless it has been made, and does not depend on the commons.
+    const Move* known_move(StackId id) const { return moves_[id].get(); }
+    StackId size() const { return static_cast<StackId>(tops_.size()); }
 
     // Of the service on top.
     std::vector<Value> locals(StackId id) const { return decode(id).front().locals; }

@@ -65,13 +65,6 @@ Entry State::take(std::size_t index) {
     return one;
 }
 
-std::optional<std::size_t> State::first(ComponentId component, Area area) const {
-    for (std::size_t i = 0; i < entries.size(); ++i) {
-        if (entries[i].is_in(component, area)) return i;
-    }
-    return std::nullopt;
-}
-
 bool States::is_unordered(const Entry& entry) const {
     return entry.area == Area::delayed ||
            (entry.area == Area::waiting &&
@@ -129,25 +122,29 @@ void States::encode(State& state, std::string& bytes) const {
     if (!state.families.empty()) renumber_families(state);
     sort(state, [](const Entry& entry) { return entry.family; });
     merge_runs(state.entries);
-    bytes.assign(1, state.is_vanishing ? 1 : 0);
+    bytes.resize(5 *
+                 (6 + state.data.size() + 3 * state.families.size() + 5 * state.entries.size()));
+    char* out = bytes.data();
+    put_number(out, state.is_vanishing ? 1 : 0);
     if (state.is_vanishing) {
         for (const std::uint32_t field : {state.current, state.seat, state.must_pick ? 1U : 0U})
-            put_number(bytes, field);
+            put_number(out, field);
     }
-    put_number(bytes, state.data.size());
-    for (const std::uint32_t datum : state.data) put_number(bytes, datum);
-    put_number(bytes, state.families.size());
+    put_number(out, state.data.size());
+    for (const std::uint32_t datum : state.data) put_number(out, datum);
+    put_number(out, state.families.size());
     for (const Family& family : state.families) {
         for (const std::uint32_t field : {family.stack, family.parent, family.branches})
-            put_number(bytes, field);
+            put_number(out, field);
     }
     for (const Entry& entry : state.entries) {
-        put_number(bytes, std::uint64_t{entry.component} * 8 + static_cast<unsigned>(entry.area));
-        put_number(bytes, entry.stack);
-        if (!state.families.empty()) put_number(bytes, entry.family);
-        put_number(bytes, entry.phase - (entry.area == Area::mail ? 2 * state.depth : 0));
-        put_number(bytes, entry.count);
+        put_number(out, std::uint64_t{entry.component} * 8 + static_cast<unsigned>(entry.area));
+        put_number(out, entry.stack);
+        if (!state.families.empty()) put_number(out, entry.family);
+        put_number(out, entry.phase - (entry.area == Area::mail ? 2 * state.depth : 0));
+        put_number(out, entry.count);
     }
+    bytes.resize(static_cast<std::size_t>(out - bytes.data()));
 }
 
 void States::decode(std::string_view bytes, State& state) {

@@ -60,7 +60,12 @@ struct State {
     void insert(const Entry& entry, std::size_t ahead);
     // Removes one stack of an entry.
     Entry take(std::size_t index);
-    std::optional<std::size_t> first(ComponentId component, Area area) const;
+    std::optional<std::size_t> first(ComponentId component, Area area) const {
+        for (std::size_t i = 0; i < entries.size(); ++i) {
+            if (entries[i].is_in(component, area)) return i;
+        }
+        return std::nullopt;
+    }
 };
 
 // The processes of one component, or those of them that have some causes.

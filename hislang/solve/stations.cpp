@@ -147,6 +147,14 @@ bool Stations::keeps_step(const Route& route) const {
            });
 }
 
+bool Stations::keeps_order(const Route& route) const {
+    return route.jobs > 0 && std::ranges::none_of(route.legs, [&](const Leg& leg) {
+               const std::optional<std::size_t> station = station_at(leg.stack);
+               return leg.move.kind == Kind::choose ||
+                      (leg.takes_time() && (!station || stations_[*station].places > 1));
+           });
+}
+
 // The product form is one steady state. These are closed networks that can have others.
 void Stations::check_mixing(const std::vector<Route>& routes) const {
     std::vector<Integer> in_step(stations_.size());

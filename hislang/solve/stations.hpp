@@ -23,6 +23,8 @@ public:
 
     // Jobs whose delays are all fixed keep the distances that they start with.
     bool keeps_step(const Route& route) const;
+    // Jobs that go round single queues, always the same way, keep the order that they start with.
+    bool keeps_order(const Route& route) const;
 
 private:
     void count_jobs(const Route& route);

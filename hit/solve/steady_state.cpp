@@ -13,11 +13,89 @@
 
 namespace hit::solve {
 namespace {
+class Preconditioned;
+}
+}  // namespace hit::solve
+
+template <>
+struct Eigen::internal::traits<hit::solve::Preconditioned> : traits<SparseMatrix<double>> {};
+
+namespace hit::solve {
+namespace {
 
 using Matrix = Eigen::SparseMatrix<double>;
 using Vector = Eigen::VectorXd;
 
-constexpr double wanted_residual = 1e-14;
+// The matrix between the two factors of an incomplete LU factorization that changes the diagonal
+// only. Eigen's own, with fill-in, takes longer to set up than this one takes to solve; and by
+// Eisenstat's trick, a product with all three costs no more than one with the matrix.
+class Preconditioned : public Eigen::EigenBase<Preconditioned> {
+public:
+    // What Eigen asks of a matrix that is given by its products alone.
+    using Scalar = double;
+    using RealScalar = double;
+    using StorageIndex = int;
+    static constexpr int ColsAtCompileTime = Eigen::Dynamic;
+    static constexpr int MaxColsAtCompileTime = Eigen::Dynamic;
+    Eigen::Index rows() const { return inverse_.size(); }
+    Eigen::Index cols() const { return inverse_.size(); }
+
+    Preconditioned(const Matrix& matrix, std::function<void()> on_product)
+        : inverse_(matrix.rows()), on_product_(std::move(on_product)) {
+        for (int j = 0; j < matrix.cols(); ++j) {
+            double pivot = 1;
+            for (Matrix::InnerIterator above(matrix, j); above.row() < j; ++above)
+                pivot -= above.value() * matrix.coeff(j, above.row()) * inverse_[above.row()];
+            inverse_[j] = 1 / std::max(pivot, 1e-3);
+        }
+        lower_ = matrix.triangularView<Eigen::StrictlyLower>();
+        upper_ = matrix.triangularView<Eigen::StrictlyUpper>();
+        for (int i = 0; i < matrix.rows(); ++i) {
+            lower_.row(i) *= inverse_[i];
+            upper_.row(i) *= inverse_[i];
+        }
+    }
+
+    // Solve with the lower and the upper factor.
+    Vector forward(Vector x) const {
+        for (int i = 0; i < x.size(); ++i) x[i] = x[i] * inverse_[i] - row_times(lower_, i, x);
+        return x;
+    }
+    Vector backward(Vector x) const {
+        for (auto i = static_cast<int>(x.size()); i-- > 0;) x[i] -= row_times(upper_, i, x);
+        return x;
+    }
+
+    Vector operator*(const Vector& x) const {
+        on_product_();
+        Vector back = backward(x);
+        sweep_.resize(x.size());
+        for (int i = 0; i < x.size(); ++i) {
+            sweep_[i] = x[i] + (inverse_[i] - 2) * back[i] - row_times(lower_, i, sweep_);
+            back[i] += sweep_[i];
+        }
+        return back;
+    }
+
+private:
+    using Rows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+
+    static double row_times(const Rows& rows, int i, const Vector& x) {
+        double sum = 0;
+        for (Rows::InnerIterator entry(rows, i); entry; ++entry)
+            sum += entry.value() * x[entry.index()];
+        return sum;
+    }
+
+    Vector inverse_;  // of the pivots, by which the rows are divided
+    Rows lower_;
+    Rows upper_;
+    mutable Vector sweep_;
+    std::function<void()> on_product_;
+};
+
+constexpr double wanted_residual = 1e-12;
+constexpr double wanted_if_stiff = 1e-15;
 constexpr double worst_residual = 1e-11;
 
 // Bounds on `Balance::band_work` for factorizing.
@@ -94,82 +172,37 @@ bool factorize(const Matrix& matrix, Vector& flows, const Report& report) {
     return change <= 1e-10;
 }
 
-// An incomplete LU factorization that changes the diagonal only, and so needs no second matrix.
-// Eigen's own, with fill-in, takes longer to set up than this one takes to solve.
-class DiagonalLu {
-public:
-    template <class Given>
-    DiagonalLu& compute(const Given&) {
-        return *this;
-    }
-    static Eigen::ComputationInfo info() { return Eigen::Success; }
-
-    void prepare(const Matrix& matrix, std::function<void()> on_use) {
-        matrix_ = &matrix;
-        on_use_ = std::move(on_use);
-        inverse_.resize(matrix.rows());
-        for (int j = 0; j < matrix.cols(); ++j) {
-            double pivot = 1;
-            for (Matrix::InnerIterator above(matrix, j); above.row() < j; ++above)
-                pivot -= above.value() * matrix.coeff(j, above.row()) * inverse_[above.row()];
-            inverse_[j] = 1 / std::max(pivot, 1e-6);
-        }
-    }
-
-    Vector solve(Vector x) const {
-        on_use_();
-        const int* first = matrix_->outerIndexPtr();
-        const int* rows = matrix_->innerIndexPtr();
-        const double* values = matrix_->valuePtr();
-        const auto size = static_cast<int>(x.size());
-        for (int j = 0; j < size; ++j) {
-            const double scaled = x[j] * inverse_[j];
-            for (int k = first[j + 1] - 1; rows[k] > j; --k) x[rows[k]] -= values[k] * scaled;
-        }
-        for (int j = size - 1; j >= 0; --j) {
-            const double solved = x[j] *= inverse_[j];
-            for (int k = first[j]; rows[k] < j; ++k) x[rows[k]] -= values[k] * solved;
-        }
-        return x;
-    }
-
-private:
-    const Matrix* matrix_ = nullptr;
-    Vector inverse_;
-    std::function<void()> on_use_;
-};
-
-// Steps that cannot make a flow negative. They mend the small flows, which BiCGSTAB neglects.
-void smooth(const Matrix& matrix, const DiagonalLu& factors, Vector& flows) {
-    for (int step = 0; step < 10; ++step) {
-        flows = (flows - 0.9 * factors.solve(matrix * flows)).cwiseMax(0);
-        flows /= flows.sum();
-    }
-}
-
 // Each round solves for a correction, which also rids BiCGSTAB of its accumulated rounding.
-bool iterate(const Matrix& matrix, Vector& flows, const Report& report) {
-    flows = even_flows(matrix);
-    double residual = residual_of(matrix, flows);
-    int uses = 0;
-    Eigen::BiCGSTAB<Matrix, DiagonalLu> solver(matrix);
-    solver.preconditioner().prepare(matrix, [&] {
+bool iterate(const Matrix& matrix, double wanted, Vector& flows, const Report& report) {
+    int products = 0;
+    const Preconditioned system(matrix, [&] {
         hitwarp::check_interrupt();
-        if (report) report(fmt::format("iteration {}, residual {:.1e}", ++uses / 2, residual));
+        if (report)
+            report(
+                fmt::format("solving for {} states, iteration {}", matrix.rows(), ++products / 2));
     });
-    for (int length = 100; residual > wanted_residual && length <= 6400;) {
-        solver.setMaxIterations(length).setTolerance(
-            std::max(1e-9, wanted_residual / residual / 10));
-        const Vector imbalance = matrix * flows;
-        Vector next = (flows - solver.solve(imbalance)).cwiseAbs();
-        smooth(matrix, solver.preconditioner(), next);
+    // Steps that cannot make a flow negative. They mend the small flows, which BiCGSTAB neglects.
+    const auto smooth = [&](Vector& x) {
+        for (int step = 0; step < 5; ++step) {
+            x = (x - 0.9 * system.backward(system.forward(matrix * x))).cwiseMax(0);
+            x /= x.sum();
+        }
+    };
+    Eigen::BiCGSTAB<Preconditioned, Eigen::IdentityPreconditioner> solver(system);
+    smooth(flows);
+    double residual = residual_of(matrix, flows);
+    for (int length = 400; residual > wanted && length <= 6400;) {
+        solver.setMaxIterations(length).setTolerance(std::max(1e-12, wanted / residual / 2));
+        const Vector imbalance = system.forward(matrix * flows);
+        Vector next = (flows - system.backward(solver.solve(imbalance))).cwiseAbs();
+        smooth(next);
         const double reached = residual_of(matrix, next);
         const bool is_slow = !(reached < residual / 100);
         if (reached < residual) {
             flows = std::move(next);
             residual = reached;
         }
-        if (is_slow && residual < 10 * wanted_residual) break;
+        if (is_slow && residual < std::max(10 * wanted, 1e-13)) break;
         if (is_slow) length *= 2;
     }
     return residual <= worst_residual;
@@ -187,7 +220,7 @@ SteadyState steady_state(const Chain& chain, std::span<const StateId> members,
     Vector flows = even_flows(matrix);
     const bool is_solved =
         is_direct ? factorize(matrix, flows, report)
-                  : iterate(matrix, flows, report) ||
+                  : iterate(matrix, is_stiff ? wanted_if_stiff : wanted_residual, flows, report) ||
                         (balance.band_work <= bearable_work && factorize(matrix, flows, report));
     const double residual = residual_of(matrix, flows);
     if (!is_solved || !(residual <= worst_residual)) {
