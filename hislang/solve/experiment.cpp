@@ -14,7 +14,7 @@ namespace hislang::solve {
 namespace {
 
 // For trying whether the other method would take a model.
-constexpr std::size_t states_of_a_trial = 50'000;
+constexpr std::size_t states_of_a_trial = 20'000;
 
 // One line that is rewritten on a terminal, and elsewhere a new line now and then.
 class Progress {
@@ -81,7 +81,7 @@ private:
 
     bool other_method_works(const System& system, const Watches& watches) const {
         try {
-            const Task task{system, watches, states_of_a_trial};
+            const Task task{system, watches, std::min(most_states_, states_of_a_trial)};
             is_analytical() ? solve_numerically(task) : solve_analytically(task);
             return true;
         } catch (const hitwarp::Error& error) {

@@ -13,7 +13,9 @@ namespace {
 constexpr std::size_t most_ways = 32;  // multiplied out within one transition
 constexpr StateId look_for_floods_at = 20'000;
 constexpr std::size_t most_beginnings = 50'000;
-constexpr std::size_t bytes_per_state = 200;  // on average
+// On average, over as many states as are allowed.
+constexpr std::size_t bytes_per_state = 200;
+constexpr std::size_t transitions_per_state = 40;
 
 }  // namespace
 
@@ -28,6 +30,8 @@ void Explorer::explore(hitwarp::FunctionRef<void(StateId, double)> note) {
     const State beginning = instant_.beginning();
     if (!start_in_all_ways(beginning)) start_in_one_way(beginning);
     std::vector<hit::solve::Transition> transitions;
+    const std::size_t most_transitions = transitions_per_state * task_.most_states;
+    std::size_t followed = 0;
     for (StateId id = 0; id < known_.size(); ++id) {
         hitwarp::check_interrupt();
         if (id % 1024 == 1023 && task_.report)
@@ -36,6 +40,7 @@ void Explorer::explore(hitwarp::FunctionRef<void(StateId, double)> note) {
         transitions.clear();
         expanding_ = id;
         transitions_from(id, [&](State& target, double rate) {
+            if (++followed > most_transitions) reject_size(target, most_transitions, "transitions");
             transitions.push_back({number_of(target), rate});
             note(id, rate);
         });
@@ -47,25 +52,23 @@ StateId Explorer::number_of(State& state) {
     states_.encode(state, bytes_);
     const auto [id, is_new] = known_.add(bytes_);
     if (!is_new) return id;
-    if (id >= task_.most_states || known_.bytes() / bytes_per_state > task_.most_states)
-        reject_size(state);
+    const std::size_t most_bytes = bytes_per_state * task_.most_states;
+    if (id >= task_.most_states) reject_size(state, task_.most_states, "states");
+    if (known_.bytes() > most_bytes) reject_size(state, most_bytes, "bytes of states");
     parents_.push_back(expanding_.value_or(id));
     return id;
 }
 
-void Explorer::reject_size(const State& state) const {
+void Explorer::reject_size(const State& state, std::size_t limit, const char* unit) const {
     std::map<ComponentId, Integer> crowds;
     for (const Entry& entry : state.entries) crowds[stacks_[entry.stack].component] += entry.count;
     const auto most =
         std::ranges::max_element(crowds, {}, [](const auto& crowd) { return crowd.second; });
     const Component& component = task_.system[most == crowds.end() ? 0 : most->first];
-    const std::string size = known_.size() > task_.most_states
-                                 ? fmt::format("has more than {} states", task_.most_states)
-                                 : fmt::format("takes more than {} bytes", known_.bytes() - 1);
-    refuse(fmt::format("the Markov chain {}, the limit that --max-states sets\nThe latest state "
-                       "has {} processes at {}. If a queue, a "
-                       "variable or a STATE stream can grow without bound, no limit is enough.",
-                       size, most == crowds.end() ? 0 : most->second, component.path),
+    refuse(fmt::format("the Markov chain has more than {} {}, the limit that --max-states sets\n"
+                       "The latest state has {} processes at {}. If a queue, a variable or a STATE "
+                       "stream can grow without bound, no limit is enough.",
+                       limit, unit, most == crowds.end() ? 0 : most->second, component.path),
            component.place);
 }
 

@@ -45,7 +45,7 @@ private:
     void end_phase(const State& state, std::size_t index, std::uint32_t seat, double rate,
                    Visit visit);
     void follow(std::size_t level, double rate, std::size_t ways, Visit visit);
-    [[noreturn]] void reject_size(const State& state) const;
+    [[noreturn]] void reject_size(const State& state, std::size_t limit, const char* unit) const;
 
     const Task& task_;
     Stacks& stacks_;

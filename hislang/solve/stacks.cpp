@@ -127,9 +127,8 @@ StackId Stacks::add(Top top, const Activation& activation) {
     if (id > most_ || interner_.bytes() / bytes_per_stack > most_) {
         refuse(
             fmt::format("the processes alone have more than {} states, which --max-states limits; "
-                        "a local variable of {} may "
-                        "grow without bound",
-                        most_, name_of(id)));
+                        "a local variable may grow without bound",
+                        most_));
     }
     return id;
 }

@@ -137,10 +137,10 @@ double rough_chance_of_none(const Network& network, const std::vector<JobClass>&
         if (others[k] == all[k]) continue;
         const Station* station = &network.stations[k];
         const double scale = std::min(1.0, (1 - 1e-6) * station->top_rate() / all[k]);
-        const auto constant = [&](double load) {
-            return normalizing_constant({{}, {}, {{station, scale * load}}});
-        };
-        chance *= ratio(constant(others[k]), constant(all[k]));
+        const Group whole{{}, {}, {{station, scale * all[k]}}};
+        const Group part{{}, {}, {{station, scale * others[k]}}};
+        chance *= fits(whole, {}) ? ratio(normalizing_constant(part), normalizing_constant(whole))
+                                  : hitwarp::math::exp((others[k] - all[k]) / station->rate(1));
     }
     return chance;
 }

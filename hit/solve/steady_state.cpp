@@ -98,9 +98,11 @@ constexpr double wanted_residual = 1e-12;
 constexpr double wanted_if_stiff = 1e-15;
 constexpr double worst_residual = 1e-11;
 
-// Bounds on `Balance::band_work` for factorizing.
+// Bounds on `Balance::band_work`: for factorizing at once, and for looking for a better order.
 constexpr double cheap_work = 1e9;
-constexpr double bearable_work = 2e11;
+constexpr double hopeless_work = 1e14;
+
+constexpr double most_fill = 6e7;  // entries of one factor
 
 // With rates further apart, a small residual says little about the error.
 constexpr double stiff_ratio = 1e5;
@@ -147,33 +149,60 @@ Vector even_flows(const Matrix& matrix) {
     return Vector::Constant(matrix.rows(), 1 / static_cast<double>(matrix.rows()));
 }
 
+// Counts the factor's entries along the elimination tree, and gives up at the limit.
+bool has_room_for_factors(const Matrix& matrix) {
+    const Matrix pattern = matrix + Matrix(matrix.transpose());
+    std::vector<int> parent(static_cast<std::size_t>(matrix.cols()), -1);
+    std::vector<int> seen(parent.size(), -1);
+    double fill = 0;
+    for (int j = 0; j < pattern.cols() && fill <= most_fill; ++j) {
+        seen[j] = j;
+        for (Matrix::InnerIterator entry(pattern, j); entry.index() < j; ++entry) {
+            for (int i = entry.index(); seen[i] != j; i = parent[i], ++fill) {
+                if (parent[i] < 0) parent[i] = j;
+                seen[i] = j;
+            }
+        }
+    }
+    return fill <= most_fill;
+}
+
 // Inverse iteration. The shift makes the matrix regular, and leaves the fixed point as it is.
 // It goes on while small flows still change, since a rare loss may be just what is measured.
 bool factorize(const Matrix& matrix, Vector& flows, const Report& report) {
-    if (report) report("factorizing");
-    Matrix shifted = matrix;
+    if (report) report(fmt::format("factorizing for {} states", matrix.rows()));
+    // The pivots stay on the diagonal, so rows and columns can be ordered alike.
+    Eigen::PermutationMatrix<Eigen::Dynamic> order;
+    Eigen::AMDOrdering<int>()(matrix, order);
+    Matrix shifted = order.transpose() * matrix;
+    shifted = Matrix(shifted * order).transpose();
+    shifted = Matrix(shifted.transpose());  // which sorts the columns
+    if (!has_room_for_factors(shifted)) return false;
     shifted.diagonal().array() += 1e-12;
-    Eigen::SparseLU<Matrix> factors;
+    Eigen::SparseLU<Matrix, Eigen::NaturalOrdering<int>> factors;
+    factors.isSymmetric(true);
     factors.setPivotThreshold(0.01);
     factors.compute(shifted);
     if (factors.info() != Eigen::Success) return false;
-    flows = even_flows(matrix);
+    Vector last = even_flows(matrix);
     double change = 1;
     for (int round = 0; round < 300 && (round < 30 || change > 1e-13); ++round) {
         hitwarp::check_interrupt();
-        Vector next = factors.solve(flows).cwiseAbs();
+        Vector next = factors.solve(last).cwiseAbs();
         next /= next.sum();
-        change = (next - flows).lpNorm<1>();
-        const bool is_settled =
-            ((next - flows).array().abs() <= 1e-11 * next.array() + 1e-200).all();
-        flows = std::move(next);
+        change = (next - last).lpNorm<1>();
+        const bool is_settled = ((next - last).array().abs() <= 1e-11 * next.array() + 1e-200).all();
+        last = std::move(next);
         if (is_settled) break;
     }
-    return change <= 1e-10;
+    if (!(change <= 1e-10)) return false;
+    flows = order * last;
+    return true;
 }
 
 // Each round solves for a correction, which also rids BiCGSTAB of its accumulated rounding.
-bool iterate(const Matrix& matrix, double wanted, Vector& flows, const Report& report) {
+// A round that gains little is followed by a longer one, up to `longest` iterations.
+double iterate(const Matrix& matrix, double wanted, int longest, Vector& flows, const Report& report) {
     int products = 0;
     const Preconditioned system(matrix, [&] {
         hitwarp::check_interrupt();
@@ -191,7 +220,7 @@ bool iterate(const Matrix& matrix, double wanted, Vector& flows, const Report& r
     Eigen::BiCGSTAB<Preconditioned, Eigen::IdentityPreconditioner> solver(system);
     smooth(flows);
     double residual = residual_of(matrix, flows);
-    for (int length = 400; residual > wanted && length <= 6400;) {
+    for (int length = std::max(longest / 8, 400); residual > wanted && length <= longest;) {
         solver.setMaxIterations(length).setTolerance(std::max(1e-12, wanted / residual / 2));
         const Vector imbalance = system.forward(matrix * flows);
         Vector next = (flows - system.backward(solver.solve(imbalance))).cwiseAbs();
@@ -203,9 +232,23 @@ bool iterate(const Matrix& matrix, double wanted, Vector& flows, const Report& r
             residual = reached;
         }
         if (is_slow && residual < std::max(10 * wanted, 1e-13)) break;
-        if (is_slow) length *= 2;
+        if (is_slow || solver.iterations() == longest) length *= 2;
     }
-    return residual <= worst_residual;
+    return residual;
+}
+
+// Iteration is quick on chains of many dimensions, and factorizing on those of few.
+bool find_flows(const Balance& balance, Vector& flows, const Report& report) {
+    const Matrix& matrix = balance.matrix;
+    const bool is_stiff = balance.least_jump < 1 / stiff_ratio;
+    const double wanted = is_stiff ? wanted_if_stiff : wanted_residual;
+    const double enough = std::min(worst_residual, 1e-5 * balance.least_jump);
+    if (balance.band_work <= hopeless_work) {
+        const bool tries_iteration = !is_stiff && balance.band_work > cheap_work;
+        if (tries_iteration && iterate(matrix, wanted, 400, flows, report) <= wanted) return true;
+        if (factorize(matrix, flows, report)) return true;
+    }
+    return iterate(matrix, wanted, 6400, flows, report) <= enough;
 }
 
 }  // namespace
@@ -215,13 +258,8 @@ SteadyState steady_state(const Chain& chain, std::span<const StateId> members,
     if (members.size() == 1) return {{1.0}};
     const Balance balance = balance_of(chain, members);
     const Matrix& matrix = balance.matrix;
-    const bool is_stiff = balance.least_jump < 1 / stiff_ratio;
-    const bool is_direct = balance.band_work <= (is_stiff ? bearable_work : cheap_work);
     Vector flows = even_flows(matrix);
-    const bool is_solved =
-        is_direct ? factorize(matrix, flows, report)
-                  : iterate(matrix, is_stiff ? wanted_if_stiff : wanted_residual, flows, report) ||
-                        (balance.band_work <= bearable_work && factorize(matrix, flows, report));
+    const bool is_solved = find_flows(balance, flows, report);
     const double residual = residual_of(matrix, flows);
     if (!is_solved || !(residual <= worst_residual)) {
         hitwarp::fault(fmt::format(

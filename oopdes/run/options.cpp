@@ -124,7 +124,7 @@ const std::vector<RunOption> run_options = {
          o.settings.method = hitwarp::lower_case(g.text);
      }},
     {"--max-states", "N", "of a Markov chain, or steps of a network's routes (2e6)",
-     [](Options& o, const Given& g) { o.max_states = g.count(100'000'000); }},
+     [](Options& o, const Given& g) { o.max_states = g.count(50'000'000); }},
     {"--lsms", "N", "local simulation machines (threads) per node (1)",
      [](Options& o, const Given& g) { o.plan.lsms = g.count(most_lsms); }},
     {"--nodes", "N", "node processes on this machine, or in the hosts' slots (1)",

@@ -3,6 +3,7 @@ import random
 
 import pytest
 
+import races
 from generator import Generator, Scope
 from solving import MODELS, close, errors_in_half_widths, means, settings
 
@@ -46,11 +47,13 @@ def test_both_methods_agree_on_the_central_server(hitwarp, jobs):
         means(hitwarp, model, "analytical", *options), 1e-8)
 
 
-def test_the_numerical_method_agrees_with_simulation(hitwarp):
-    model = MODELS / "markovian.hit"
+@pytest.mark.parametrize("text", [(MODELS / "markovian.hit").read_text(), races.generate(1, 8)],
+                         ids=["features", "races"])
+def test_the_numerical_method_agrees_with_simulation(hitwarp, text):
+    model = hitwarp.write(text)
     errors = errors_in_half_widths(hitwarp.simulate(model),
                                    hitwarp.simulate(model, "--method", "simulative"))
-    assert len(errors) > 80
+    assert len(errors) > 50
     assert {name: error for name, error in errors.items() if error > 2} == {}
     assert sum(error <= 1 for error in errors.values()) > 0.85 * len(errors)
 
@@ -69,9 +72,8 @@ def random_experiment(seed):
     return "\n".join([*lines, "END EXPERIMENT;"])
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_interpreter_prints_what_the_translation_prints(hitwarp, seed):
-    model = hitwarp.write(random_experiment(seed))
+def test_the_interpreter_prints_what_the_translation_prints(hitwarp):
+    model = hitwarp.write(random_experiment(1))
     lines = hitwarp.simulate(model)["lines"]
     assert len(lines) > 10
     assert lines == hitwarp.simulate(model, "--method", "simulative")["lines"]

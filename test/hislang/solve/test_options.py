@@ -77,7 +77,7 @@ def test_wrong_usage(hitwarp, arguments, message):
 
 def test_a_large_chain_shows_progress_and_can_be_interrupted(hitwarp):
     model = hitwarp.root / "models/examples/central_server.hit"
-    process = hitwarp.start("run", model, "--method", "numerical", "--max-states", "1e8")
+    process = hitwarp.start("run", model, "--method", "numerical", "--max-states", "5e7")
     assert "states found" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
     assert process.wait() == 130
