@@ -21,16 +21,6 @@ namespace {
 
 using Reports = decltype(Outcome::reports);
 
-// getrusage would include the peak of the program that this process was before its exec.
-std::size_t peak_memory() {
-    std::ifstream status("/proc/self/status");
-    std::size_t kilobytes = 0;
-    for (std::string word; status >> word;) {
-        if (word == "VmHWM:" && status >> kilobytes) break;
-    }
-    return kilobytes << 10;
-}
-
 // One run on this node.
 class Run {
 public:
@@ -173,6 +163,16 @@ Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const L
     }
     return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
                                          : map_world(world, plan.map, lsms);
+}
+
+// getrusage would include the peak of the program that this process was before its exec.
+std::size_t peak_memory() {
+    std::ifstream status("/proc/self/status");
+    std::size_t kilobytes = 0;
+    for (std::string word; status >> word;) {
+        if (word == "VmHWM:" && status >> kilobytes) break;
+    }
+    return kilobytes << 10;
 }
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {

@@ -11,6 +11,9 @@ class Cluster;
 // The mapping that a run of this plan uses.
 Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits);
 
+// Of this process, in bytes.
+std::size_t peak_memory();
+
 class Node final : public Engine {
 public:
     // With a cluster, only rank 0 gets the reports and hears the output.
