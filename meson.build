@@ -58,6 +58,7 @@ sanitizer_args = sanitizer == 'none' ? [] : ['-fsanitize=' + sanitizer]
 sources = []
 subdir('lib')
 subdir('oopdes')
+subdir('tools/report')
 subdir('hit')
 subdir('models')
 subdir('hislang')

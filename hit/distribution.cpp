@@ -64,6 +64,31 @@ double Distribution::quantile(double fraction) const {
     return sorted.empty() ? unknown : max_;
 }
 
+// A bucket's weight is spread evenly between its ends.
+std::vector<oopdes::Measure::Frequency> Distribution::histogram() const {
+    constexpr double usual_bins = 30;
+    const double low = quantile(0.001);
+    const double range = quantile(0.995) - low;
+    if (!(range > 0) || std::isinf(range)) return {};
+    const bool is_whole = std::ranges::all_of(buckets_.slots(), [](const Bucket& bucket) { return bucket.low == std::floor(bucket.low); });
+    const double unit = std::pow(10, std::floor(std::log10(range / usual_bins)));
+    const double step = unit * std::ceil(range / usual_bins / unit);
+    const double width = is_whole ? std::ceil(step) : step;
+    const double first = std::floor(low / width) * width;
+    std::vector<oopdes::Measure::Frequency> bins;
+    for (int i = 0; i <= usual_bins + 1 && first + i * width <= low + range; ++i) {
+        const double from = first + i * width;
+        double weight = 0;
+        for (const Bucket& bucket : buckets_.slots()) {
+            const double overlap = std::min(bucket.high, from + width) - std::max(bucket.low, from);
+            const bool is_inside = bucket.low >= from && bucket.high < from + width;
+            weight += bucket.weight * (is_inside ? 1 : overlap > 0 ? overlap / (bucket.high - bucket.low) : 0);
+        }
+        bins.push_back({from, from + width, weight / weight_});
+    }
+    return bins;
+}
+
 void Distribution::estimate(const Estimators& wanted, bool is_sample,
                             oopdes::Measure& measure) const {
     const double freedom = is_sample ? weight_ - 1 : weight_;

@@ -17,6 +17,9 @@ public:
     // Observations have weight 1, and their variance is that of a sample.
     void estimate(const Estimators& wanted, bool is_sample, oopdes::Measure& measure) const;
 
+    // Equal bins over all but the tails. It needs the buckets of quantiles.
+    std::vector<oopdes::Measure::Frequency> histogram() const;
+
 private:
     // Values that agree in sign, exponent and the first 8 bits. Its ends are the values seen, so
     // a quantile is off by 0.4% at most, and exact for whole numbers up to 512.

@@ -8,7 +8,9 @@
 #include <deque>
 
 #include "hit/as_devs.hpp"
+#include "hit/bottlenecks.hpp"
 #include "hit/meter.hpp"
+#include "lib/graphviz.hpp"
 #include "hit/picture.hpp"
 #include "lib/text.hpp"
 #include "oopdes/run/preview.hpp"
@@ -65,7 +67,7 @@ double checked(const char* what, double value) {
 [[noreturn]] void draw(const oopdes::detail::Preview& preview, oopdes::World& world,
                        const oopdes::Limits& limits) {
     const std::string dot = as_dot(picture_of(world, preview.lsm_of(world, limits)));
-    preview.finish(preview.wants_svg() ? as_svg(dot) : dot);
+    preview.finish(preview.wants_svg() ? hitwarp::as_svg(dot) : dot);
 }
 
 // Prints so many warnings of one sort, and counts the rest.
@@ -120,6 +122,7 @@ struct Evaluation::State {
     }
 
     std::uint64_t cause_bit(const std::string& due_to);
+    void add_watches_for_report();
     void complete_probes();
     oopdes::Result result_of(const oopdes::Outcome& outcome) const;
     void warn_of_waits(const std::vector<detail::Report>& reports,
@@ -156,7 +159,31 @@ std::uint64_t Evaluation::State::cause_bit(const std::string& due_to) {
     return bit;
 }
 
+void Evaluation::State::add_watches_for_report() {
+    constexpr std::size_t most_portraits = 200;
+    constexpr oopdes::Id most_loads = 20'000;
+    for (Probe& probe : probes) {
+        for (Watch twin : std::vector(probe.watches)) {
+            if (twin.position.value_or(most_portraits) >= most_portraits) continue;
+            twin.use = Watch::Use::portrait;
+            twin.estimators = {};
+            const bool has_shape = twin.source != Source::occupation && (is_observed(twin.source) || is_level(twin.source));
+            if (has_shape) twin.estimators.quantiles = {0.5};
+            probe.watches.push_back(std::move(twin));
+        }
+    }
+    if (world.size() > most_loads) return;
+    for_each_component([&](const Component& component) {
+        for (const Source source : {Source::population, Source::occupation, Source::utilization}) {
+            Watch& watch = probe_of(component).watches.emplace_back();
+            watch.source = source;
+            watch.use = Watch::Use::load;
+        }
+    });
+}
+
 void Evaluation::State::complete_probes() {
+    if (session.plan().profiles) add_watches_for_report();
     const Time until = session.until().value_or(limits.until);
     for (Probe& probe : probes) {
         probe.start = start;
@@ -192,6 +219,7 @@ oopdes::Result Evaluation::State::result_of(const oopdes::Outcome& outcome) cons
     result.model_time = outcome.ending.time;
     result.measures.resize(measures);
     std::vector<detail::Report> reports;
+    std::map<oopdes::Id, detail::Load> loads;
     Warnings warnings(session);
     for (const auto& [id, bytes] : outcome.reports) {
         detail::Report& report = reports.emplace_back();
@@ -199,7 +227,11 @@ oopdes::Result Evaluation::State::result_of(const oopdes::Outcome& outcome) cons
         for (auto& [position, measure] : report.measures)
             result.measures.at(position) = std::move(measure);
         for (const std::string& warning : report.warnings) warnings.add(warning);
+        std::ranges::move(report.portraits, std::back_inserter(result.portraits));
+        if (!report.load.empty()) loads[id] = {report.load[0], report.load[1], report.load[2]};
     }
+    std::ranges::sort(result.portraits, {}, &oopdes::detail::Portrait::measure);
+    if (session.plan().profiles) result.drawing = draw_bottlenecks(world, loads);
     warnings.finish();
     warn_of_waits(reports, outcome);
     return result;
@@ -284,6 +316,7 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
 }
 
 void Evaluation::run() {
+    if (state_->session.skips_run()) return;
     state_->complete_probes();
     if (const auto* preview = dynamic_cast<oopdes::detail::Preview*>(&state_->session))
         draw(*preview, world(), state_->limits);

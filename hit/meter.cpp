@@ -173,7 +173,7 @@ void Meter::look_for_steady_state() {
     const hitwarp::OutsideArena outside;
     const auto is_settled = [&](const Tally& tally) {
         const std::span<const Batch> batches = kept(tally);
-        return std::isnan(mean_of(batches)) || hitwarp::long_enough(batches);
+        return tally.watch->use != Watch::Use::result || std::isnan(mean_of(batches)) || hitwarp::long_enough(batches);
     };
     if (steps_ < fewest_steps || !std::ranges::all_of(tallies(), is_settled)) return;
     is_steady_ = true;
@@ -225,6 +225,20 @@ oopdes::Measure Meter::estimate(const Tally& tally, Report& report) const {
     return measure;
 }
 
+void Meter::report_on(const Tally& tally, Report& report) const {
+    const Watch& watch = *tally.watch;
+    if (watch.use == Watch::Use::load) report.load.push_back(mean_of(kept(tally)));
+    if (!watch.position) return;
+    if (watch.use == Watch::Use::result) {
+        report.measures.emplace_back(*watch.position, estimate(tally, report));
+        return;
+    }
+    oopdes::detail::Portrait& portrait = report.portraits.emplace_back();
+    portrait = {*watch.position, probe_->start, width_, {}, tally.closed.size() - kept(tally).size(), {}};
+    for (const Batch& batch : tally.closed.values()) portrait.means.push_back(mean_of({&batch, 1}));
+    if (tally.distribution) portrait.histogram = tally.distribution->histogram();
+}
+
 void Meter::conclude(Time end, const Levels& levels, Report& report) {
     if (end > time) {
         if (end >= boundary_) cross_boundaries(end, levels);
@@ -237,8 +251,7 @@ void Meter::conclude(Time end, const Levels& levels, Report& report) {
         if (tally.closed.empty()) tally.closed.push_back({});
         Batch last = tally.closed[tally.closed.size() - 1];
         tally.closed.set(tally.closed.size() - 1, last += tally.open);
-        if (tally.watch->position)
-            report.measures.emplace_back(*tally.watch->position, estimate(tally, report));
+        report_on(tally, report);
     }
 }
 

@@ -51,6 +51,10 @@ struct Watch {
     oopdes::Measure labels;
     std::optional<std::size_t> position;  // in the result; none if it only serves a stop
     std::optional<double> stop_width;     // in percent of the mean
+
+    // Such a watch only looks on: it has no say in START AUTO, and gives no warning.
+    enum class Use : std::uint8_t { result, portrait, load };
+    Use use = Use::result;
 };
 
 // All that is asked of one component.
@@ -139,6 +143,7 @@ private:
     void check_precision();
     std::span<const hitwarp::Batch> kept(const Tally& tally) const;
     oopdes::Measure estimate(const Tally& tally, Report& report) const;
+    void report_on(const Tally& tally, Report& report) const;
 
     PlainSums plain_;
     bool has_special_ = false;

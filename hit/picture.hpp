@@ -57,7 +57,4 @@ Picture picture_of(const oopdes::World& world, std::span<const std::uint32_t> ls
 // Any text in the picture stays text.
 std::string as_dot(const Picture& picture);
 
-// One <svg> element, laid out by Graphviz. It is an environment error if `dot` is missing or fails.
-std::string as_svg(const std::string& dot);
-
 }  // namespace hit

@@ -7,9 +7,7 @@
 #include <set>
 
 #include "hit/picture.hpp"
-#include "lib/child.hpp"
 #include "lib/error.hpp"
-#include "lib/files.hpp"
 #include "lib/source.hpp"
 #include "lib/text.hpp"
 
@@ -201,29 +199,6 @@ std::string as_dot(const Picture& picture) {
     for (std::size_t i = 0; i < picture.boxes.size(); ++i) text += node(picture.boxes[i], i);
     const std::string lines = edges(picture);
     return text + lines + legend(lines) + "}\n";
-}
-
-std::string as_svg(const std::string& dot) {
-    const hitwarp::MemoryFile input(dot);
-    const hitwarp::MemoryFile output;
-    const hitwarp::MemoryFile errors;
-    std::optional<hitwarp::Child> child;
-    try {
-        child.emplace(
-            hitwarp::Child::Launch{{"dot", "-Tsvg"}, {}, output.get(), errors.get(), input.get()});
-    } catch (const hitwarp::Error& error) {
-        hitwarp::environment_error(
-            fmt::format("{}; SVG needs Graphviz (the package graphviz), but a .dot file does not",
-                        error.what()));
-    }
-    const int status = child->wait();
-    const std::string svg = output.contents();
-    const auto start = svg.find("<svg");
-    if (status != 0 || start == std::string::npos) {
-        hitwarp::environment_error(fmt::format("Graphviz's dot failed, with status {}\n{}", status,
-                                               hitwarp::trim(errors.contents().substr(0, 2000))));
-    }
-    return svg.substr(start);
 }
 
 }  // namespace hit

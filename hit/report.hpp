@@ -23,6 +23,8 @@ struct Report {
     };
 
     std::vector<std::pair<std::size_t, oopdes::Measure>> measures;  // by their place in the result
+    std::vector<oopdes::detail::Portrait> portraits;
+    std::vector<double> load;  // the members of a `Load`
     std::vector<std::string> warnings;
     std::vector<Wait> waits;
     std::int64_t stranded = 0;  // processes present when no event was left
@@ -40,9 +42,9 @@ struct Report {
     }
 
     bool empty() const {
-        return measures.empty() && warnings.empty() && waits.empty() && stranded == 0;
+        return measures.empty() && load.empty() && warnings.empty() && waits.empty() && stranded == 0;
     }
-    auto fields() { return std::tie(measures, warnings, waits, stranded); }
+    auto fields() { return std::tie(measures, portraits, load, warnings, waits, stranded); }
 };
 
 }  // namespace hit::detail

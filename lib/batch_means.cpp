@@ -49,13 +49,13 @@ bool has_weight(const Batch& batch) {
     return batch.weight > 0;
 }
 
+}  // namespace
+
 // Rounded to 24 bits, because Boost.Math's last bits depend on the C library and the processor.
 double student_quantile(std::size_t freedom, double level) {
     const boost::math::students_t distribution(static_cast<double>(freedom));
     return static_cast<float>(quantile(complement(distribution, (100 - level) / 200)));
 }
-
-}  // namespace
 
 std::optional<double> half_width(std::span<const Batch> batches, double level) {
     const std::vector<Batch> groups = regroup(batches, interval_groups);

@@ -19,6 +19,9 @@ struct Batch {
     }
 };
 
+// The multiple of a standard error that is the half-width at `level` percent.
+double student_quantile(std::size_t freedom, double level);
+
 // The half-width at `level` percent, from Student's t over 20 groups of the batches.
 // There is none unless at least two groups have weight.
 std::optional<double> half_width(std::span<const Batch> batches, double level);

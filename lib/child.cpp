@@ -8,6 +8,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 
@@ -31,6 +32,14 @@ bool is_overridden(std::string_view entry, const std::vector<std::string>& addit
         if (addition.starts_with(name)) return true;
     }
     return false;
+}
+
+// A group of its own keeps Ctrl-C for the parent, which then ends the whole group.
+void depend_on(pid_t parent) {
+    setpgid(0, 0);
+    std::signal(SIGTTOU, SIG_IGN);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent) _exit(127);
 }
 
 int status_of(int raw) {
@@ -57,11 +66,7 @@ Child::Child(const Launch& launch) {
     id_ = fork();
     if (id_ < 0) system_error("cannot start '" + launch.arguments[0] + "'");
     if (id_ == 0) {
-        // A group of its own keeps Ctrl-C for the parent, which then ends the whole group.
-        setpgid(0, 0);
-        std::signal(SIGTTOU, SIG_IGN);
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        if (getppid() != parent) _exit(127);
+        depend_on(parent);
         if (launch.output >= 0) dup2(launch.output, STDOUT_FILENO);
         if (launch.errors >= 0) dup2(launch.errors, STDERR_FILENO);
         if (launch.input >= 0) dup2(launch.input, STDIN_FILENO);
@@ -77,6 +82,23 @@ Child::Child(const Launch& launch) {
         errno = code;
         system_error("cannot start '" + launch.arguments[0] + "'");
     }
+}
+
+Child::Child(FunctionRef<void()> work) {
+    const pid_t parent = getpid();
+    std::fflush(nullptr);
+    id_ = fork();
+    if (id_ < 0) system_error("cannot start a process");
+    if (id_ > 0) {
+        setpgid(id_, id_);  // whichever of the two comes first
+        return;
+    }
+    depend_on(parent);
+    std::signal(SIGINT, SIG_DFL);
+    std::signal(SIGTERM, SIG_DFL);
+    [&]() noexcept { work(); }();
+    std::fflush(nullptr);
+    _exit(0);
 }
 
 Child::~Child() {

@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "lib/function_ref.hpp"
+
 namespace hitwarp {
 
 class Child {
@@ -23,6 +25,10 @@ public:
 
     // A program that cannot be started is an environment error.
     explicit Child(const Launch& launch);
+
+    // A copy of this process with this thread alone, which ends when `work` does.
+    explicit Child(FunctionRef<void()> work);
+
     Child(const Child&) = delete;
     Child& operator=(const Child&) = delete;
     ~Child();

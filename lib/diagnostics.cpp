@@ -72,17 +72,25 @@ std::string Diagnostics::render(const Sources& sources) const {
     return text;
 }
 
+Error current_error() {
+    try {
+        throw;
+    } catch (const Error& error) {
+        return error;
+    } catch (const std::bad_alloc&) {
+        return {Status::environment, "out of memory"};
+    } catch (const std::system_error& error) {
+        return {Status::environment, error.what()};
+    } catch (const std::exception& error) {
+        return {Status::model, error.what()};
+    }
+}
+
 int exit_status_of(const std::function<int()>& body, const Sources& sources) {
     try {
         return body();
-    } catch (const Error& error) {
-        return print(error, sources);
-    } catch (const std::bad_alloc&) {
-        return print({Status::environment, "out of memory"}, sources);
-    } catch (const std::system_error& error) {
-        return print({Status::environment, error.what()}, sources);
-    } catch (const std::exception& error) {
-        return print({Status::model, error.what()}, sources);
+    } catch (const std::exception&) {
+        return print(current_error(), sources);
     }
 }
 

@@ -39,6 +39,9 @@ private:
     std::vector<Diagnostic> errors_;
 };
 
+// In a catch block: the standard exception that is being handled, with the status that it calls for.
+Error current_error();
+
 // Runs the body of a program, prints what it throws, and returns the exit status.
 int exit_status_of(const std::function<int()>& body, const Sources& sources = {});
 

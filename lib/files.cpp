@@ -104,6 +104,15 @@ bool same_file(const std::string& a, const std::string& b) {
     return std::filesystem::equivalent(a, b, missing);
 }
 
+void require_writable(const std::string& path) {
+    std::error_code ignored;
+    const std::string folder = std::filesystem::path(path).parent_path() / ".";
+    const bool is_folder = std::filesystem::is_directory(path, ignored);
+    if (!is_folder && (access(path.c_str(), W_OK) == 0 || access(folder.c_str(), W_OK) == 0)) return;
+    if (is_folder) errno = EISDIR;
+    system_error("cannot write '" + path + "'");
+}
+
 void protect_source(const std::string& source, const std::string& target) {
     if (!same_file(source, target) || !std::filesystem::is_regular_file(target)) return;
     usage_error(fmt::format("'{}' is part of the model and would be overwritten", target));

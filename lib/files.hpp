@@ -16,6 +16,9 @@ std::string read_file(const std::string& path, std::size_t largest = largest_tex
 // Readers see the old contents or the new, never a part. Devices and pipes are written in place.
 void write_file(const std::string& path, std::string_view contents, unsigned mode = 0666);
 
+// Throws now what `write_file` would throw only after a long run.
+void require_writable(const std::string& path);
+
 // Writes everything, or throws an environment error that holds `name`.
 void write_all(int descriptor, std::string_view text, const std::string& name);
 

@@ -4,7 +4,9 @@ sources += custom_target('frame',
   command: [find_program('protoc'), '--proto_path', meson.current_source_dir() / 'net',
             '--cpp_out', '@OUTDIR@', meson.current_source_dir() / 'net/frame.proto'])
 
-sources += files('run/embed.cpp', 'run/preview.cpp')
+sources += files('kernel/sampler.cpp', 'run/advice.cpp', 'run/embed.cpp', 'run/execution.cpp', 'run/farm.cpp',
+  'run/ledger.cpp', 'run/pooling.cpp', 'run/preview.cpp', 'run/study.cpp', 'run/worker.cpp',
+  'run/writer_html.cpp')
 sources += files(
   'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
   'devs/agenda.cpp', 'devs/block.cpp', 'devs/classic.cpp', 'devs/ensemble.cpp', 'devs/model.cpp',

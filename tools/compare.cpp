@@ -181,6 +181,7 @@ int compare(const Words& command, const Options& options) {
     if (!options.output_file.empty() || options.plan.trace || options.plan.verify_rollback) {
         hitwarp::usage_error("compare takes no --output, --trace or --verify-rollback");
     }
+    if (!options.report_file.empty()) hitwarp::usage_error("compare takes no --report");
     hitwarp::catch_interrupts();
     Words common = command;
     std::ranges::remove_copy_if(options.given, std::back_inserter(common), is_about_placement);

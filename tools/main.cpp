@@ -75,7 +75,7 @@ void require_runnable(hislang::Model& model) {
 
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
     for (const std::string& target :
-         {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
+         {invocation.destination, invocation.options.output_file, invocation.options.trace_file, invocation.options.report_file,
           invocation.options.plan.map_file, invocation.options.graph_file}) {
         for (const hitwarp::SourceFile& source : model.sources)
             hitwarp::protect_source(source.name, target);
@@ -130,6 +130,7 @@ int work_on_file(const Invocation& invocation) {
     hitwarp::catch_interrupts();
     const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
     setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
+    setenv(oopdes::detail::title_variable, invocation.operand.c_str(), 1);  // NOLINT(concurrency-mt-unsafe)
     if (command == "run") become(compiled_program(cpp), invocation);
     if (command == "compare") return compare({compiled_program(cpp)}, invocation.options);
     if (command == "build") {

@@ -8,6 +8,22 @@
 #include "lib/text.hpp"
 
 namespace hislang {
+namespace {
+
+// The most that a block can make, as far as telling one from several goes.
+std::size_t count_runs(const Block& block) {
+    using Kind = Statement::Kind;
+    std::size_t runs = 0;
+    for (const Statement& statement : block) {
+        std::size_t most = statement.evaluation.size();
+        for (const Arm& arm : statement.arms) most = std::max(most, count_runs(arm.body));
+        const bool repeats = statement.kind >= Kind::loop && statement.kind <= Kind::for_list;
+        runs += std::min<std::size_t>(repeats ? 2 * most : most, 2);
+    }
+    return runs;
+}
+
+}  // namespace
 
 void Emitter::line(std::string_view text) {
     if (!text.empty()) text_.append(4 * static_cast<std::size_t>(indent_), ' ');
@@ -193,6 +209,7 @@ void Emitter::main() {
     line("#ifndef HITWARP_NO_MAIN");
     open("int main(int argc, char** argv) ");
     line("hs::Program program{{}, {}, model::DefineConstants, model::Experiment};");
+    if (model_.file.experiment && count_runs(model_.file.experiment->routine.body) > 1) line("program.series = oopdes::Series::independent;");
     for (const std::string& name : model_parameters_)
         line(fmt::format("program.parameters.push_back({});", literal_of(name)));
     for (const auto& [name, text] : model_.sources) {

@@ -148,7 +148,7 @@ int run(int argc, char** argv, Program program) {
         session.check_settings();
         program.experiment();
     };
-    return oopdes::run(argc, argv, body, program.sources);
+    return oopdes::run(argc, argv, body, program.sources, program.series);
 }
 
 }  // namespace hs

@@ -210,6 +210,7 @@ struct Program {
     std::vector<const char*> parameters;  // of the models
     void (*define_constants)();
     void (*experiment)();
+    oopdes::Series series = oopdes::Series::in_order;
 };
 
 // Holds the folder of the model's file, so that messages name it as the user did.

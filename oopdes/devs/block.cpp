@@ -58,6 +58,7 @@ public:
 
 private:
     static void save(oopdes::detail::Store& store, Seat& seat) {
+        const oopdes::detail::TaskScope task(oopdes::detail::Task::checkpoints);
         store.save(&seat.stamp, sizeof seat - offsetof(Seat, stamp) + seat.size, true);
         seat.stamp = store.saved_stamp();
         seat.arena.for_each_span(

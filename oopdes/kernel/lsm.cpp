@@ -137,6 +137,7 @@ void Lsm::attend_long_event() {
 }
 
 void Lsm::save(Slot& slot) {
+    const TaskScope task(Task::checkpoints);
     store.save(&slot.stamp, sizeof slot.stamp + slot.size, true);
     slot.stamp = store.saved_stamp();
     slot.arena.for_each_span([&](void* start, std::size_t size) { store.save(start, size, true); });

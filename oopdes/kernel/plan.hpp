@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "lib/error.hpp"
+#include "oopdes/kernel/profile.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
 namespace oopdes {
@@ -35,6 +36,7 @@ struct Plan {
     std::uint32_t instant_limit = default_instant_limit;  // events in one chain without delay
     bool trace = false;
     bool verify_rollback = false;
+    bool profiles = false;  // for a report
 
     std::uint32_t lsms_in_use() const { return protocol == "sequential" ? 1 : nodes * lsms; }
 };
@@ -76,6 +78,7 @@ struct Outcome {
     Counters counters;
     double seconds = 0;           // from the first event to the last commit
     std::size_t peak_memory = 0;  // of all nodes together
+    detail::Profile profile;
 };
 
 namespace detail {

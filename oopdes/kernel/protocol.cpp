@@ -4,6 +4,13 @@
 
 namespace oopdes::detail {
 
+void Profile::merge(const Profile& other) {
+    shares.insert(other.shares.begin(), other.shares.end());
+    for (const auto& [pair, count] : other.talk) talk[pair] += count;
+    for (const auto& [id, count] : other.rollbacks) rollbacks[id] += count;
+    for (std::size_t task = 0; task < samples.size(); ++task) samples[task] += other.samples[task];
+}
+
 // All LSMs agree on how the run ended, but only one knows the fault.
 void Conclusion::merge(const Conclusion& other) {
     if (other.halted_at) halted_at = other.halted_at;
@@ -12,6 +19,7 @@ void Conclusion::merge(const Conclusion& other) {
     counters += other.counters;
     is_exact = is_exact && other.is_exact;
     lacks_lookahead = lacks_lookahead || other.lacks_lookahead;
+    profile.merge(other.profile);
     last_active = std::max(last_active, other.last_active);
 }
 

@@ -36,10 +36,11 @@ struct Conclusion {
     Time last_active = 0;
     bool is_exact = true;
     bool lacks_lookahead = false;
+    Profile profile;
 
     auto fields() {
         return std::tie(halted_at, out_of_events, fault, counters, last_active, is_exact,
-                        lacks_lookahead);
+                        lacks_lookahead, profile);
     }
 
     // Adds what another LSM of the same run knows.

@@ -4,6 +4,8 @@
 #include <new>
 #include <utility>
 
+#include "oopdes/kernel/profile.hpp"
+
 namespace oopdes::detail {
 namespace {
 
@@ -28,6 +30,7 @@ struct Store::Entry {
 };
 
 Checkpoint* Store::new_checkpoint() {
+    const TaskScope task(Task::checkpoints);
     auto* checkpoint = static_cast<Checkpoint*>(create_untracked(checkpoint_bytes, Role::record));
     last_epoch_ += 2;
     checkpoint->epoch = last_epoch_;
@@ -69,6 +72,7 @@ void Store::save(void* start, std::size_t size, bool shared) {
 }
 
 void Store::save_block(Block* block) {
+    const TaskScope task(Task::checkpoints);
     save(block, Pool::capacity(block));
     block->stamp = saved_stamp();
 }

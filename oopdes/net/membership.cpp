@@ -15,14 +15,14 @@
 namespace oopdes::detail {
 
 bool Membership::is_first() {
-    const std::optional<Task> task = launched_task();
+    const std::optional<LaunchedTask> task = launched_task();
     return !is_invited() && (!task || task->rank == 0);
 }
 
 Membership::Membership(const ClusterOptions& options, Roster roster, const std::string& fingerprint,
                        const std::vector<std::string>& arguments)
     : options_(options) {
-    const std::optional<Task> task = is_invited() ? std::nullopt : launched_task();
+    const std::optional<LaunchedTask> task = is_invited() ? std::nullopt : launched_task();
     if (task && (task->launcher == Launcher::mpirun || options.uses_mpi)) {
         const hitwarp::Deadline deadline(options.timeout,
                                          "MPI has not started in time; see --timeout");
@@ -40,7 +40,7 @@ Membership::Membership(const ClusterOptions& options, Roster roster, const std::
 }
 
 // Under MPI only the parent knows of this process yet, so the first frame is the invitation.
-Invitation Membership::await_invitation(const Task& task) {
+Invitation Membership::await_invitation(const LaunchedTask& task) {
     std::optional<std::string> frame;
     while (mpi_ && !(frame = mpi_->receive())) {
         hitwarp::check_interrupt();

@@ -39,7 +39,7 @@ public:
     void end_children(double seconds);
 
 private:
-    Invitation await_invitation(const Task& task);
+    Invitation await_invitation(const LaunchedTask& task);
     void open_transport();
     Invitation invitation_to_children(const std::string& fingerprint) const;
     void invite(Invitation invitation, const std::vector<std::string>& arguments);

@@ -9,6 +9,7 @@
 
 #include "lib/hash.hpp"
 #include "lib/inherited.hpp"
+#include "oopdes/kernel/sampler.hpp"
 #include "oopdes/net/relay.hpp"
 #include "oopdes/net/switchboard.hpp"
 #include "oopdes/protocol/pilot.hpp"
@@ -79,6 +80,16 @@ private:
         return std::make_unique<Station>(lsm, mapping_, plan_, limits_, link, observer);
     }
 
+    TaskCounts drive(Protocol& protocol) const {
+        TaskCounts samples{};
+        std::optional<Sampler> sampler;
+        if (plan_.profiles) sampler.emplace(samples);
+        while (protocol.step()) {
+        }
+        sampler.reset();
+        return samples;
+    }
+
     void work(std::size_t number) {
         Worker& worker = workers_[number];
         try {
@@ -88,10 +99,10 @@ private:
             const Lsm::Scope scope(*worker.lsm);
             const std::unique_ptr<Protocol> protocol = make_protocol(*worker.lsm, port);
             worker.lsm->initialize(*protocol);
-            while (protocol->step()) {
-            }
+            const TaskCounts samples = drive(*protocol);
             port.flush();
             worker.conclusion = protocol->conclusion();
+            worker.conclusion.profile.samples = samples;
             worker.conclusion.last_active = worker.lsm->last_active();
         } catch (const Aborted&) {  // NOLINT(bugprone-empty-catch): another worker has the cause
         } catch (...) {
@@ -203,6 +214,7 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     outcome.is_exact = conclusion.is_exact;
     outcome.lacks_lookahead = conclusion.lacks_lookahead;
     outcome.counters = conclusion.counters;
+    outcome.profile = std::move(conclusion.profile);
     outcome.reports = run.reports(outcome.ending);
     outcome.peak_memory = peak_memory();
     if (cluster_) gather_reports(*cluster_, outcome);

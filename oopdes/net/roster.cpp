@@ -136,9 +136,9 @@ std::string Roster::name(std::uint32_t rank) const {
 }
 
 // An mpirun inside a Slurm job leaves Slurm's variables in place, so its own go first.
-std::optional<Task> launched_task() {
+std::optional<LaunchedTask> launched_task() {
     const auto task = [](Launcher launcher, const char* rank, const char* size, bool spans_hosts) {
-        const Task found{launcher, number_in(rank), number_in(size), spans_hosts};
+        const LaunchedTask found{launcher, number_in(rank), number_in(size), spans_hosts};
         return found.size > 1 && found.rank < found.size ? std::optional(found) : std::nullopt;
     };
     if (const std::uint32_t here = number_in("OMPI_COMM_WORLD_LOCAL_SIZE")) {
@@ -154,7 +154,7 @@ std::optional<Task> launched_task() {
 
 Roster make_roster(const ClusterOptions& options) {
     const std::vector<std::string> hosts = hosts_of(options);
-    if (const std::optional<Task> task = launched_task()) {
+    if (const std::optional<LaunchedTask> task = launched_task()) {
         if (!hosts.empty() || options.nodes.value_or(task->size) != task->size) {
             usage_error("the launcher has started the nodes; leave out --nodes and the hosts");
         }

@@ -54,13 +54,13 @@ struct Roster {
 };
 
 // What `mpirun` or `srun` says about this process, if one of them has started several.
-struct Task {
+struct LaunchedTask {
     Launcher launcher;
     std::uint32_t rank;
     std::uint32_t size;
     bool spans_hosts;
 };
-std::optional<Task> launched_task();
+std::optional<LaunchedTask> launched_task();
 
 // Options that contradict each other or the launcher are usage errors.
 Roster make_roster(const ClusterOptions& options);

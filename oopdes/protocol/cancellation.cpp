@@ -19,6 +19,7 @@ bool has_same_contents(const Event& a, const Event& b) {
 }  // namespace
 
 void Station::post_event(Event* event) {
+    const TaskScope task(Task::communication);
     const Key& cause = lsm_.running()->key;
     if (!keeps_history_ || !was_sent_before(*event, cause)) {
         event->serial = ++serial_;
@@ -63,6 +64,15 @@ void Station::route(const Envelope& envelope, hitwarp::Bytes payload) {
     outbox_.to(to).add(coloured, payload);
     if (envelope.is_anti != 0) return;
     for (const auto& filter : chain_) filter->post_event(envelope.key, to);
+    if (++share_.messages % Profile::messages_per_note == 0) note_talk(envelope.key);
+}
+
+// With many pairs, none of them matters.
+void Station::note_talk(const Key& key) {
+    constexpr std::size_t most_pairs = 256;
+    auto& talk = conclusion_.profile.talk;
+    const std::pair<Id, Id> pair = std::minmax(key.sender, key.receiver);
+    if (pair.second != nobody && (talk.size() < most_pairs || talk.contains(pair))) ++talk[pair];
 }
 
 void Station::accept(const Envelope& envelope, hitwarp::Bytes payload) {
@@ -102,7 +112,9 @@ void Station::rewind(Unit& unit, const Key& straggler) {
     unit.coast_until = straggler;
     history_.drop_lines(unit, straggler);
     if (!unit.has_passed(straggler)) return;
+    const TaskScope task(Task::rollback);
     ++conclusion_.counters.rollbacks;
+    if (profiles_ && !last_gvt_) ++conclusion_.profile.rollbacks[straggler.receiver];
     checkpoint_ = nullptr;
     tuner_.note_rollback(history_.roll_back(unit, straggler));
     const auto is_undone = [&](const Halt& halt) {

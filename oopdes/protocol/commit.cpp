@@ -63,6 +63,7 @@ void Station::on_gvt(std::uint64_t round, const Estimate& estimate) {
 }
 
 void Station::commit(std::uint64_t round, const Key& bound, bool with_lines) {
+    const TaskScope task(Task::fossil_collection);
     std::vector<Line> lines;
     history_.fossil_collect(bound, lines);
     if (keeps_history_) ++conclusion_.counters.fossil_collections;
@@ -82,6 +83,7 @@ Conclusion Station::conclusion() const {
         if (halt.key < gvt_) result.fault = halt.fault;
     }
     result.counters.committed_events = committed_events();
+    result.profile.shares[lsm_.index()] = {committed_events(), share_.messages, share_.waiting_seconds};
     result.counters.non_event_messages = outbox_.non_event_messages();
     result.counters.processed_events = lsm_.processed();
     if (lsm_.index() == 0) result.counters.gvt_rounds = rounds_.rounds();

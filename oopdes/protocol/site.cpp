@@ -96,6 +96,7 @@ void Station::ask_filters() {
 }
 
 void Station::idle() {
+    const TaskScope task(Task::waiting);
     const Key next = next_key();
     const bool has_work = next < limit_;
     const bool throttled = keeps_history_ && has_work && history_.bytes() <= memory_limit_ &&
@@ -116,7 +117,9 @@ void Station::idle() {
             link_.sleep(awaited);
         }
     }
-    tuner_.note_wait(link_.seconds() - start, throttled);
+    const double waited = link_.seconds() - start;
+    tuner_.note_wait(waited, throttled);
+    share_.waiting_seconds += waited;
 }
 
 // For an LSM without a history, when an event comes in its past.

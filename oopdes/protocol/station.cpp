@@ -11,6 +11,7 @@ Station::Station(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limit
       link_(link),
       observer_(observer),
       is_lazy_(plan.cancellation == Cancellation::lazy),
+      profiles_(plan.profiles),
       memory_limit_(plan.memory_limit),
       end_(Key::first_at(limits.until)),
       cpu_(limits.cpu_seconds),
@@ -132,6 +133,7 @@ void Station::post_message(Mail& mail) {
 }
 
 void Station::exchange_mail() {
+    const TaskScope task(Task::communication);
     link_.receive(inbox_);
     if (!inbox_.empty()) post_message(inbox_);
     if (!last_gvt_ && rounds_.may_start() && is_gvt_due()) rounds_.start();

@@ -63,6 +63,7 @@ private:
     // cancellation.cpp
     bool was_sent_before(const Event& event, const Key& cause);
     void route(const Envelope& envelope, hitwarp::Bytes payload);
+    void note_talk(const Key& key);
     void accept(const Envelope& envelope, hitwarp::Bytes payload);
     void make_way_for(const Key& key);
     void rewind(Unit& unit, const Key& straggler);
@@ -101,6 +102,7 @@ private:
     Link& link_;
     Observer& observer_;
     const bool is_lazy_;
+    const bool profiles_;
     const std::size_t memory_limit_;
     const Key end_;
     const CpuBudget cpu_;
@@ -148,6 +150,7 @@ private:
 
     std::optional<Estimate> last_gvt_;  // set once the end is known
     bool is_finished_ = false;
+    Profile::Share share_;
     Conclusion conclusion_;
 };
 

@@ -56,6 +56,23 @@ void LineFile::flush() {
     hitwarp::write_all(descriptor_, std::exchange(buffer_, {}), name_);
 }
 
+void Course::note(Time time) {
+    constexpr std::size_t most_moments = 600;
+    const double seconds = hitwarp::wall_seconds() - started_;
+    if (seconds < moments_.back().seconds + step_) return;
+    moments_.push_back({seconds, time});
+    if (moments_.size() < most_moments) return;
+    for (std::size_t i = 0; i < most_moments / 2; ++i) moments_[i] = moments_[2 * i];
+    moments_.resize(most_moments / 2);
+    step_ = 2 * seconds / most_moments;
+}
+
+std::vector<Execution::Moment> Course::until(Time end) const {
+    std::vector<Execution::Moment> moments = moments_;
+    moments.push_back({hitwarp::wall_seconds() - started_, end});
+    return moments;
+}
+
 Console::Console(const Options& options)
     : output_(options.output_file, options.format == Format::table ? STDOUT_FILENO : STDERR_FILENO),
       trace_(options.trace_file, -1),
@@ -63,6 +80,7 @@ Console::Console(const Options& options)
 
 void Console::begin_run(const Limits& limits) {
     limits_ = &limits;
+    course_ = Course();
     started_ = hitwarp::wall_seconds();
     next_update_ = started_ + seconds_between_updates;
 }
@@ -77,15 +95,28 @@ void Console::write(Channel channel, std::string_view line) {
     if (file.is_due()) flush();
 }
 
-void Console::progress(Time time, std::uint64_t events) {
+bool Console::is_update_due() {
     const double now = hitwarp::wall_seconds();
-    if (now < next_update_) return;
+    if (now < next_update_) return false;
     next_update_ = now + seconds_between_updates;
     if (!output_.empty()) flush();
-    if (!on_terminal_) return;
-    std::fputs(
-        ("\r" + progress_text(time, limits_->until, events, now - started_) + "\x1B[K").c_str(),
-        stderr);
+    return on_terminal_;
+}
+
+void Console::progress(Time time, std::uint64_t events) {
+    course_.note(time);
+    if (is_update_due()) show_progress(progress_text(time, limits_->until, events, hitwarp::wall_seconds() - started_));
+}
+
+void Console::progress_of_study(std::size_t done, std::size_t all) {
+    if (!is_update_due()) return;
+    const double elapsed = hitwarp::wall_seconds() - started_;
+    const double left = elapsed * static_cast<double>(all - done) / static_cast<double>(done);
+    show_progress(done == 0 ? "running for " + duration_text(elapsed) : fmt::format("{} of {} runs done, {} left", done, all, duration_text(left)));
+}
+
+void Console::show_progress(const std::string& text) {
+    std::fputs(("\r" + text + "\x1B[K").c_str(), stderr);
     shows_progress_ = true;
 }
 

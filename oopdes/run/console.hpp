@@ -3,7 +3,9 @@
 
 #include <string>
 
+#include "lib/clock.hpp"
 #include "lib/files.hpp"
+#include "oopdes/run/execution.hpp"
 #include "oopdes/run/options.hpp"
 
 namespace oopdes::detail {
@@ -26,6 +28,18 @@ private:
     bool is_stale_;  // still holds what it held before
 };
 
+// Model time over wall time, in a bounded number of points.
+class Course {
+public:
+    void note(Time time);
+    std::vector<Execution::Moment> until(Time end) const;
+
+private:
+    double started_ = hitwarp::wall_seconds();
+    double step_ = 1e-4;
+    std::vector<Execution::Moment> moments_{{0, 0}};
+};
+
 class Console final : public Observer {
 public:
     explicit Console(const Options& options);
@@ -34,10 +48,15 @@ public:
     void write(Channel channel, std::string_view line) override;
     void progress(Time time, std::uint64_t events) override;
 
+    void progress_of_study(std::size_t done, std::size_t all);
+    const Course& course() const { return course_; }
+
     // Writes what is buffered and removes the progress line.
     void flush();
 
 private:
+    bool is_update_due();
+    void show_progress(const std::string& text);
     void clear_progress();
 
     LineFile output_;
@@ -45,7 +64,8 @@ private:
     bool on_terminal_;
     bool shows_progress_ = false;
     const Limits* limits_ = nullptr;
-    double started_ = 0;
+    Course course_;
+    double started_ = hitwarp::wall_seconds();
     double next_update_ = 0;
 };
 

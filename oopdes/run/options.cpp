@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "lib/child.hpp"
 #include "lib/files.hpp"
 #include "lib/text.hpp"
 #include "oopdes/kernel/mapping.hpp"
@@ -93,6 +94,21 @@ struct Given {
                 text.substr(equals + 1)};
     }
 
+    // A comma within brackets belongs to an array.
+    Sweep sweep() const {
+        if (text.find('=') == std::string::npos) reject("of the form NAME=A,B,C");
+        const auto [name, list] = assignment();
+        Sweep sweep{name, {""}};
+        int depth = 0;
+        for (const char c : list) {
+            depth += c == '[' ? 1 : c == ']' ? -1 : 0;
+            c == ',' && depth == 0 ? sweep.values.push_back("") : sweep.values.back().push_back(c);
+        }
+        for (std::string& value : sweep.values) value = hitwarp::trim(value);
+        if (name.empty() || std::ranges::count(sweep.values, "") > 0) reject("of the form NAME=A,B,C");
+        return sweep;
+    }
+
     double seconds() const {
         const auto value = hitwarp::parse_real(text);
         if (!value || *value < 0.1 || *value > 1e6) reject("a number of seconds from 0.1 to 1e6");
@@ -127,6 +143,10 @@ struct RunOption {
 const std::vector<RunOption> run_options = {
     {"--set", "NAME=VALUE", "a constant or a parameter of the model",
      [](Options& o, const Given& g) { o.settings.assignments.push_back(g.assignment()); }},
+    {"--sweep", "NAME=A,B,C", "a result for each value; several sweeps make a grid",
+     [](Options& o, const Given& g) { o.sweeps.push_back(g.sweep()); }},
+    {"--replications", "N", "independent runs, pooled into one result (1)",
+     [](Options& o, const Given& g) { o.replications = g.count(1'000'000); }},
     {"--seed", "N", "the seed of all random streams (1)",
      [](Options& o, const Given& g) { o.settings.seed = g.whole(0); }},
     {"--until", "T", "stop before this model time; for a .ma model, after hh:mm:ss:ms",
@@ -197,6 +217,8 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const Given& g) { check_graph_file(o.graph_file = g.file()); }},
     {"--output", "FILE", "for the model's own lines",
      [](Options& o, const Given& g) { o.output_file = g.file(); }},
+    {"--report", "FILE", "a page of HTML with plots of the results and of the run",
+     [](Options& o, const Given& g) { o.report_file = g.file(); }},
     {"--trace", "FILE", "for the committed events",
      [](Options& o, const Given& g) { o.trace_file = g.file(); }},
 };
@@ -277,7 +299,27 @@ void add_run_options(CLI::App& app, Options& options, bool compares = false) {
     app.add_flag("--as-devs", options.settings.as_devs, "run a HIT model as coupled DEVS blocks");
 }
 
+// These say how one run is to be carried out, or need its events as they come.
+bool is_about_one_run(const std::string& option) {
+    return std::ranges::any_of(std::array{"--protocol=", "--map=", "--print-map=", "--checkpoint-interval=", "--gvt-interval=", "--optimism=", "--cancellation=", "--trace="},
+                               [&](const char* start) { return option.starts_with(start); });
+}
+
+void check_study(Options& options) {
+    for (const Sweep& sweep : options.sweeps) {
+        if (std::ranges::count(options.sweeps, sweep.name, &Sweep::name) > 1) usage_error(fmt::format("--sweep: '{}' is swept twice", sweep.name));
+    }
+    for (const std::string& other : {options.trace_file, options.output_file}) {
+        if (!other.empty() && (other == options.report_file || hitwarp::same_file(other, options.report_file))) {
+            usage_error("--report names the same file as --trace or --output");
+        }
+    }
+    options.plan.profiles = !options.report_file.empty();
+    options.runs_in_turn = std::ranges::any_of(options.given, is_about_one_run);
+}
+
 void check_together(Options& options) {
+    check_study(options);
     options.plan.trace = !options.trace_file.empty();
     if (options.plan.trace && (options.trace_file == options.output_file ||
                                hitwarp::same_file(options.trace_file, options.output_file))) {
@@ -358,6 +400,9 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
     reject_extras(program);
     if (!commands.empty()) choose_command(program, commands, invocation);
     check_together(invocation.options);
+    std::string name = commands.empty() ? hitwarp::environment_variable(title_variable) : invocation.operand;
+    if (name.empty() && argc > 0) name = argv[0];
+    invocation.options.title = name.substr(name.rfind('/') + 1);
     return invocation;
 }
 

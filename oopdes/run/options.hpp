@@ -35,6 +35,14 @@ struct CellOptions {
     bool has_frames() const { return !frames.empty() || frame_interval > 0; }
 };
 
+struct Sweep {
+    std::string name;
+    std::vector<std::string> values;
+};
+
+// Tells a translated model what the user has called it.
+inline constexpr const char* title_variable = "HITWARP_TITLE";
+
 struct Options {
     Settings settings;
     CellOptions cells;
@@ -45,6 +53,12 @@ struct Options {
     std::string output_file;
     std::string trace_file;
     std::string graph_file;
+    std::string report_file;
+    std::string title;  // of the report
+    std::vector<Sweep> sweeps;
+    std::size_t replications = 1;
+    bool is_series = false;     // of independent runs
+    bool runs_in_turn = false;  // an option asks for each run to have all LSMs
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
     std::vector<std::string> given;      // just these options, to pass them on
     std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option

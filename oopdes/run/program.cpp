@@ -16,15 +16,14 @@
 #include "oopdes/kernel/lsm.hpp"
 #include "oopdes/net/cluster.hpp"
 #include "oopdes/net/node.hpp"
-#include "oopdes/run/console.hpp"
+#include "oopdes/run/ledger.hpp"
 #include "oopdes/run/preview.hpp"
-#include "oopdes/run/writer.hpp"
 
 namespace oopdes {
 namespace detail {
 namespace {
 
-using Body = hitwarp::FunctionRef<void(Session&)>;
+using hitwarp::Status;
 
 // Hosts that each compile a model get different programs, so its text counts if there is one.
 std::string fingerprint(const Options& options, const hitwarp::Sources& sources) {
@@ -44,18 +43,14 @@ void allow_many_files() {
 }
 
 // What all processes of a program do alike.
-class Program : public Session {
+class Program : public Session, protected Farm::Client {
 public:
     Program(const Options& options, const hitwarp::Sources& sources)
-        : Session(options.settings), options_(options), sources_(sources) {}
+        : Session(options.settings), options_(options), sources_(sources), study_(options) {}
 
     // The copy that is returned lies in the caller's arena, if it has one.
     std::string read_file(const std::string& path) final {
-        if (!cluster_) return Session::read_file(path);
-        const std::string part = share_file(path);
-        hitwarp::Reader reader(part);
-        if (!reader.read<bool>()) hitwarp::usage_error(reader.read<std::string>());
-        return reader.read<std::string>();
+        return cluster_ ? file_in(share_file(path)) : Session::read_file(path);
     }
 
 protected:
@@ -65,7 +60,7 @@ protected:
                          options_.arguments);
     }
 
-    void run_body(Body body) {
+    void run_study(Body body) {
         if (cluster_) cluster_->assemble();
         plan_ = options_.plan;
         plan_.nodes = cluster_ ? cluster_->roster().nodes() : 1;
@@ -73,29 +68,54 @@ protected:
             plan_.map = hitwarp::decode_text(read_file(plan_.map.substr(1)));
         }
         complete_plan(plan_);
-        body(*this);
-        check_settings();
+        if (is_spread()) {
+            Farm(study_, plan_, options_.is_series, cluster_ ? &*cluster_ : nullptr, sources_).run(body, *this);
+        } else {
+            while (trial_ < study_.trials() && run_trial(body)) ++trial_;
+        }
         if (cluster_) cluster_->gather({});
+    }
+
+    bool is_spread() const {
+        return plan_.lsms_in_use() > 1 && !options_.runs_in_turn && (study_.trials() > 1 || options_.is_series);
     }
 
     const Plan& plan() const final { return plan_; }
     Node node() { return Node(plan_, cluster_ ? &*cluster_ : nullptr); }
+    void progress(std::size_t, std::size_t) override {}
 
     const Options& options_;
     const hitwarp::Sources& sources_;
+    Study study_;
+    std::size_t trial_ = 0;
     Plan plan_;
     std::optional<Cluster> cluster_;
 
 private:
+    // All nodes meet a fault of the model alike, so they can go on to the next trial together.
+    bool run_trial(Body body) {
+        restart(study_.settings_of(trial_));
+        Turn turn;
+        turn.trial = trial_;
+        try {
+            body(*this);
+            check_settings();
+        } catch (const std::exception&) {
+            const hitwarp::Error error = hitwarp::current_error();
+            const bool is_own = error.status() == Status::model || error.status() == Status::usage;
+            if (!is_own || study_.trials() == 1) throw;
+            turn.status = error.status();
+            turn.error = {{error.place(), error.what()}, "error", sources_};
+        }
+        hitwarp::current_place = {};
+        turn.results = take_results();
+        const bool goes_on = take(turn);
+        return cluster_ && study_.trials() > 1 ? !cluster_->broadcast(goes_on ? "on" : "").empty() : goes_on;
+    }
+
     std::string share_file(const std::string& path) {
         const hitwarp::OutsideArena outside;
-        std::string part;
-        try {
-            if (cluster_->rank() == 0) part = hitwarp::encode(true, Session::read_file(path));
-        } catch (const hitwarp::Error& error) {
-            part = hitwarp::encode(false, std::string(error.what()));
-        }
-        return cluster_->broadcast(std::move(part));
+        return cluster_->broadcast(cluster_->rank() == 0 ? offer_file(path) : "");
     }
 };
 
@@ -103,57 +123,56 @@ private:
 class FirstProcess final : public Program {
 public:
     FirstProcess(const Options& options, const hitwarp::Sources& sources)
-        : Program(options, sources), console_(options) {}
+        : Program(options, sources), ledger_(options, study_) {}
 
-    void run(Body body) {
+    Status run(Body body) {
         Roster roster = make_roster(options_.cluster);
         if (roster.size() > 1) join(std::move(roster));
         try {
-            run_body(body);
-        } catch (const hitwarp::Error& error) {
-            const auto status = error.status();
-            const bool is_usage = status == hitwarp::Status::usage;
-            if (cluster_) cluster_->dismiss(is_usage || status == hitwarp::Status::model);
-            // What a series has finished is not lost with a later run.
-            if (!is_usage || !results().empty()) console_.flush();
-            if (!results().empty()) print_results();
+            run_study(body);
+        } catch (const std::exception&) {
+            const Status status = hitwarp::current_error().status();
+            if (cluster_) cluster_->dismiss(status == Status::usage || status == Status::model);
+            if (status != Status::usage) ledger_.console.flush();
+            close(true);
             throw;
         } catch (...) {
             if (cluster_) cluster_->dismiss(false);
             throw;
         }
         if (cluster_) cluster_->dismiss(true);
-        console_.flush();
-        print_results();
+        close(false);
+        return ledger_.status();
     }
 
-    void write_line(std::string_view line) override { console_.write(Channel::output, line); }
+    void write_line(std::string_view line) override { ledger_.console.write(Channel::output, line); }
 
     void warn(const std::string& message, hitwarp::Place place) override {
-        console_.flush();
-        std::fputs(hitwarp::render({place, message}, "warning", sources_).c_str(), stderr);
+        const hitwarp::OutsideArena outside;
+        ledger_.warn(trial_, {{place, message}, "warning", sources_});
     }
 
 private:
+    bool take(Turn& turn) override { return ledger_.take(turn); }
+    void progress(std::size_t done, std::size_t all) override { ledger_.console.progress_of_study(done, all); }
+
     Outcome run_world(World& world, const Limits& limits) override {
-        console_.begin_run(limits);
-        Outcome outcome = node().run(world, limits, console_);
-        console_.flush();
-        note_protocol(outcome, limits);
-        execution_.counters += outcome.counters;
-        execution_.seconds += outcome.seconds;
-        execution_.peak_memory = std::max(execution_.peak_memory, outcome.peak_memory);
+        ledger_.console.begin_run(limits);
+        Outcome outcome = node().run(world, limits, ledger_.console);
+        ledger_.console.flush();
+        Execution& execution = ledger_.execution;
+        warn_of_protocol(outcome, limits, execution.runs == 0);
+        if (execution.runs == 0) execution.course = ledger_.console.course().until(outcome.ending.time);
+        execution.add(world, outcome, plan_);
         return outcome;
     }
 
-    void note_protocol(const Outcome& outcome, const Limits& limits) {
-        const bool is_first = execution_.protocol.empty();
-        execution_.protocol = outcome.protocol;
-        execution_.is_exact = execution_.is_exact && outcome.is_exact;
+    void warn_of_protocol(const Outcome& outcome, const Limits& limits, bool is_first) {
         if (!outcome.is_exact) {
             const Counters& counters = outcome.counters;
-            warn(fmt::format("the protocol {} is not exact: {} events slipped, by at most {:.3g}",
-                             outcome.protocol, counters.slipped_events, counters.largest_slip),
+            warn(fmt::format("the protocol {} is not exact: {}", outcome.protocol,
+                             counters.slipped_events == 0 ? "no event has slipped, but ties may be in another order"
+                                 : fmt::format("{} events slipped, by at most {:.3g}", counters.slipped_events, counters.largest_slip)),
                  {});
         }
         if (outcome.lacks_lookahead && is_first && outcome.protocol != limits.protocol) {
@@ -164,22 +183,24 @@ private:
         }
     }
 
-    void print_results() {
-        execution_.plan = plan_;
-        if (!method().empty() && method() != "simulative") {
-            execution_.method = method();
-            execution_.seconds = hitwarp::wall_seconds() - started_;
-            execution_.peak_memory = peak_memory();
+    // What a series or a study has finished is not lost with a later run.
+    void close(bool has_failed) {
+        Turn rest;
+        rest.trial = trial_;
+        rest.results = take_results();
+        if (!rest.results.empty()) ledger_.take(rest);
+        Execution& execution = ledger_.execution;
+        execution.plan = plan_;
+        execution.is_spread = is_spread();
+        if (!method().empty() && method() != "simulative") execution.method = method();
+        if (execution.is_spread || !execution.method.empty()) {
+            execution.seconds = hitwarp::wall_seconds() - started_;
+            execution.peak_memory = execution.peak_memory * std::min<std::size_t>(plan_.lsms_in_use(), execution.runs) + peak_memory();
         }
-        const std::string text = options_.format == Format::json  ? as_json(results(), execution_)
-                                 : options_.format == Format::csv ? as_csv(results())
-                                                                  : as_table(results(), execution_);
-        std::fflush(stdout);
-        hitwarp::write_all(STDOUT_FILENO, text, "the results");
+        ledger_.close(has_failed);
     }
 
-    Console console_;
-    Execution execution_;
+    Ledger ledger_;
     double started_ = hitwarp::wall_seconds();
 };
 
@@ -192,11 +213,11 @@ public:
         join({});
         std::optional<hitwarp::Error> problem;
         try {
-            run_body(body);
+            run_study(body);
         } catch (const hitwarp::Error& error) {
             problem = error;
         } catch (const std::exception& error) {
-            problem.emplace(hitwarp::Status::environment, error.what());
+            problem.emplace(Status::environment, error.what());
         }
         cluster_->leave(problem ? &*problem : nullptr);
     }
@@ -206,6 +227,8 @@ public:
     void warn(const std::string&, hitwarp::Place) override {}
 
 private:
+    bool take(Turn&) override { return true; }
+
     Outcome run_world(World& world, const Limits& limits) override {
         Observer nobody;
         return node().run(world, limits, nobody);
@@ -230,17 +253,17 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
             std::quick_exit(0);  // the rest of `main` is for the first process
         }
         hitwarp::catch_interrupts();
-        FirstProcess(options, sources).run(body);
-        return 0;
+        return static_cast<int>(FirstProcess(options, sources).run(body));
     };
     return hitwarp::exit_status_of(run, sources);
 }
 
 }  // namespace detail
 
-int run(int argc, char** argv, detail::Body body, const hitwarp::Sources& sources) {
+int run(int argc, char** argv, detail::Body body, const hitwarp::Sources& sources, Series series) {
     return hitwarp::exit_status_of([&] {
-        const auto invocation = detail::parse_command_line(argc, argv);
+        auto invocation = detail::parse_command_line(argc, argv);
+        if (invocation) invocation->options.is_series = series == Series::independent;
         return invocation ? detail::run_with(invocation->options, body, sources) : 0;
     });
 }

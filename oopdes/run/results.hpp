@@ -28,11 +28,15 @@ struct Value {
     std::string text;
     std::vector<Value> items;
     std::vector<std::string> names;  // of a record's items
+
+    auto fields() { return std::tie(type, integer, real, text, items, names); }
 };
 
 struct Named {
     std::string name;
     Value value;
+
+    auto fields() { return std::tie(name, value); }
 };
 
 // An estimate is NaN where there was nothing to estimate it from, and absent if not asked for.
@@ -71,13 +75,33 @@ struct Grid {
     struct Layer {
         std::string port;            // empty for the unnamed one, which is first
         std::vector<double> values;  // with the last coordinate fastest; NaN if undefined
+
+        auto fields() { return std::tie(port, values); }
     };
 
     std::string name;
     std::vector<std::int64_t> shape;
     std::size_t width = 1;  // numbers for each cell
     std::vector<Layer> layers;
+
+    auto fields() { return std::tie(name, shape, width, layers); }
 };
+
+namespace detail {
+
+// What the report shows of a measure besides its estimates.
+struct Portrait {
+    std::size_t measure = 0;
+    Time start = 0;
+    Time width = 0;  // of a batch
+    std::vector<double> means;
+    std::size_t dropped = 0;  // batches of warm-up
+    std::vector<Measure::Frequency> histogram;
+
+    auto fields() { return std::tie(measure, start, width, means, dropped, histogram); }
+};
+
+}  // namespace detail
 
 struct Result {
     std::vector<Named> parameters;
@@ -85,6 +109,13 @@ struct Result {
     std::vector<Measure> measures;
     std::vector<Named> values;
     std::vector<Grid> spaces;
+    std::size_t replications = 0;  // if it is pooled from them
+
+    // Only for a report: the model in Graphviz's language, and more about the measures.
+    std::string drawing{};
+    std::vector<detail::Portrait> portraits{};
+
+    auto fields() { return std::tie(parameters, model_time, measures, values, spaces, replications, drawing, portraits); }
 };
 
 }  // namespace oopdes

@@ -27,6 +27,10 @@ std::optional<bool> parse_boolean(std::string_view text) {
     return word == "true";
 }
 
+std::string contents_of(const std::string& path) {
+    return hitwarp::read_file(hitwarp::path_in_any_case(path), hitwarp::largest_data_file);
+}
+
 // A model's constructor may ask for a parameter, and the session outlives its arena.
 void list(std::vector<Named>& values, std::string_view name, const Value& value) {
     const hitwarp::OutsideArena outside;
@@ -59,7 +63,7 @@ void Session::declare(std::string_view name) {
 
 const std::string* Session::setting(std::string_view name) {
     const std::string key = hitwarp::lower_case(name);
-    if (results_.empty()) declare(key);
+    if (std::ranges::count(declared_, key) == 0) declare(key);
     for (const auto& assignment : std::views::reverse(settings_.assignments)) {
         if (assignment.name == key) return &assignment.text;
     }
@@ -83,7 +87,35 @@ void Session::list_constant(std::string_view name, const Value& value) {
 }
 
 std::string Session::read_file(const std::string& path) {
-    return hitwarp::read_file(path, hitwarp::largest_data_file);
+    return contents_of(path);
+}
+
+std::string detail::offer_file(const std::string& path) {
+    try {
+        return hitwarp::encode(true, contents_of(path));
+    } catch (const hitwarp::Error& error) {
+        return hitwarp::encode(false, std::string(error.what()));
+    }
+}
+
+std::string detail::file_in(const std::string& offer) {
+    hitwarp::Reader reader(offer);
+    if (!reader.read<bool>()) hitwarp::usage_error(reader.read<std::string>());
+    return reader.read<std::string>();
+}
+
+void Session::restart(Settings settings) {
+    settings_ = std::move(settings);
+    declared_.clear();
+    constants_.clear();
+    parameters_.clear();
+}
+
+bool Session::skips_run() {
+    if (is_own_turn()) return false;
+    parameters_.clear();
+    end_turn();
+    return true;
 }
 
 Outcome Session::simulate(World& world, Limits limits) {
@@ -105,6 +137,7 @@ void Session::add(Result result) {
         }
     }
     results_.push_back(std::move(result));
+    end_turn();
 }
 
 }  // namespace oopdes

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "lib/function_ref.hpp"
@@ -80,7 +81,12 @@ public:
     void add(Result result);
     const std::vector<Result>& results() const { return results_; }
 
+    // In a series that is spread over the LSMs: true if another process does the next run, which
+    // is then left out, together with its `add`.
+    bool skips_run();
+
     // A file as the first process sees it, so that other hosts need not have it. For set-up only.
+    // If none has this very name, one in another letter case will do.
     virtual std::string read_file(const std::string& path);
 
     // False in all processes but the first, whose results alone count.
@@ -92,6 +98,11 @@ public:
 
 protected:
     virtual Outcome run_world(World& world, const Limits& limits) = 0;
+    virtual bool is_own_turn() const { return true; }
+    virtual void end_turn() {}
+
+    std::vector<Result> take_results() { return std::exchange(results_, {}); }
+    void restart(Settings settings);
 
 private:
     template <class T>
@@ -108,9 +119,20 @@ private:
     std::vector<Result> results_;
 };
 
+// Whether the runs of a body may be spread over the LSMs: none may depend on an earlier one.
+enum class Series : std::uint8_t { in_order, independent };
+
 // The whole of a program's `main`: reads the options of `hitwarp run`, starts the nodes, calls
 // `body`, and prints results and errors. Returns the exit status.
 int run(int argc, char** argv, hitwarp::FunctionRef<void(Session&)> body,
-        const hitwarp::Sources& sources = {});
+        const hitwarp::Sources& sources = {}, Series series = Series::in_order);
+
+namespace detail {
+
+// A file for another process: its contents, or why there are none; and that again as either.
+std::string offer_file(const std::string& path);
+std::string file_in(const std::string& offer);
+
+}  // namespace detail
 
 }  // namespace oopdes

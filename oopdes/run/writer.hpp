@@ -1,28 +1,19 @@
-// The one results writer: table, JSON and CSV.
+// The one results writer: table, JSON, CSV and the report page.
 #pragma once
 
 #include <span>
 #include <string>
 #include <vector>
 
+#include "oopdes/run/execution.hpp"
 #include "oopdes/run/options.hpp"
 
 namespace oopdes::detail {
 
-// Describes this execution alone, summed over its runs.
-struct Execution {
-    Plan plan;
-    Counters counters;
-    double seconds = 0;
-    std::size_t peak_memory = 0;
-    std::string protocol;
-    std::string method;  // if it is not simulation
-    bool is_exact = true;
-};
-
 std::string as_table(const std::vector<Result>& results, const Execution& execution);
 std::string as_json(const std::vector<Result>& results, const Execution& execution);
 std::string as_csv(const std::vector<Result>& results);
+std::string as_html(const std::vector<Result>& results, const Execution& execution, const Options& options, const std::vector<std::string>& messages);
 
 std::string as_table(const Grid& grid);
 

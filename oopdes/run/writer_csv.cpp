@@ -38,6 +38,7 @@ public:
                    {"model_time", number_cell(result.model_time)}};
         for (const auto& [name, value] : result.parameters)
             put(common, "parameter_" + name, cell(value));
+        if (result.replications > 0) put(common, "replications", std::to_string(result.replications));
         for (const Measure& measure : result.measures) add(common, measure);
         for (const auto& [name, value] : result.values) {
             Row& row = rows_.emplace_back(common);

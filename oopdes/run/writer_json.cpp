@@ -102,6 +102,7 @@ Json json_of(const Result& result) {
                  {"measures", Json::array()},
                  {"values", json_of(result.values)}};
     for (const Measure& measure : result.measures) json["measures"].push_back(json_of(measure));
+    if (result.replications > 0) json["replications"] = result.replications;
     for (const Grid& grid : result.spaces) json["spaces"][grid.name] = json_of(grid);
     return json;
 }
@@ -116,6 +117,7 @@ Json json_of(const Execution& execution) {
     return {{"protocol", execution.protocol.empty() ? "sequential" : execution.protocol},
             {"nodes", execution.plan.nodes},
             {"lsms", execution.plan.lsms},
+            {"runs", execution.runs},
             {"simulation_seconds", execution.seconds},
             {"committed_events", counters.committed_events},
             {"processed_events", counters.processed_events},
@@ -130,6 +132,7 @@ Json json_of(const Execution& execution) {
             {"slipped_events", counters.slipped_events},
             {"total_slip", number(counters.total_slip)},
             {"largest_slip", number(counters.largest_slip)},
+            {"advice", execution.advice},
             {"peak_memory_bytes", execution.peak_memory}};
 }
 

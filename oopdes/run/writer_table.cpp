@@ -43,6 +43,7 @@ std::string table_of(const Result& result) {
                                                     : "model time " + digits(result.model_time, 10);
     for (const auto& [name, value] : result.parameters)
         text += fmt::format(", {} = {}", name, as_text(value));
+    if (result.replications > 0) text += fmt::format(", {} replications", result.replications);
     text += "\n";
     if (!result.measures.empty()) text += table_of(result.measures);
     for (const Grid& grid : result.spaces) text += as_table(grid);
@@ -58,6 +59,9 @@ std::string summary_of(const Execution& execution) {
     const Counters& counters = execution.counters;
     const std::string work =
         fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);
+    if (execution.is_spread) {
+ return fmt::format("{} runs spread over {} x {} LSMs: {}\n", execution.runs, execution.plan.nodes, execution.plan.lsms, work);
+}
     if (execution.protocol.empty() || execution.protocol == "sequential")
         return fmt::format("sequential: {}\n", work);
     if (counters.checkpoints == 0) {
@@ -111,7 +115,9 @@ std::vector<std::pair<std::string, double>> further_estimates(const Measure& mea
 std::string as_table(const std::vector<Result>& results, const Execution& execution) {
     std::string text;
     for (const Result& result : results) text += table_of(result);
-    return text + summary_of(execution);
+    text += summary_of(execution);
+    for (const std::string& advice : execution.advice) text += "advice: " + advice + "\n";
+    return text;
 }
 
 }  // namespace oopdes::detail

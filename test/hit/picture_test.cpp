@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "hit/hit.hpp"
+#include "lib/graphviz.hpp"
 #include "models/standard/standard.hpp"
 
 namespace {
@@ -75,7 +76,7 @@ TEST_CASE("text in a picture stays text") {
     picture.boxes[1].name = std::string("=1+1\0\x01\xFF\xEF\xBF\xBF", 10);
     picture.boxes[1].note = std::string(100'000, 'x');
     picture.boxes[1].is_marked = true;
-    const std::string svg = hit::as_svg(hit::as_dot(picture));
+    const std::string svg = hitwarp::as_svg(hit::as_dot(picture));
     CHECK(svg.starts_with("<svg"));
     CHECK(svg.find(">&lt;/script&gt;<") != std::string::npos);
     CHECK(svg.find(">\\N &quot;&amp;lt;&quot; ]&gt;];<") != std::string::npos);

@@ -57,12 +57,12 @@ public:
 
 private:
     std::string read_file(const std::string& path) const {
-        const std::string found = session_.prints() ? hitwarp::path_in_any_case(path) : path;
+        const std::string found = hitwarp::path_in_any_case(path);
         for (const std::string& target : {options_.output_file, options_.trace_file,
-                                          options_.cells.log, options_.plan.map_file}) {
+                                          options_.cells.log, options_.report_file, options_.plan.map_file}) {
             hitwarp::protect_source(found, target);
         }
-        return session_.read_file(found);
+        return session_.read_file(path);
     }
 
     const std::string* replacement(const std::string& macro) {
@@ -124,6 +124,8 @@ void check_options(const Options& options) {
     const CellOptions& cells = options.cells;
     if (cells.quantum_growth != 0 && cells.quantum == 0)
         hitwarp::usage_error("--quantum-growth needs --quantum");
+    const bool is_study = !options.sweeps.empty() || options.replications > 1;
+    if (is_study && (cells.has_frames() || !cells.log.empty())) hitwarp::usage_error("--log and frames are for one run, not for --sweep or --replications");
     if (!cells.frames.empty() &&
         *cells.frames.rbegin() > options.settings.until.value_or(devs::forever)) {
         hitwarp::usage_error("--frames names a time after --until");
@@ -143,6 +145,7 @@ int run(const std::string& path, const Options& options) {
     check_options(options);
     Options plain = options;
     plain.cells = {};
+    plain.runs_in_turn = plain.runs_in_turn || options.cells.blocks != 0;
     if (plain.settings.until)
         plain.settings.until = std::nextafter(*plain.settings.until, devs::forever);
     hitwarp::Sources sources;

@@ -1,0 +1,72 @@
+#include "oopdes/run/ledger.hpp"
+
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "oopdes/run/writer.hpp"
+
+namespace oopdes::detail {
+
+using hitwarp::Status;
+
+Ledger::Ledger(const Options& options, Study& study) : console(options), options_(options), study_(study) {
+    if (!options.report_file.empty()) hitwarp::require_writable(options.report_file);
+}
+
+void Ledger::warn(std::size_t trial, const Remark& warning) {
+    constexpr std::size_t most_kept = 200;
+    const std::string text = warning.message + study_.label_of(trial, false) + warning.excerpt;
+    if (options_.replications > 1) {
+        const bool is_about_batches = warning.message.find("too short for an honest confidence interval") != std::string::npos;
+        if (is_about_batches || !warned_.insert(text).second) return;
+    }
+    console.flush();
+    std::fputs(text.c_str(), stderr);
+    if (messages_.size() < most_kept) messages_.push_back(text);
+}
+
+void Ledger::end_trial() {
+    study_.add(trial_, std::exchange(of_trial_, {}));
+}
+
+bool Ledger::take(Turn& turn) {
+    if (turn.trial != trial_) end_trial();
+    trial_ = turn.trial;
+    for (const auto& [is_warning, text] : turn.said) {
+        is_warning ? warn(trial_, text) : console.write(Channel::output, text.message);
+    }
+    std::ranges::move(turn.results, std::back_inserter(of_trial_));
+    execution.merge(turn.execution);
+    if (turn.status == Status::ok) return true;
+
+    // Wrong usage from the start is wrong for all, and leaves the user's files alone.
+    const bool is_misuse = turn.status == Status::usage && trial_ == 0 && of_trial_.empty();
+    if (!is_misuse) console.flush();
+    if (status_ == Status::ok) status_ = turn.status;
+    messages_.push_back(turn.error.message + study_.label_of(trial_) + turn.error.excerpt);
+    std::fputs(messages_.back().c_str(), stderr);
+    return !is_misuse;
+}
+
+void Ledger::close(bool has_failed) {
+    end_trial();
+    const std::vector<Result> results = study_.take_results();
+    if (results.empty() && (has_failed || status_ != Status::ok)) return;
+    console.flush();
+    print(results);
+    if (!options_.report_file.empty()) hitwarp::write_file(options_.report_file, as_html(results, execution, options_, messages_));
+}
+
+// Where the model's own lines go to standard error, advice must not be mistaken for them.
+void Ledger::print(const std::vector<Result>& results) const {
+    const std::string text = options_.format == Format::json  ? as_json(results, execution)
+                             : options_.format == Format::csv ? as_csv(results)
+                                                              : as_table(results, execution);
+    std::fflush(stdout);
+    hitwarp::write_all(STDOUT_FILENO, text, "the results");
+    if (options_.format == Format::table || isatty(STDERR_FILENO) == 0) return;
+    for (const std::string& advice : execution.advice) std::fputs(("hitwarp: advice: " + advice + "\n").c_str(), stderr);
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,43 @@
+// What the first process keeps of a program's trials, and prints at the end.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "oopdes/run/console.hpp"
+#include "oopdes/run/farm.hpp"
+
+namespace oopdes::detail {
+
+class Ledger {
+public:
+    Ledger(const Options& options, Study& study);
+
+    // False if the study is to be given up.
+    bool take(Turn& turn);
+    void warn(std::size_t trial, const Remark& warning);
+
+    // Prints the results that there are, and writes the report.
+    void close(bool has_failed);
+
+    // Of the first trial that has failed.
+    hitwarp::Status status() const { return status_; }
+
+    Console console;
+    Execution execution;
+
+private:
+    void end_trial();
+    void print(const std::vector<Result>& results) const;
+
+    const Options& options_;
+    Study& study_;
+    hitwarp::Status status_ = hitwarp::Status::ok;
+    std::size_t trial_ = 0;
+    std::vector<Result> of_trial_;
+    std::set<std::string> warned_;  // a point's replications say each thing once
+    std::vector<std::string> messages_;
+};
+
+}  // namespace oopdes::detail

@@ -1,0 +1,91 @@
+// A process that runs one job of a study on one LSM. It is a copy of its parent, since a model's
+// constants are global, and so that a crash costs no other job.
+//
+// A series is cut into *turns*, each of which ends with a result. A job goes through the whole
+// series, but runs only every so many turns, and tells of those alone.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "lib/child.hpp"
+#include "lib/diagnostics.hpp"
+#include "lib/files.hpp"
+#include "oopdes/run/execution.hpp"
+#include "oopdes/run/study.hpp"
+
+namespace oopdes::detail {
+
+using Body = hitwarp::FunctionRef<void(Session&)>;
+
+struct Job {
+    std::uint64_t trial = 0;
+    std::uint64_t first_turn = 0;
+    std::uint64_t step = 1;
+};
+
+// A warning or an error. It is shown with a label between the two texts.
+struct Remark {
+    Remark() = default;
+    Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity, const hitwarp::Sources& sources);
+
+    auto fields() { return std::tie(message, excerpt); }
+
+    std::string message;
+    std::string excerpt;
+};
+
+struct Turn {
+    // In the order in which they came.
+    struct Said {
+        bool is_warning = false;
+        Remark text;
+
+        auto fields() { return std::tie(is_warning, text); }
+    };
+
+    auto fields() { return std::tie(trial, number, is_last, said, results, status, error, execution); }
+
+    std::uint64_t trial = 0;
+    std::uint64_t number = 0;
+    bool is_last = false;
+    std::vector<Said> said;
+    std::vector<Result> results;
+    hitwarp::Status status = hitwarp::Status::ok;
+    Remark error;
+    Execution execution;
+};
+
+class Worker {
+public:
+    // What a node has to tell the first process.
+    struct News {
+        std::vector<Turn> turns;
+        std::vector<std::string> wanted_files;
+        std::uint64_t free_places = 0;
+
+        auto fields() { return std::tie(turns, wanted_files, free_places); }
+    };
+
+    Worker(const Job& job, const Settings& settings, const Plan& plan, Body body, const hitwarp::Sources& sources);
+
+    int descriptor() const { return socket_.get(); }
+
+    // Call when the descriptor is readable. False once the job is over.
+    bool receive(News& news);
+
+    // The job waits for this file. `answer` is true and its contents, or false and a message.
+    const std::optional<std::string>& wanted_file() const { return wanted_file_; }
+    void give_file(const std::string& answer);
+
+private:
+    Turn next_;  // the one that it has not told of yet
+    std::uint64_t step_;
+    hitwarp::Descriptor socket_;
+    std::optional<hitwarp::Child> child_;
+    std::optional<std::string> wanted_file_;
+};
+
+}  // namespace oopdes::detail
