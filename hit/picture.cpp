@@ -124,8 +124,9 @@ private:
             return;
         }
         const Step step = step_of(world_, id);
-        const auto [entry, is_new] = known_.try_emplace(
-            {parent, by == By::name ? step.name : "", typeid(world_[id])}, size());
+        const oopdes::SimProcess& process = world_[id];
+        const auto [entry, is_new] =
+            known_.try_emplace({parent, by == By::name ? step.name : "", typeid(process)}, size());
         if (is_new) add_box(id, parent, level);
         ++picture_.boxes[entry->second].components;
         names_[entry->second].add(step);
