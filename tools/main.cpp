@@ -167,7 +167,8 @@ int run(const Invocation& invocation) {
 // Only the built model knows its arrays' sizes, so this is a run that ends with the building.
 int graph(Invocation invocation) {
     oopdes::detail::Options& options = invocation.options;
-    options.graph_file = invocation.destination.empty() ? "-" : invocation.destination;
+    if (options.graph_file.empty())
+        options.graph_file = invocation.destination.empty() ? "-" : invocation.destination;
     oopdes::detail::check_graph_file(options.graph_file);
     options.settings.method = "simulative";
     options.given.insert(options.given.end(),
@@ -187,7 +188,8 @@ int main(int argc, char** argv) {
         // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
-        if (invocation->command == "graph") return tools::graph(*invocation);
+        const bool draws = invocation->command == "run" && !invocation->options.graph_file.empty();
+        if (invocation->command == "graph" || draws) return tools::graph(*invocation);
         if (invocation->command == "manual" || invocation->command == "completion")
             return tools::describe(*invocation);
         return invocation->command == "run" || invocation->command == "compare"

@@ -91,7 +91,7 @@ private:
     }
 
     void report(const Watches& watches, const Solution& solution) {
-        oopdes::Result result{{}, oopdes::forever, {}, solution.values};
+        oopdes::Result result{{}, oopdes::forever, {}, solution.values, {}};
         for (std::size_t i = 0; i < watches.all.size(); ++i) {
             const Watch& watch = watches.all[i];
             const oopdes::Measure& measure =

@@ -108,6 +108,7 @@ def test_a_thousand_components_with_shared_ones(hitwarp):
     assert {"hosts[1..33] -> store[1..2] [2]; shared", "m -> store[1..2]",
             "m -> spare"} <= set(drawing.lines)
     assert set(draw(hitwarp, model, "--set", "racks=0").boxes) == {"m", "store[1..2]", "spare"}
+    assert hitwarp("run", model, "--graph", "-").stdout.startswith("digraph")
 
 
 def test_a_program_in_cpp_draws_itself(hitwarp):
