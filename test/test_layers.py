@@ -20,7 +20,8 @@ def includes(layer):
 def test_includes_point_down(layer):
     allowed = LAYERS[:LAYERS.index(layer) + 1]
     assert [(path, name) for path, name in includes(layer)
-            if name.startswith('"') and name[1:].split("/")[0] not in allowed] == []
+            if name.startswith('"') and name[1:].split("/")[0] not in allowed
+            and not name.endswith(".hit.hpp")] == []  # an example's own translation
 
 
 def test_hit_never_hears_of_protocols_threads_or_sockets():
