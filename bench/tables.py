@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+import solvers
 import studies
 import targets
 from measure import Bench
@@ -12,7 +13,7 @@ PAGE = Path("docs/performance.md")
 TABLES: dict[str, Callable[[Bench], str]] = {
     "phold": targets.phold, "hit": targets.hit, "paper-runs": studies.paper_runs,
     "paper-time": studies.paper_time, "tuning": studies.tuning, "mapping": studies.mapping,
-    "size": studies.size,
+    "size": studies.size, "solvers": solvers.solvers,
 }
 
 

@@ -18,7 +18,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 NAMES = ["tutorial", "language", "statistics", "cpp", "command", "cluster", "devs", "protocols",
-         "architecture"]
+         "architecture", "solvers"]
 PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
 EXAMPLES = ROOT / "models" / "examples"
 QUOTED = [*EXAMPLES.glob("**/*.cpp"), EXAMPLES / "meson.build", EXAMPLES / "slurm_job.sh",

@@ -91,7 +91,9 @@ private:
     }
 
     void report(const Watches& watches, const Solution& solution) {
-        oopdes::Result result{{}, oopdes::forever, {}, solution.values};
+        oopdes::Result result;
+        result.model_time = oopdes::forever;
+        result.values = solution.values;
         for (std::size_t i = 0; i < watches.all.size(); ++i) {
             const Watch& watch = watches.all[i];
             const oopdes::Measure& measure =

@@ -191,7 +191,8 @@ bool factorize(const Matrix& matrix, Vector& flows, const Report& report) {
         Vector next = factors.solve(last).cwiseAbs();
         next /= next.sum();
         change = (next - last).lpNorm<1>();
-        const bool is_settled = ((next - last).array().abs() <= 1e-11 * next.array() + 1e-200).all();
+        const bool is_settled =
+            ((next - last).array().abs() <= 1e-11 * next.array() + 1e-200).all();
         last = std::move(next);
         if (is_settled) break;
     }
@@ -202,7 +203,8 @@ bool factorize(const Matrix& matrix, Vector& flows, const Report& report) {
 
 // Each round solves for a correction, which also rids BiCGSTAB of its accumulated rounding.
 // A round that gains little is followed by a longer one, up to `longest` iterations.
-double iterate(const Matrix& matrix, double wanted, int longest, Vector& flows, const Report& report) {
+double iterate(const Matrix& matrix, double wanted, int longest, Vector& flows,
+               const Report& report) {
     int products = 0;
     const Preconditioned system(matrix, [&] {
         hitwarp::check_interrupt();

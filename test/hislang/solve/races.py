@@ -18,7 +18,8 @@ def statement(rng, free):
     """`free` lists the resources not yet held, which are taken in order against deadlock."""
     amount = f"negexp ({rng.choice([0.3, 1, 5])})"
     forms = [f"work ({amount});", f"other ({amount});", f"layer ({amount});",
-             f"hold (0); work ({amount});", f"flag := NOT flag; IF flag THEN work ({amount}); END IF;"]
+             f"hold (0); work ({amount});",
+             f"flag := NOT flag; IF flag THEN work ({amount}); END IF;"]
     if free and rng.random() < 0.7:
         first = rng.randrange(len(free))
         enter, leave = free[first]

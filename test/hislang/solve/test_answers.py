@@ -149,7 +149,8 @@ def test_processes_that_never_leave_have_no_turnaround_time(hitwarp, method):
     job = """IF kind = 0 THEN LOOP hold (negexp (0.5)); CREATE 1 PROCESS job (1); END LOOP;
              ELSIF ROOM THEN hold (negexp (0.25)); END IF;"""
     job = job.replace("ROOM", "popul < 60" if method == "numerical" else "TRUE")
-    model = station(job, "CREATE 2 PROCESS job;", measure="MEASURE POPULATION, TURNAROUNDTIME AT m;")
+    model = station(job, "CREATE 2 PROCESS job;",
+                    measure="MEASURE POPULATION, TURNAROUNDTIME AT m;")
     assert means(hitwarp, hitwarp.write(model), method) == close(
         {"m.population": 2 + 4, "m.turnaroundtime": 4})
 
@@ -158,7 +159,8 @@ def test_processes_that_never_leave_have_no_turnaround_time(hitwarp, method):
 def test_what_no_measure_depends_on_is_left_out(hitwarp, method):
     job = """LOOP hold (negexp (1)); x := time; work (negexp (1)); UPDATE waits BY (time - x) ** 2;
              done := done + 1; IF time > 5 THEN writeln (done); END IF; END LOOP;"""
-    model = station(job, "CREATE 2 PROCESS job;", members="VARIABLE done : INTEGER; STREAM waits : EVENT;")
+    model = station(job, "CREATE 2 PROCESS job;",
+                    members="VARIABLE done : INTEGER; STREAM waits : EVENT;")
     assert means(hitwarp, hitwarp.write(model), method)["cpu.population"] == close(1.2)
 
 
@@ -181,7 +183,7 @@ def test_a_queue_that_cannot_form_takes_any_amount(hitwarp):
 
 def test_a_large_network_is_marked_approximate(hitwarp):
     model = hitwarp.root / "test/cases/full/office.hit"
-    exact, rough = (hitwarp.simulate(model, "--method", "analytical", *settings(editors=n, batches=n))
+    exact, rough = (hitwarp.simulate(model, "--method=analytical", *settings(editors=n, batches=n))
                     for n in [1000, 3000])
     assert exact["results"][0]["values"] == {"approximate": False}
     assert rough["results"][0]["values"] == {"approximate": True}

@@ -41,20 +41,25 @@ def test_a_series_with_settings(hitwarp, method):
 
 def test_the_method_of_the_experiment_needs_no_compiler(hitwarp):
     cache = hitwarp.folder / "cache"
-    done = hitwarp("run", hitwarp.write(SERIES), env={**os.environ, "PATH": "", "HITWARP_CACHE": str(cache)})
+    done = hitwarp("run", hitwarp.write(SERIES),
+                   env={**os.environ, "PATH": "", "HITWARP_CACHE": str(cache)})
     assert done.returncode == 0, done.stderr
-    assert "steady state, users = 2, think = 1\nobject  stream      mean\ncpu     population  1.2\n" in done.stdout
+    assert ("steady state, users = 2, think = 1\n"
+            "object  stream      mean\n"
+            "cpu     population  1.2\n") in done.stdout
     assert not cache.exists()
 
 
 def test_csv_has_empty_intervals(hitwarp):
-    rows = list(csv.DictReader(hitwarp("run", hitwarp.write(SERIES), "--format", "csv").stdout.splitlines()))
+    done = hitwarp("run", hitwarp.write(SERIES), "--format", "csv")
+    rows = list(csv.DictReader(done.stdout.splitlines()))
     assert float(rows[2]["mean"]) == close(1.2)
     assert rows[2]["level"] == rows[2]["half_width"] == rows[2]["model_time"] == ""
 
 
 def test_estimators_without_a_distribution_are_null(hitwarp):
-    model = station("work (negexp (1));", measure="MEASURE TURNAROUNDTIME AT cpu ESTIMATOR VARIANCE;")
+    model = station("work (negexp (1));",
+                    measure="MEASURE TURNAROUNDTIME AT cpu ESTIMATOR VARIANCE;")
     report = hitwarp.simulate(hitwarp.write(model), "--method", "analytical")
     assert measures(report)["0:cpu.turnaroundtime"]["variance"] is None
     assert "only the mean of turnaroundtime at cpu" in report["stderr"]

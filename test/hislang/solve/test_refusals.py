@@ -28,9 +28,11 @@ NOT_SEPARABLE = [
     (station(WORK, "CREATE 1 PROCESS job EVERY 2;"), 8, "must be Poisson", False),
     (station(WORK, "CREATE 2 PROCESS job EVERY negexp (0.1);"), 8, "several at a time", False),
     (station(f"IF popul < 3 THEN {WORK} END IF;"), 4, "popul", True),
-    (station(cycle("n := 1 - n; work (negexp (1 + n));"), CLOSED, members="VARIABLE n : INTEGER;"), 4, "'n'", True),
+    (station(cycle("n := 1 - n; work (negexp (1 + n));"), CLOSED, members="VARIABLE n : INTEGER;"),
+     4, "'n'", True),
     (station(cycle(f"CONCURRENT {WORK} TO {WORK} END CONCURRENT;"), CLOSED), 4, "CONCURRENT", True),
-    (station(f"{WORK} IF draw (0.1) THEN CREATE 1 PROCESS job; END IF;"), 4, "creates another", False),
+    (station(f"{WORK} IF draw (0.1) THEN CREATE 1 PROCESS job; END IF;"), 4, "creates another",
+     False),
     (station(f"{WORK} CREATE 1 PROCESS job;", CLOSED), 3, "create each other", True),
     (station(cycle(WORK)), 4, "never get out", False),
     (station(cycle(WORK), "CREATE randint (1, 2) PROCESS job;"), 8, "random choice", False),
@@ -43,23 +45,30 @@ NOT_SEPARABLE = [
     (station(f"IF time < 5 THEN {WORK} END IF;"), 4, "model time", False),
     (station(WORK, CLOSED), 10, "all processes end", False),
     (station("LOOP i := i + 1; work (1 / i); END LOOP;", CLOSED), 4, "--max-states", False),
-    (station("UPDATE s BY 1;", members="STREAM s : STATE;", measure="MEASURE s AT m;"), 5, "STATE stream", False),
-    (station(cycle(WORK), CLOSED).replace("m : shop;", "m : shop (LET accept := limited (2));"), 4, "second amount", False),
+    (station("UPDATE s BY 1;", members="STREAM s : STATE;", measure="MEASURE s AT m;"), 5,
+     "STATE stream", False),
+    (station(cycle(WORK), CLOSED).replace("m : shop;", "m : shop (LET accept := limited (2));"), 4,
+     "second amount", False),
 ]
 NOT_MARKOVIAN = [
     (station(cycle("work (1);"), CLOSED, SHARED), 4, "the fixed amount 1", True),
     (station(cycle("hold (uniform (0, 1));"), CLOSED), 4, "uniform", True),
-    (station(cycle("x := negexp (1); work (x); work (x);"), CLOSED, SHARED), 4, "more than once", True),
-    (station(cycle("x := negexp (1); CREATE 2 PROCESS job (1) AFTER x; hold (x);"), CLOSED), 4, "more than once", False),
-    (station(cycle("work (v);"), "v := negexp (1);" + CLOSED, members="VARIABLE v : REAL;"), 4, "kept in a variable", False),
+    (station(cycle("x := negexp (1); work (x); work (x);"), CLOSED, SHARED), 4, "more than once",
+     True),
+    (station(cycle("x := negexp (1); CREATE 2 PROCESS job (1) AFTER x; hold (x);"), CLOSED), 4,
+     "more than once", False),
+    (station(cycle("work (v);"), "v := negexp (1);" + CLOSED, members="VARIABLE v : REAL;"), 4,
+     "kept in a variable", False),
     (station(cycle(WORK), CLOSED, "LET schedule := roundrobin (1)"), 6, "roundrobin", False),
     (station(cycle(WORK), "CREATE 2 PROCESS job AT 1;"), 8, "model time", True),
     (station(WORK), 8, "infinitely many states", True),
     (station(cycle(WORK), "CREATE 30000 PROCESS job;"), 6, "more than 25000 states", True),
     (station(cycle(WORK), "CREATE randint (1, 2) PROCESS job;"), 10, "2 separate sets", False),
-    (station("i := randint (1, 9); " + cycle("IF i = 1 THEN hold (0); END IF;"), "CREATE 12 PROCESS job;"), 4, "start only", False),
+    (station("i := randint (1, 9); " + cycle("IF i = 1 THEN hold (0); END IF;"),
+             "CREATE 12 PROCESS job;"), 4, "start only", False),
     (station(WORK, CLOSED), 10, "all processes can end", False),
-    (station(cycle(WORK), CLOSED, "LET schedule := fcfs (randint (1, 2))"), 6, "built at random", False),
+    (station(cycle(WORK), CLOSED, "LET schedule := fcfs (randint (1, 2))"), 6, "built at random",
+     False),
 ]
 
 
@@ -71,7 +80,7 @@ def error_of(hitwarp, model, method, *options):
 
 def check_refusal(hitwarp, method, other, model, line, reason, has_other):
     error = error_of(hitwarp, model, method, "--max-states", 25000)
-    assert re.search(rf"model.hit:{line}:\d+: error: the {method} method .*({reason})", error), error
+    assert re.search(rf"model.hit:{line}:\d+: error: the {method} method .*{reason}", error), error
     assert model.split("\n")[line - 1][:60] in error
     assert error.endswith(f"Use {f'--method {other} or ' * has_other}--method simulative.\n")
 
@@ -100,7 +109,8 @@ def test_cases_outside_a_method(hitwarp, name, method, reason):
 
 def test_preempt_and_repeat_is_not_markovian(hitwarp):
     model = (hitwarp.root / "test/cases/full/priorities.hit").read_text()
-    assert "repeat the same amount" in error_of(hitwarp, model.replace("priopres", "prioprep"), "numerical")
+    error = error_of(hitwarp, model.replace("priopres", "prioprep"), "numerical")
+    assert "repeat the same amount" in error
 
 
 def test_an_overloaded_network_names_its_bottleneck(hitwarp):
@@ -121,12 +131,14 @@ def test_a_deadlock_is_shown_with_the_way_into_it(hitwarp):
 
 
 @pytest.mark.parametrize("job, begin, control", [
-    (f"IF kind = 1 THEN LOOP hold (negexp (1)); END LOOP; END IF; {cycle(WORK)}", MIXED, "LET dispatch := sdshared ([1, 0])"),
+    (f"IF kind = 1 THEN LOOP hold (negexp (1)); END LOOP; END IF; {cycle(WORK)}", MIXED,
+     "LET dispatch := sdshared ([1, 0])"),
     (f"LOOP {WORK} END LOOP;", CLOSED, "LET schedule := lcfs"),
     (f"LOOP {WORK} END LOOP;", CLOSED, "LET schedule := lcfspr"),
 ])
 def test_waiting_for_ever_while_others_go_on(hitwarp, job, begin, control):
-    assert "m.job waits for m.cpu.request (line 4)" in error_of(hitwarp, station(job, begin, control), "numerical")
+    error = error_of(hitwarp, station(job, begin, control), "numerical")
+    assert "m.job waits for m.cpu.request (line 4)" in error
 
 
 @pytest.mark.parametrize("method", ["analytical", "numerical"])
@@ -140,5 +152,6 @@ def test_waiting_for_ever_while_others_go_on(hitwarp, job, begin, control):
     ("LOOP work (0); END LOOP;", "endless loop"),
 ])
 def test_faults_of_the_model(hitwarp, method, job, message):
-    error = error_of(hitwarp, station(job, "CREATE 1 PROCESS job;"), method, "--instant-limit", 10000)
+    error = error_of(hitwarp, station(job, "CREATE 1 PROCESS job;"), method, "--instant-limit",
+                     10000)
     assert re.search(rf"model.hit:4:\d+: error: .*{re.escape(message)}", error), error
