@@ -102,7 +102,9 @@ constexpr double worst_residual = 1e-11;
 constexpr double cheap_work = 1e9;
 constexpr double hopeless_work = 1e14;
 
-constexpr double most_fill = 6e7;  // entries of one factor
+// Entries of one factor. A stiff chain gets more, since iteration is unlikely to solve it.
+constexpr double usual_fill = 6e7;
+constexpr double fill_if_stiff = 1.5e8;
 
 // With rates further apart, a small residual says little about the error.
 constexpr double stiff_ratio = 1e5;
@@ -150,7 +152,7 @@ Vector even_flows(const Matrix& matrix) {
 }
 
 // Counts the factor's entries along the elimination tree, and gives up at the limit.
-bool has_room_for_factors(const Matrix& matrix) {
+bool has_room_for_factors(const Matrix& matrix, double most_fill) {
     const Matrix pattern = matrix + Matrix(matrix.transpose());
     std::vector<int> parent(static_cast<std::size_t>(matrix.cols()), -1);
     std::vector<int> seen(parent.size(), -1);
@@ -169,7 +171,7 @@ bool has_room_for_factors(const Matrix& matrix) {
 
 // Inverse iteration. The shift makes the matrix regular, and leaves the fixed point as it is.
 // It goes on while small flows still change, since a rare loss may be just what is measured.
-bool factorize(const Matrix& matrix, Vector& flows, const Report& report) {
+bool factorize(const Matrix& matrix, double most_fill, Vector& flows, const Report& report) {
     if (report) report(fmt::format("factorizing for {} states", matrix.rows()));
     // The pivots stay on the diagonal, so rows and columns can be ordered alike.
     Eigen::PermutationMatrix<Eigen::Dynamic> order;
@@ -177,7 +179,7 @@ bool factorize(const Matrix& matrix, Vector& flows, const Report& report) {
     Matrix shifted = order.transpose() * matrix;
     shifted = Matrix(shifted * order).transpose();
     shifted = Matrix(shifted.transpose());  // which sorts the columns
-    if (!has_room_for_factors(shifted)) return false;
+    if (!has_room_for_factors(shifted, most_fill)) return false;
     shifted.diagonal().array() += 1e-12;
     Eigen::SparseLU<Matrix, Eigen::NaturalOrdering<int>> factors;
     factors.isSymmetric(true);
@@ -248,7 +250,7 @@ bool find_flows(const Balance& balance, Vector& flows, const Report& report) {
     if (balance.band_work <= hopeless_work) {
         const bool tries_iteration = !is_stiff && balance.band_work > cheap_work;
         if (tries_iteration && iterate(matrix, wanted, 400, flows, report) <= wanted) return true;
-        if (factorize(matrix, flows, report)) return true;
+        if (factorize(matrix, is_stiff ? fill_if_stiff : usual_fill, flows, report)) return true;
     }
     return iterate(matrix, wanted, 6400, flows, report) <= enough;
 }

@@ -169,7 +169,8 @@ def test_a_state_stream_starts_from_what_the_begin_part_gives(hitwarp, method):
     job = """LOOP hold (negexp (rate)); UPDATE free BY -0.1; work (negexp (1));
              UPDATE free BY 0.1; END LOOP;"""
     model = station(job, "UPDATE free BY 0.7; CREATE 2 PROCESS job; rate := 1;",
-                    members="VARIABLE rate : REAL; STREAM free : STATE;", measure="MEASURE free AT m;")
+                    members="VARIABLE rate : REAL; STREAM free : STATE;",
+                    measure="MEASURE free AT m;")
     assert means(hitwarp, hitwarp.write(model), method) == close({"m.free": 0.7 - 0.12})
 
 
