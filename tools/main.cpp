@@ -18,9 +18,11 @@
 #include "models/cell/cdpp/run.hpp"
 #include "oopdes/net/job.hpp"
 #include "oopdes/run/options.hpp"
+#include "oopdes/run/preview.hpp"
 #include "oopdes/run/writer.hpp"
 #include "tools/compare.hpp"
 #include "tools/compiler.hpp"
+#include "tools/manual.hpp"
 
 namespace tools {
 namespace {
@@ -34,9 +36,26 @@ const std::vector<oopdes::detail::Command> commands = {
     {"check", "Report the errors in a .hit or .ma file", "FILE"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
+    {"graph",
+     "Draw a model's components, services and bindings",
+     "FILE",
+     "OUT.svg",
+     true,
+     false,
+     {"--set", "--seed", "--lsms", "--nodes", "--map"}},
     {"models", "List the built-in models and their parameters"},
+    {"manual", "Write the manual page, in roff"},
+    {"completion", "Write the completion script for bash or zsh", "SHELL"},
     {"node", "Serve as a node; run starts this through ssh"},
 };
+
+int describe(const Invocation& invocation) {
+    const std::string text = invocation.command == "manual"
+                                 ? manual_page(commands)
+                                 : completion(commands, invocation.operand);
+    hitwarp::write_all(STDOUT_FILENO, text, "the " + invocation.command);
+    return 0;
+}
 
 int list_models() {
     for (const models::Builtin& model : models::builtins()) {
@@ -57,7 +76,7 @@ void require_runnable(hislang::Model& model) {
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
     for (const std::string& target :
          {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
-          invocation.options.plan.map_file}) {
+          invocation.options.plan.map_file, invocation.options.graph_file}) {
         for (const hitwarp::SourceFile& source : model.sources)
             hitwarp::protect_source(source.name, target);
     }
@@ -126,6 +145,8 @@ int work_on_file(const Invocation& invocation) {
 
 int run(const Invocation& invocation) {
     const std::string& name = invocation.operand;
+    if (invocation.command == "compare" && !invocation.options.graph_file.empty())
+        hitwarp::usage_error("compare draws nothing; use hitwarp graph");
     std::vector<std::string> known;
     for (const models::Builtin& model : models::builtins()) {
         const auto body = [&](oopdes::Session& session) { model.run(session); };
@@ -143,6 +164,18 @@ int run(const Invocation& invocation) {
     return work_on_file(invocation);
 }
 
+// Only the built model knows its arrays' sizes, so this is a run that ends with the building.
+int graph(Invocation invocation) {
+    oopdes::detail::Options& options = invocation.options;
+    options.graph_file = invocation.destination.empty() ? "-" : invocation.destination;
+    oopdes::detail::check_graph_file(options.graph_file);
+    options.settings.method = "simulative";
+    options.given.insert(options.given.end(),
+                         {"--method=simulative", "--graph=" + options.graph_file});
+    invocation.command = "run";
+    return run(invocation);
+}
+
 }  // namespace
 }  // namespace tools
 
@@ -154,6 +187,9 @@ int main(int argc, char** argv) {
         // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
+        if (invocation->command == "graph") return tools::graph(*invocation);
+        if (invocation->command == "manual" || invocation->command == "completion")
+            return tools::describe(*invocation);
         return invocation->command == "run" || invocation->command == "compare"
                    ? tools::run(*invocation)
                    : tools::work_on_file(*invocation);

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "lib/hash.hpp"
+#include "lib/inherited.hpp"
 #include "oopdes/net/relay.hpp"
 #include "oopdes/net/switchboard.hpp"
 #include "oopdes/protocol/pilot.hpp"
@@ -38,7 +39,10 @@ public:
             std::vector<std::jthread> threads;
             try {
                 for (std::size_t i = 1; i < workers_.size(); ++i)
-                    threads.emplace_back([this, i] { work(i); });
+                    threads.emplace_back([this, i] {
+                        inherited_.adopt();
+                        work(i);
+                    });
             } catch (const std::system_error& problem) {
                 board_.abort();
                 hitwarp::environment_error(std::string("cannot start an LSM: ") + problem.what());
@@ -100,26 +104,12 @@ private:
     const Limits& limits_;
     Observer* observer_ = nullptr;
     Observer deaf_;
+    const hitwarp::Inherited inherited_ = hitwarp::Inherited::from_this_thread();
     World& world_;
     const Mapping& mapping_;
     Switchboard board_;
     std::vector<Worker> workers_;
 };
-
-// A pilot run measures time, so only one process makes the choice.
-Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
-    const std::uint32_t lsms = plan.lsms_in_use();
-    std::vector<std::uint32_t> lsm_of;
-    if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
-        if (!cluster || cluster->rank() == 0) {
-            const double message_seconds = cluster ? 1e-6 : 0.3e-6;
-            lsm_of = partition(world, pilot_run(world, plan, limits), lsms, message_seconds);
-        }
-        if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
-    }
-    return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
-                                         : map_world(world, plan.map, lsms);
-}
 
 std::string fingerprint(const World& world, const Limits& limits) {
     std::string all = hitwarp::encode(world.seed(), limits.until);
@@ -159,6 +149,21 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
 }
 
 }  // namespace
+
+// A pilot run measures time, so only one process makes the choice.
+Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
+    const std::uint32_t lsms = plan.lsms_in_use();
+    std::vector<std::uint32_t> lsm_of;
+    if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
+        if (!cluster || cluster->rank() == 0) {
+            const double message_seconds = cluster ? 1e-6 : 0.3e-6;
+            lsm_of = partition(world, pilot_run(world, plan, limits), lsms, message_seconds);
+        }
+        if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
+    }
+    return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
+                                         : map_world(world, plan.map, lsms);
+}
 
 // getrusage would include the peak of the program that this process was before its exec.
 std::size_t peak_memory() {

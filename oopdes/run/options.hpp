@@ -13,6 +13,8 @@
 
 namespace oopdes::detail {
 
+inline constexpr std::uint32_t most_lsms = 256;
+
 enum class Format : std::uint8_t { table, json, csv };
 
 // For a .ma model alone. Times are in milliseconds.
@@ -42,6 +44,7 @@ struct Options {
     std::size_t max_states = 2'000'000;  // for the analytical and numerical methods
     std::string output_file;
     std::string trace_file;
+    std::string graph_file;
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
     std::vector<std::string> given;      // just these options, to pass them on
     std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option
@@ -51,10 +54,11 @@ struct Options {
 struct Command {
     std::string name;
     std::string description;
-    std::string operand{};      // its name in the help, such as FILE; empty if there is none
-    std::string destination{};  // likewise for the value of -o
-    bool runs = false;          // takes the options of `run`
-    bool compares = false;      // and lists for some of them
+    std::string operand{};            // its name in the help, such as FILE; empty if there is none
+    std::string destination{};        // likewise for the value of -o
+    bool runs = false;                // takes the options of `run`
+    bool compares = false;            // and lists for some of them
+    std::vector<std::string> only{};  // if it takes just these of them
 };
 
 struct Invocation {
@@ -68,6 +72,16 @@ struct Invocation {
 // Returns nothing after it has printed the help or the version. Anything wrong is a usage error.
 std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands = {});
+
+struct OptionHelp {
+    std::string name;
+    std::string value;  // such as FILE; empty for a flag
+    std::string help;
+    std::string group;
+};
+
+// What `--help` lists for a command.
+std::vector<OptionHelp> options_of(const Command& command);
 
 // Settles what depends on the number of nodes, once `plan.nodes` is known.
 void complete_plan(Plan& plan);
