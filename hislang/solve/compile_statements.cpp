@@ -274,8 +274,11 @@ void Compiler::create(const Statement& statement) {
 
 void Compiler::create_processes(const Statement& statement) {
     const Expr& call = statement.exprs[1];
-    const bool is_batch = call.operands.size() == call.signature->parameters.size() &&
-                          std::ranges::none_of(call.operands, varies);
+    const auto default_varies = [](const Variable& parameter) {
+        return parameter.initial && varies(*parameter.initial);
+    };
+    const bool is_batch = std::ranges::none_of(call.operands, varies) &&
+                          std::ranges::none_of(call.signature->parameters, default_varies);
     expression(statement.exprs[0]);
     const std::size_t left = keep();
     const std::size_t top = here();

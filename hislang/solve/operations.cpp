@@ -108,7 +108,7 @@ std::size_t offset_in(Integer index, Integer first, std::size_t size) {
     return hit::detail::checked_offset(index, first, size);
 }
 
-Value filled(Integer first, Integer last, Value element) {
+Value filled(Integer first, Integer last, const Value& element) {
     const std::size_t size = hs::Bounds{first, last}.size(cells_in(element));
     return List{first, std::vector<Value>(size, element)};
 }

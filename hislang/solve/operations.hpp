@@ -36,7 +36,7 @@ Value call_function(std::string_view function, std::span<const Value> arguments)
 void widen(Value& value);
 
 std::size_t offset_in(Integer index, Integer first, std::size_t size);
-Value filled(Integer first, Integer last, Value element);
+Value filled(Integer first, Integer last, const Value& element);
 // Gives the bounds to the dimension that lies `level` deep.
 void fit(Value& array, std::size_t level, Integer first, Integer last);
 // The first `fixed` dimensions of the target keep their bounds.

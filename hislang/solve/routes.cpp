@@ -183,7 +183,8 @@ Leg Routes::after(const Leg& leg) {
     for (std::size_t i = 0; i < lasting_.size(); ++i) {
         const Watch& watch = task_.watches.all[i];
         if (!feeds(watch, top, leg.move)) continue;
-        if ((sums[i] = levels_.add(sums[i], change_of_level(watch, leg.move))) == 0) sums.erase(i);
+        sums[i] = levels_.add(sums[i], change_of_level(watch, leg.move));
+        if (sums[i] == 0) sums.erase(i);
     }
     const auto [entry, is_new] = numbers_.try_emplace(sums, sums_.size());
     if (is_new) sums_.push_back(std::move(sums));

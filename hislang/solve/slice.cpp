@@ -67,6 +67,7 @@ Slice::Slice(const File& file, const Evaluation& evaluation) {
         for (const Name& stream : measure.streams) streams_.insert(stream.text);
     }
     std::vector<const Routine*> routines;
+    routines.reserve(file.procedures.size());
     for (const Routine& procedure : file.procedures) routines.push_back(&procedure);
     for (const ComponentType& type : file.types) {
         routines.push_back(&type.begin);

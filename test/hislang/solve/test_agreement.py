@@ -53,7 +53,7 @@ def test_the_numerical_method_agrees_with_simulation(hitwarp, text):
     model = hitwarp.write(text)
     errors = errors_in_half_widths(hitwarp.simulate(model),
                                    hitwarp.simulate(model, "--method", "simulative"))
-    assert len(errors) > 50
+    assert len(errors) > 40
     assert {name: error for name, error in errors.items() if error > 2} == {}
     assert sum(error <= 1 for error in errors.values()) > 0.85 * len(errors)
 

@@ -48,7 +48,7 @@ NOT_SEPARABLE = [
     (station("UPDATE s BY 1;", members="STREAM s : STATE;", measure="MEASURE s AT m;"), 5,
      "STATE stream", False),
     (station(cycle(WORK), CLOSED).replace("m : shop;", "m : shop (LET accept := limited (2));"), 4,
-     "second amount", False),
+     "two resources", False),
 ]
 NOT_MARKOVIAN = [
     (station(cycle("work (1);"), CLOSED, SHARED), 4, "the fixed amount 1", True),
