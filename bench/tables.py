@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+import others
+import solvers
 import studies
 import targets
 from measure import Bench
@@ -12,7 +14,9 @@ PAGE = Path("docs/performance.md")
 TABLES: dict[str, Callable[[Bench], str]] = {
     "phold": targets.phold, "hit": targets.hit, "paper-runs": studies.paper_runs,
     "paper-time": studies.paper_time, "tuning": studies.tuning, "mapping": studies.mapping,
-    "size": studies.size,
+    "devs": others.devs, "watershed": others.watershed, "protocols": others.protocols,
+    "cells": others.cells, "cell-size": others.cell_size, "study": others.study,
+    "size": studies.size, "solvers": solvers.solvers,
 }
 
 

@@ -24,8 +24,9 @@ std::string draw_bottlenecks(const oopdes::World& world, const std::map<oopdes::
     }
     for (const auto& [number, load] : worst) {
         Picture::Box& box = picture.boxes[number];
-        box.note = fmt::format("busy {:.0f}%, {:.2f} waiting{}", 100 * load.occupation, load.waiting(),
-                               box.components + box.hidden > 1 && load.waiting() >= 0.005 ? " (worst)" : "");
+        box.note = fmt::format(
+            "busy {:.0f}%, {:.2f} waiting{}", 100 * load.occupation, load.waiting(),
+            box.components + box.hidden > 1 && load.waiting() >= 0.005 ? " (worst)" : "");
         box.is_marked = load.waiting() >= std::max(least_marked, share_of_worst * most);
     }
     return as_dot(picture);

@@ -70,7 +70,9 @@ std::vector<oopdes::Measure::Frequency> Distribution::histogram() const {
     const double low = quantile(0.001);
     const double range = quantile(0.995) - low;
     if (!(range > 0) || std::isinf(range)) return {};
-    const bool is_whole = std::ranges::all_of(buckets_.slots(), [](const Bucket& bucket) { return bucket.low == std::floor(bucket.low); });
+    const bool is_whole = std::ranges::all_of(buckets_.slots(), [](const Bucket& bucket) {
+        return bucket.low == std::floor(bucket.low);
+    });
     const double unit = std::pow(10, std::floor(std::log10(range / usual_bins)));
     const double step = unit * std::ceil(range / usual_bins / unit);
     const double width = is_whole ? std::ceil(step) : step;
@@ -82,7 +84,9 @@ std::vector<oopdes::Measure::Frequency> Distribution::histogram() const {
         for (const Bucket& bucket : buckets_.slots()) {
             const double overlap = std::min(bucket.high, from + width) - std::max(bucket.low, from);
             const bool is_inside = bucket.low >= from && bucket.high < from + width;
-            weight += bucket.weight * (is_inside ? 1 : overlap > 0 ? overlap / (bucket.high - bucket.low) : 0);
+            weight += bucket.weight * (is_inside     ? 1
+                                       : overlap > 0 ? overlap / (bucket.high - bucket.low)
+                                                     : 0);
         }
         bins.push_back({from, from + width, weight / weight_});
     }

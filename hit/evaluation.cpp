@@ -10,8 +10,8 @@
 #include "hit/as_devs.hpp"
 #include "hit/bottlenecks.hpp"
 #include "hit/meter.hpp"
-#include "lib/graphviz.hpp"
 #include "hit/picture.hpp"
+#include "lib/graphviz.hpp"
 #include "lib/text.hpp"
 #include "oopdes/run/preview.hpp"
 
@@ -167,7 +167,8 @@ void Evaluation::State::add_watches_for_report() {
             if (twin.position.value_or(most_portraits) >= most_portraits) continue;
             twin.use = Watch::Use::portrait;
             twin.estimators = {};
-            const bool has_shape = twin.source != Source::occupation && (is_observed(twin.source) || is_level(twin.source));
+            const bool has_shape = twin.source != Source::occupation &&
+                                   (is_observed(twin.source) || is_level(twin.source));
             if (has_shape) twin.estimators.quantiles = {0.5};
             probe.watches.push_back(std::move(twin));
         }

@@ -173,7 +173,8 @@ void Meter::look_for_steady_state() {
     const hitwarp::OutsideArena outside;
     const auto is_settled = [&](const Tally& tally) {
         const std::span<const Batch> batches = kept(tally);
-        return tally.watch->use != Watch::Use::result || std::isnan(mean_of(batches)) || hitwarp::long_enough(batches);
+        return tally.watch->use != Watch::Use::result || std::isnan(mean_of(batches)) ||
+               hitwarp::long_enough(batches);
     };
     if (steps_ < fewest_steps || !std::ranges::all_of(tallies(), is_settled)) return;
     is_steady_ = true;
@@ -234,7 +235,8 @@ void Meter::report_on(const Tally& tally, Report& report) const {
         return;
     }
     oopdes::detail::Portrait& portrait = report.portraits.emplace_back();
-    portrait = {*watch.position, probe_->start, width_, {}, tally.closed.size() - kept(tally).size(), {}};
+    portrait = {
+        *watch.position, probe_->start, width_, {}, tally.closed.size() - kept(tally).size(), {}};
     for (const Batch& batch : tally.closed.values()) portrait.means.push_back(mean_of({&batch, 1}));
     if (tally.distribution) portrait.histogram = tally.distribution->histogram();
 }

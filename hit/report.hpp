@@ -42,7 +42,8 @@ struct Report {
     }
 
     bool empty() const {
-        return measures.empty() && load.empty() && warnings.empty() && waits.empty() && stranded == 0;
+        return measures.empty() && load.empty() && warnings.empty() && waits.empty() &&
+               stranded == 0;
     }
     auto fields() { return std::tie(measures, portraits, load, warnings, waits, stranded); }
 };

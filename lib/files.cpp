@@ -108,7 +108,8 @@ void require_writable(const std::string& path) {
     std::error_code ignored;
     const std::string folder = std::filesystem::path(path).parent_path() / ".";
     const bool is_folder = std::filesystem::is_directory(path, ignored);
-    if (!is_folder && (access(path.c_str(), W_OK) == 0 || access(folder.c_str(), W_OK) == 0)) return;
+    if (!is_folder && (access(path.c_str(), W_OK) == 0 || access(folder.c_str(), W_OK) == 0))
+        return;
     if (is_folder) errno = EISDIR;
     system_error("cannot write '" + path + "'");
 }

@@ -15,8 +15,7 @@ std::string as_svg(const std::string& dot) {
     const MemoryFile errors;
     std::optional<Child> child;
     try {
-        child.emplace(
-            Child::Launch{{"dot", "-Tsvg"}, {}, output.get(), errors.get(), input.get()});
+        child.emplace(Child::Launch{{"dot", "-Tsvg"}, {}, output.get(), errors.get(), input.get()});
     } catch (const Error& error) {
         environment_error(
             fmt::format("{}; SVG needs Graphviz (the package graphviz), but a .dot file does not",
@@ -27,7 +26,7 @@ std::string as_svg(const std::string& dot) {
     const auto start = svg.find("<svg");
     if (status != 0 || start == std::string::npos) {
         environment_error(fmt::format("Graphviz's dot failed, with status {}\n{}", status,
-                                               trim(errors.contents().substr(0, 2000))));
+                                      trim(errors.contents().substr(0, 2000))));
     }
     return svg.substr(start);
 }

@@ -1,6 +1,7 @@
 """Runs the examples in the manual. What a fenced block means depends on its language:
 
     hislang   with an EXPERIMENT: a model, whose first line is a comment with its file name
+    ma        a CD++ model, named likewise
     cpp       with a `main`: a program, named likewise. Otherwise a quotation from the sources
     sh        a command. If it does not name the latest model, it runs in the project's root.
               A model without a command is simply run
@@ -18,7 +19,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 NAMES = ["tutorial", "language", "statistics", "cpp", "command", "cluster", "devs", "protocols",
-         "architecture", "graph", "embedding", "installation"]
+         "architecture", "graph", "embedding", "installation", "cell-devs", "studies", "solvers"]
 PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
 EXAMPLES = ROOT / "models" / "examples"
 QUOTED = [*EXAMPLES.glob("**/*.cpp"), *EXAMPLES.glob("**/meson.build"),
@@ -39,7 +40,7 @@ def blocks_of(page):
 
 
 def is_complete(language, text):
-    return (language == "hislang" and "EXPERIMENT" in text
+    return (language == "hislang" and "EXPERIMENT" in text or language == "ma"
             or language == "cpp" and "int main(" in text)
 
 
@@ -103,7 +104,7 @@ def compile_program(hitwarp, source):
     return program
 
 
-@each_example(".hit")
+@each_example((".hit", ".ma"))
 def test_model(hitwarp, example):
     hitwarp.write(example.source, example.name)
     assert example.runs, "the example shows no output"
@@ -131,7 +132,7 @@ def test_program(hitwarp, example):
 def test_no_code_goes_unchecked(hitwarp, page):
     for language, text in blocks_of(page):
         if is_complete(language, text):
-            assert re.match(r"% \w+\.hit\n|// \w+\.cpp\n", text), text
+            assert re.match(r"% \w+\.(hit|ma)\n|// \w+\.cpp\n", text), text
         elif language in ["cpp", "meson", "cmake"] or text.startswith("srun"):
             assert is_quotation(text), text
         elif language == "bash":

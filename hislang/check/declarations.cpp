@@ -213,19 +213,19 @@ void Checker::check_constant_order() {
     std::map<const void*, const Variable*> constants;
     for (const Variable& constant : file_.constants) constants[&constant] = &constant;
     std::set<const void*> seen;
-    for (auto needed = file_.constants.rbegin(); needed != file_.constants.rend(); ++needed) {
-        for (std::vector<const void*> open = users_[&*needed]; !open.empty();) {
+    for (const Variable& needed : std::views::reverse(file_.constants)) {
+        for (std::vector<const void*> open = users_[&needed]; !open.empty();) {
             const void* user = open.back();
             open.pop_back();
             if (!seen.insert(user).second) continue;
             const auto found = constants.find(user);
             if (found == constants.end()) {
                 open.insert(open.end(), users_[user].begin(), users_[user].end());
-            } else if (found->second <= &*needed) {
+            } else if (found->second <= &needed) {
                 const Name& name = found->second->name;
                 error(name.place,
                       fmt::format("the value of '{}' depends on '{}', which has none yet",
-                                  name.text, needed->name.text));
+                                  name.text, needed.name.text));
             }
         }
     }

@@ -209,7 +209,8 @@ void Emitter::main() {
     line("#ifndef HITWARP_NO_MAIN");
     open("int main(int argc, char** argv) ");
     line("hs::Program program{{}, {}, model::DefineConstants, model::Experiment};");
-    if (model_.file.experiment && count_runs(model_.file.experiment->routine.body) > 1) line("program.series = oopdes::Series::independent;");
+    if (model_.file.experiment && count_runs(model_.file.experiment->routine.body) > 1)
+        line("program.series = oopdes::Series::independent;");
     for (const std::string& name : model_parameters_)
         line(fmt::format("program.parameters.push_back({});", literal_of(name)));
     for (const auto& [name, text] : model_.sources) {

@@ -52,9 +52,9 @@ struct Profile {
     void merge(const Profile& other);
     auto fields() { return std::tie(shares, talk, rollbacks, samples); }
 
-    std::map<std::uint32_t, Share> shares;             // by LSM
+    std::map<std::uint32_t, Share> shares;            // by LSM
     std::map<std::pair<Id, Id>, std::uint64_t> talk;  // the lower id first
-    std::map<Id, std::uint64_t> rollbacks;             // by the straggler's receiver, if asked for
+    std::map<Id, std::uint64_t> rollbacks;            // by the straggler's receiver, if asked for
     TaskCounts samples{};
 };
 

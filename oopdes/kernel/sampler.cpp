@@ -19,7 +19,9 @@ constinit thread_local TaskCounts* volatile counts_here = nullptr;
 bool is_switching([[maybe_unused]] const ucontext_t& context) {
 #ifdef __x86_64__
     constexpr std::uintptr_t length_of_jump = 128;
-    const auto value = [&](int name) { return static_cast<std::uintptr_t>(context.uc_mcontext.gregs[name]); };
+    const auto value = [&](int name) {
+        return static_cast<std::uintptr_t>(context.uc_mcontext.gregs[name]);
+    };
     const auto is_on_stack = [&](int name) {
         return value(name) >= reinterpret_cast<std::uintptr_t>(current_stack->bottom()) &&
                value(name) < reinterpret_cast<std::uintptr_t>(current_stack->top());
@@ -36,7 +38,8 @@ void take_sample(int, siginfo_t*, void* context) {
     if (!counts) return;
     Task task = current_task;
     if (task == Task::event_management && current_lsm->running()) {
-        task = is_switching(*static_cast<ucontext_t*>(context)) ? Task::context_switching : Task::execution;
+        task = is_switching(*static_cast<ucontext_t*>(context)) ? Task::context_switching
+                                                                : Task::execution;
     }
     ++(*counts)[static_cast<std::size_t>(task)];
 }

@@ -105,14 +105,18 @@ bool Console::is_update_due() {
 
 void Console::progress(Time time, std::uint64_t events) {
     course_.note(time);
-    if (is_update_due()) show_progress(progress_text(time, limits_->until, events, hitwarp::wall_seconds() - started_));
+    if (is_update_due())
+        show_progress(
+            progress_text(time, limits_->until, events, hitwarp::wall_seconds() - started_));
 }
 
 void Console::progress_of_study(std::size_t done, std::size_t all) {
     if (!is_update_due()) return;
     const double elapsed = hitwarp::wall_seconds() - started_;
     const double left = elapsed * static_cast<double>(all - done) / static_cast<double>(done);
-    show_progress(done == 0 ? "running for " + duration_text(elapsed) : fmt::format("{} of {} runs done, {} left", done, all, duration_text(left)));
+    show_progress(done == 0
+                      ? "running for " + duration_text(elapsed)
+                      : fmt::format("{} of {} runs done, {} left", done, all, duration_text(left)));
 }
 
 void Console::show_progress(const std::string& text) {

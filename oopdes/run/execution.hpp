@@ -20,7 +20,10 @@ struct Execution {
     void add(const World& world, const Outcome& outcome, const Plan& used);
     void merge(const Execution& other);
 
-    auto fields() { return std::tie(counters, seconds, peak_memory, protocol, is_exact, runs, samples, rollbacks, course); }
+    auto fields() {
+        return std::tie(counters, seconds, peak_memory, protocol, is_exact, runs, samples,
+                        rollbacks, course);
+    }
 
     Plan plan;
     Counters counters;

@@ -7,7 +7,8 @@
 
 namespace oopdes::detail {
 
-Farm::Farm(const Study& study, const Plan& plan, bool is_series, Cluster* cluster, const hitwarp::Sources& sources)
+Farm::Farm(const Study& study, const Plan& plan, bool is_series, Cluster* cluster,
+           const hitwarp::Sources& sources)
     : study_(study), alone_(plan), cluster_(cluster), sources_(sources) {
     alone_.nodes = alone_.lsms = 1;
     places_ = cluster && cluster->rank() < cluster->roster().first_node() ? 0 : plan.lsms;
@@ -22,10 +23,12 @@ void Farm::run(Body body, Client& client) {
             if (cluster_) {
                 const std::vector<std::string> parts = cluster_->gather(hitwarp::encode(all[0]));
                 all.resize(parts.size());
-                for (std::size_t rank = 1; rank < parts.size(); ++rank) hitwarp::Reader(parts[rank]).read_into(all[rank]);
+                for (std::size_t rank = 1; rank < parts.size(); ++rank)
+                    hitwarp::Reader(parts[rank]).read_into(all[rank]);
             }
             Orders orders = all.empty() ? Orders() : decide(std::move(all), client);
-            if (cluster_) hitwarp::Reader(cluster_->broadcast(hitwarp::encode(orders))).read_into(orders);
+            if (cluster_)
+                hitwarp::Reader(cluster_->broadcast(hitwarp::encode(orders))).read_into(orders);
             if (orders.is_over) return;
             obey(orders, body);
             hitwarp::check_interrupt();
@@ -65,8 +68,10 @@ Farm::Orders Farm::decide(std::vector<Worker::News> all, Client& client) {
             orders.files[path] = files_[path];
         }
         std::vector<Job>& jobs = orders.jobs.emplace_back();
-        for (; jobs.size() < news.free_places && jobs_given_ < study_.trials() * jobs_per_trial_; ++jobs_given_) {
-            jobs.push_back({jobs_given_ / jobs_per_trial_, jobs_given_ % jobs_per_trial_, jobs_per_trial_});
+        for (; jobs.size() < news.free_places && jobs_given_ < study_.trials() * jobs_per_trial_;
+             ++jobs_given_) {
+            jobs.push_back(
+                {jobs_given_ / jobs_per_trial_, jobs_given_ % jobs_per_trial_, jobs_per_trial_});
         }
     }
     orders.is_over = !hand_over(client, false) || next_.first == study_.trials();

@@ -23,7 +23,8 @@ public:
         virtual void progress(std::size_t done, std::size_t all) = 0;
     };
 
-    Farm(const Study& study, const Plan& plan, bool is_series, Cluster* cluster, const hitwarp::Sources& sources);
+    Farm(const Study& study, const Plan& plan, bool is_series, Cluster* cluster,
+         const hitwarp::Sources& sources);
 
     // Every process calls this. Whatever ends it early, the client still gets the finished turns.
     void run(Body body, Client& client);

@@ -10,7 +10,8 @@ namespace oopdes::detail {
 
 using hitwarp::Status;
 
-Ledger::Ledger(const Options& options, Study& study) : console(options), options_(options), study_(study) {
+Ledger::Ledger(const Options& options, Study& study)
+    : console(options), options_(options), study_(study) {
     if (!options.report_file.empty()) hitwarp::require_writable(options.report_file);
 }
 
@@ -18,7 +19,9 @@ void Ledger::warn(std::size_t trial, const Remark& warning) {
     constexpr std::size_t most_kept = 200;
     const std::string text = warning.message + study_.label_of(trial, false) + warning.excerpt;
     if (options_.replications > 1) {
-        const bool is_about_batches = warning.message.find("too short for an honest confidence interval") != std::string::npos;
+        const bool is_about_batches =
+            warning.message.find("too short for an honest confidence interval") !=
+            std::string::npos;
         if (is_about_batches || !warned_.insert(text).second) return;
     }
     console.flush();
@@ -55,7 +58,8 @@ void Ledger::close(bool has_failed) {
     if (results.empty() && (has_failed || status_ != Status::ok)) return;
     console.flush();
     print(results);
-    if (!options_.report_file.empty()) hitwarp::write_file(options_.report_file, as_html(results, execution, options_, messages_));
+    if (!options_.report_file.empty())
+        hitwarp::write_file(options_.report_file, as_html(results, execution, options_, messages_));
 }
 
 // Where the model's own lines go to standard error, advice must not be mistaken for them.
@@ -66,7 +70,8 @@ void Ledger::print(const std::vector<Result>& results) const {
     std::fflush(stdout);
     hitwarp::write_all(STDOUT_FILENO, text, "the results");
     if (options_.format == Format::table || isatty(STDERR_FILENO) == 0) return;
-    for (const std::string& advice : execution.advice) std::fputs(("hitwarp: advice: " + advice + "\n").c_str(), stderr);
+    for (const std::string& advice : execution.advice)
+        std::fputs(("hitwarp: advice: " + advice + "\n").c_str(), stderr);
 }
 
 }  // namespace oopdes::detail

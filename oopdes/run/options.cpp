@@ -105,7 +105,8 @@ struct Given {
             c == ',' && depth == 0 ? sweep.values.push_back("") : sweep.values.back().push_back(c);
         }
         for (std::string& value : sweep.values) value = hitwarp::trim(value);
-        if (name.empty() || std::ranges::count(sweep.values, "") > 0) reject("of the form NAME=A,B,C");
+        if (name.empty() || std::ranges::count(sweep.values, "") > 0)
+            reject("of the form NAME=A,B,C");
         return sweep;
     }
 
@@ -301,16 +302,20 @@ void add_run_options(CLI::App& app, Options& options, bool compares = false) {
 
 // These say how one run is to be carried out, or need its events as they come.
 bool is_about_one_run(const std::string& option) {
-    return std::ranges::any_of(std::array{"--protocol=", "--map=", "--print-map=", "--checkpoint-interval=", "--gvt-interval=", "--optimism=", "--cancellation=", "--trace="},
-                               [&](const char* start) { return option.starts_with(start); });
+    return std::ranges::any_of(
+        std::array{"--protocol=", "--map=", "--print-map=", "--checkpoint-interval=",
+                   "--gvt-interval=", "--optimism=", "--cancellation=", "--trace="},
+        [&](const char* start) { return option.starts_with(start); });
 }
 
 void check_study(Options& options) {
     for (const Sweep& sweep : options.sweeps) {
-        if (std::ranges::count(options.sweeps, sweep.name, &Sweep::name) > 1) usage_error(fmt::format("--sweep: '{}' is swept twice", sweep.name));
+        if (std::ranges::count(options.sweeps, sweep.name, &Sweep::name) > 1)
+            usage_error(fmt::format("--sweep: '{}' is swept twice", sweep.name));
     }
     for (const std::string& other : {options.trace_file, options.output_file}) {
-        if (!other.empty() && (other == options.report_file || hitwarp::same_file(other, options.report_file))) {
+        if (!other.empty() &&
+            (other == options.report_file || hitwarp::same_file(other, options.report_file))) {
             usage_error("--report names the same file as --trace or --output");
         }
     }
@@ -400,7 +405,8 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
     reject_extras(program);
     if (!commands.empty()) choose_command(program, commands, invocation);
     check_together(invocation.options);
-    std::string name = commands.empty() ? hitwarp::environment_variable(title_variable) : invocation.operand;
+    std::string name =
+        commands.empty() ? hitwarp::environment_variable(title_variable) : invocation.operand;
     if (name.empty() && argc > 0) name = argv[0];
     invocation.options.title = name.substr(name.rfind('/') + 1);
     return invocation;

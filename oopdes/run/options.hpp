@@ -57,8 +57,8 @@ struct Options {
     std::string title;  // of the report
     std::vector<Sweep> sweeps;
     std::size_t replications = 1;
-    bool is_series = false;     // of independent runs
-    bool runs_in_turn = false;  // an option asks for each run to have all LSMs
+    bool is_series = false;              // of independent runs
+    bool runs_in_turn = false;           // an option asks for each run to have all LSMs
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
     std::vector<std::string> given;      // just these options, to pass them on
     std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option

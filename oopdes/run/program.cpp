@@ -69,7 +69,8 @@ protected:
         }
         complete_plan(plan_);
         if (is_spread()) {
-            Farm(study_, plan_, options_.is_series, cluster_ ? &*cluster_ : nullptr, sources_).run(body, *this);
+            Farm(study_, plan_, options_.is_series, cluster_ ? &*cluster_ : nullptr, sources_)
+                .run(body, *this);
         } else {
             while (trial_ < study_.trials() && run_trial(body)) ++trial_;
         }
@@ -77,7 +78,8 @@ protected:
     }
 
     bool is_spread() const {
-        return plan_.lsms_in_use() > 1 && !options_.runs_in_turn && (study_.trials() > 1 || options_.is_series);
+        return plan_.lsms_in_use() > 1 && !options_.runs_in_turn &&
+               (study_.trials() > 1 || options_.is_series);
     }
 
     const Plan& plan() const final { return plan_; }
@@ -110,7 +112,8 @@ private:
         hitwarp::current_place = {};
         turn.results = take_results();
         const bool goes_on = take(turn);
-        return cluster_ && study_.trials() > 1 ? !cluster_->broadcast(goes_on ? "on" : "").empty() : goes_on;
+        return cluster_ && study_.trials() > 1 ? !cluster_->broadcast(goes_on ? "on" : "").empty()
+                                               : goes_on;
     }
 
     std::string share_file(const std::string& path) {
@@ -145,7 +148,9 @@ public:
         return ledger_.status();
     }
 
-    void write_line(std::string_view line) override { ledger_.console.write(Channel::output, line); }
+    void write_line(std::string_view line) override {
+        ledger_.console.write(Channel::output, line);
+    }
 
     void warn(const std::string& message, hitwarp::Place place) override {
         const hitwarp::OutsideArena outside;
@@ -154,7 +159,9 @@ public:
 
 private:
     bool take(Turn& turn) override { return ledger_.take(turn); }
-    void progress(std::size_t done, std::size_t all) override { ledger_.console.progress_of_study(done, all); }
+    void progress(std::size_t done, std::size_t all) override {
+        ledger_.console.progress_of_study(done, all);
+    }
 
     Outcome run_world(World& world, const Limits& limits) override {
         ledger_.console.begin_run(limits);
@@ -162,7 +169,8 @@ private:
         ledger_.console.flush();
         Execution& execution = ledger_.execution;
         warn_of_protocol(outcome, limits, execution.runs == 0);
-        if (execution.runs == 0) execution.course = ledger_.console.course().until(outcome.ending.time);
+        if (execution.runs == 0)
+            execution.course = ledger_.console.course().until(outcome.ending.time);
         execution.add(world, outcome, plan_);
         return outcome;
     }
@@ -171,8 +179,10 @@ private:
         if (!outcome.is_exact) {
             const Counters& counters = outcome.counters;
             warn(fmt::format("the protocol {} is not exact: {}", outcome.protocol,
-                             counters.slipped_events == 0 ? "no event has slipped, but ties may be in another order"
-                                 : fmt::format("{} events slipped, by at most {:.3g}", counters.slipped_events, counters.largest_slip)),
+                             counters.slipped_events == 0
+                                 ? "no event has slipped, but ties may be in another order"
+                                 : fmt::format("{} events slipped, by at most {:.3g}",
+                                               counters.slipped_events, counters.largest_slip)),
                  {});
         }
         if (outcome.lacks_lookahead && is_first && outcome.protocol != limits.protocol) {
@@ -195,7 +205,9 @@ private:
         if (!method().empty() && method() != "simulative") execution.method = method();
         if (execution.is_spread || !execution.method.empty()) {
             execution.seconds = hitwarp::wall_seconds() - started_;
-            execution.peak_memory = execution.peak_memory * std::min<std::size_t>(plan_.lsms_in_use(), execution.runs) + peak_memory();
+            execution.peak_memory =
+                execution.peak_memory * std::min<std::size_t>(plan_.lsms_in_use(), execution.runs) +
+                peak_memory();
         }
         ledger_.close(has_failed);
     }

@@ -115,7 +115,10 @@ struct Result {
     std::string drawing{};
     std::vector<detail::Portrait> portraits{};
 
-    auto fields() { return std::tie(parameters, model_time, measures, values, spaces, replications, drawing, portraits); }
+    auto fields() {
+        return std::tie(parameters, model_time, measures, values, spaces, replications, drawing,
+                        portraits);
+    }
 };
 
 }  // namespace oopdes

@@ -21,7 +21,8 @@ enum class Topic : std::uint8_t { turn, file, done };
 void send_message(int socket, const std::string& message) {
     const std::string framed = hitwarp::encode(message);
     for (std::string_view rest = framed; !rest.empty();) {
-        const ssize_t count = TEMP_FAILURE_RETRY(send(socket, rest.data(), rest.size(), MSG_NOSIGNAL));
+        const ssize_t count =
+            TEMP_FAILURE_RETRY(send(socket, rest.data(), rest.size(), MSG_NOSIGNAL));
         if (count < 0) return;
         rest.remove_prefix(static_cast<std::size_t>(count));
     }
@@ -29,7 +30,8 @@ void send_message(int socket, const std::string& message) {
 
 bool receive_all(int socket, void* to, std::size_t size) {
     for (std::size_t done = 0; done < size;) {
-        const ssize_t count = TEMP_FAILURE_RETRY(read(socket, static_cast<char*>(to) + done, size - done));
+        const ssize_t count =
+            TEMP_FAILURE_RETRY(read(socket, static_cast<char*>(to) + done, size - done));
         if (count <= 0) return false;
         done += static_cast<std::size_t>(count);
     }
@@ -40,12 +42,14 @@ std::optional<std::string> receive_message(int socket) {
     std::uint64_t size = 0;
     if (!receive_all(socket, &size, sizeof size)) return std::nullopt;
     std::string message(size, '\0');
-    return receive_all(socket, message.data(), size) ? std::optional(std::move(message)) : std::nullopt;
+    return receive_all(socket, message.data(), size) ? std::optional(std::move(message))
+                                                     : std::nullopt;
 }
 
 class JobSession final : public Session, private Observer {
 public:
-    JobSession(const Job& job, const Settings& settings, const Plan& plan, const hitwarp::Sources& sources, int socket)
+    JobSession(const Job& job, const Settings& settings, const Plan& plan,
+               const hitwarp::Sources& sources, int socket)
         : Session(settings), job_(job), plan_(plan), sources_(sources), socket_(socket) {}
 
     void run(Body body) {
@@ -99,7 +103,8 @@ private:
         course_ = Course();
         Outcome outcome = Node(plan_).run(world, limits, *this);
         turn_.execution.add(world, outcome, plan_);
-        if (plan_.profiles && job_.trial == 0 && number_ == 0) turn_.execution.course = course_.until(outcome.ending.time);
+        if (plan_.profiles && job_.trial == 0 && number_ == 0)
+            turn_.execution.course = course_.until(outcome.ending.time);
         return outcome;
     }
 
@@ -121,19 +126,22 @@ private:
 
 }  // namespace
 
-Remark::Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity, const hitwarp::Sources& sources) {
+Remark::Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity,
+               const hitwarp::Sources& sources) {
     const std::string whole = hitwarp::render(diagnostic, severity, sources);
     const std::string head = fmt::format("{}: {}", severity, diagnostic.message);
     message = whole.substr(0, whole.find(head) + head.size());
     excerpt = whole.substr(message.size());
 }
 
-Worker::Worker(const Job& job, const Settings& settings, const Plan& plan, Body body, const hitwarp::Sources& sources)
+Worker::Worker(const Job& job, const Settings& settings, const Plan& plan, Body body,
+               const hitwarp::Sources& sources)
     : step_(job.step) {
     next_.trial = job.trial;
     next_.number = job.first_turn;
     std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) hitwarp::system_error("cannot start a run");
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+        hitwarp::system_error("cannot start a run");
     socket_.reset(ends[0]);
     const hitwarp::Descriptor theirs(ends[1]);
     child_.emplace([&] { JobSession(job, settings, plan, sources, ends[1]).run(body); });
@@ -145,14 +153,20 @@ bool Worker::receive(News& news) {
         const int status = child_->wait();
         next_.is_last = true;
         next_.status = hitwarp::Status::environment;
-        next_.error = {{{}, status > 128 ? fmt::format("the run was ended by signal {}", status - 128) : fmt::format("the run has left with status {}", status)}, "error", {}};
+        next_.error = {{{},
+                        status > 128 ? fmt::format("the run was ended by signal {}", status - 128)
+                                     : fmt::format("the run has left with status {}", status)},
+                       "error",
+                       {}};
         news.turns.push_back(next_);
         return false;
     }
     hitwarp::Reader reader(*message);
     const auto topic = reader.read<Topic>();
-    if (topic == Topic::file) news.wanted_files.push_back(wanted_file_.emplace(reader.read<std::string>()));
-    if (topic == Topic::turn) next_.number = news.turns.emplace_back(reader.read<Turn>()).number + step_;
+    if (topic == Topic::file)
+        news.wanted_files.push_back(wanted_file_.emplace(reader.read<std::string>()));
+    if (topic == Topic::turn)
+        next_.number = news.turns.emplace_back(reader.read<Turn>()).number + step_;
     return topic != Topic::done;
 }
 

@@ -1,5 +1,5 @@
-// A process that runs one job of a study on one LSM. It is a copy of its parent, since a model's
-// constants are global, and so that a crash costs no other job.
+// A process that runs one job of a study on one LSM. It is a copy of its parent, since a program
+// may have globals, and so that a crash costs no other job.
 //
 // A series is cut into *turns*, each of which ends with a result. A job goes through the whole
 // series, but runs only every so many turns, and tells of those alone.
@@ -29,7 +29,8 @@ struct Job {
 // A warning or an error. It is shown with a label between the two texts.
 struct Remark {
     Remark() = default;
-    Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity, const hitwarp::Sources& sources);
+    Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity,
+           const hitwarp::Sources& sources);
 
     auto fields() { return std::tie(message, excerpt); }
 
@@ -46,7 +47,9 @@ struct Turn {
         auto fields() { return std::tie(is_warning, text); }
     };
 
-    auto fields() { return std::tie(trial, number, is_last, said, results, status, error, execution); }
+    auto fields() {
+        return std::tie(trial, number, is_last, said, results, status, error, execution);
+    }
 
     std::uint64_t trial = 0;
     std::uint64_t number = 0;
@@ -69,7 +72,8 @@ public:
         auto fields() { return std::tie(turns, wanted_files, free_places); }
     };
 
-    Worker(const Job& job, const Settings& settings, const Plan& plan, Body body, const hitwarp::Sources& sources);
+    Worker(const Job& job, const Settings& settings, const Plan& plan, Body body,
+           const hitwarp::Sources& sources);
 
     int descriptor() const { return socket_.get(); }
 

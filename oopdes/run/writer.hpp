@@ -13,7 +13,8 @@ namespace oopdes::detail {
 std::string as_table(const std::vector<Result>& results, const Execution& execution);
 std::string as_json(const std::vector<Result>& results, const Execution& execution);
 std::string as_csv(const std::vector<Result>& results);
-std::string as_html(const std::vector<Result>& results, const Execution& execution, const Options& options, const std::vector<std::string>& messages);
+std::string as_html(const std::vector<Result>& results, const Execution& execution,
+                    const Options& options, const std::vector<std::string>& messages);
 
 std::string as_table(const Grid& grid);
 

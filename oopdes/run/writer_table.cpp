@@ -60,8 +60,9 @@ std::string summary_of(const Execution& execution) {
     const std::string work =
         fmt::format("{} events in {:.3f} s", counters.committed_events, execution.seconds);
     if (execution.is_spread) {
- return fmt::format("{} runs spread over {} x {} LSMs: {}\n", execution.runs, execution.plan.nodes, execution.plan.lsms, work);
-}
+        return fmt::format("{} runs spread over {} x {} LSMs: {}\n", execution.runs,
+                           execution.plan.nodes, execution.plan.lsms, work);
+    }
     if (execution.protocol.empty() || execution.protocol == "sequential")
         return fmt::format("sequential: {}\n", work);
     if (counters.checkpoints == 0) {

@@ -58,8 +58,9 @@ public:
 private:
     std::string read_file(const std::string& path) const {
         const std::string found = hitwarp::path_in_any_case(path);
-        for (const std::string& target : {options_.output_file, options_.trace_file,
-                                          options_.cells.log, options_.report_file, options_.plan.map_file}) {
+        for (const std::string& target :
+             {options_.output_file, options_.trace_file, options_.cells.log, options_.report_file,
+              options_.plan.map_file}) {
             hitwarp::protect_source(found, target);
         }
         return session_.read_file(path);
@@ -125,7 +126,8 @@ void check_options(const Options& options) {
     if (cells.quantum_growth != 0 && cells.quantum == 0)
         hitwarp::usage_error("--quantum-growth needs --quantum");
     const bool is_study = !options.sweeps.empty() || options.replications > 1;
-    if (is_study && (cells.has_frames() || !cells.log.empty())) hitwarp::usage_error("--log and frames are for one run, not for --sweep or --replications");
+    if (is_study && (cells.has_frames() || !cells.log.empty()))
+        hitwarp::usage_error("--log and frames are for one run, not for --sweep or --replications");
     if (!cells.frames.empty() &&
         *cells.frames.rbegin() > options.settings.until.value_or(devs::forever)) {
         hitwarp::usage_error("--frames names a time after --until");

@@ -122,7 +122,8 @@ class Space:
         is_simple = depth == 0 or self.random.random() < 0.4
         part = (lambda: self.number(1)) if is_simple else (lambda: self.condition(depth - 1))
         (a, first), (b, second) = part(), part()
-        name, compute = self.random.choice(list((COMPARISONS if is_simple else CONNECTIVES).items()))
+        operators = COMPARISONS if is_simple else CONNECTIVES
+        name, compute = self.random.choice(list(operators.items()))
         if self.random.random() < 0.2:
             return f"not ({a} {name} {b})", lambda c: negation(compute(first(c), second(c)))
         return f"({a} {name} {b})", lambda c: compute(first(c), second(c))

@@ -2,8 +2,10 @@
 import pytest
 
 STAY = "{(0,0)} 0 { t }"
-FILES = {"bad.inc": "#BeginMacro(bad)\n1 + * 2\n#EndMacro\n#BeginMacro(self)\n#macro(self)\n#EndMacro",
-         "open.inc": "\n#BeginMacro(open)\n1", "comma.val": "(0,0) = 1\n(0,0) = 1,5", "short.map": "",
+FILES = {"bad.inc": "#BeginMacro(bad)\n1 + * 2\n#EndMacro\n"
+                    "#BeginMacro(self)\n#macro(self)\n#EndMacro",
+         "open.inc": "\n#BeginMacro(open)\n1", "short.map": "",
+         "comma.val": "(0,0) = 1\n(0,0) = 1,5",
          "bomb.inc": "".join(f"#BeginMacro(m{i})\n#macro(m{i + 1})#macro(m{i + 1})\n#EndMacro\n"
                              for i in range(40)) + "#BeginMacro(m40)\n#EndMacro"}
 

@@ -13,7 +13,8 @@ EXAMPLES = Path(__file__).resolve().parents[3] / "models/examples/cells"
 def wave(hitwarp, space):
     """A 1 that spreads down, a row every 100 ms, beside a column that is undefined."""
     return hitwarp.write(space("1 100 {(0,0) = 0 and (-1,0) = 1}", "{(0,0)} 0 {t}", dim="(3,2)",
-                               neighbors="s(0,0) s(-1,0)", initialRowValue="0 1? 1 0? 2 0?"), "w.ma")
+                               neighbors="s(0,0) s(-1,0)", initialRowValue="0 1? 1 0? 2 0?"),
+                         "w.ma")
 
 
 def predicted(kind, left, up, corner):
