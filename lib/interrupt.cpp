@@ -44,6 +44,12 @@ void check_interrupt() {
     if (reason) throw Error(*reason);
 }
 
+void settle_interrupt() {
+    alarm(0);
+    interrupted = false;
+    withdraw_interrupt();
+}
+
 void interrupt_with(const Error& error) {
     const std::scoped_lock lock(reason_mutex);
     reason = error;

@@ -15,6 +15,9 @@ void catch_interrupts();
 // Throws an Error with Status::interrupted once a signal has come.
 void check_interrupt();
 
+// The program has wound down, and may take its time to print. Another signal starts over.
+void settle_interrupt();
+
 // From any thread: `check_interrupt` is to throw this error, until it is withdrawn.
 void interrupt_with(const Error& error);
 void withdraw_interrupt();

@@ -130,7 +130,7 @@ oopdes::Value value_of(const T& value) {
     if constexpr (is_array<T>) {
         for (std::size_t i = 0; i < value.size(); ++i)
             result.items.push_back(hs::value_of(value.nth(i)));
-    } else if constexpr (hitwarp::detail::ListsFields<T>) {
+    } else if constexpr (requires { T::Names; }) {
         result.type = oopdes::Value::Type::record;
         result.names.assign(T::Names.begin(), T::Names.end());
         const auto add = [&](const auto&... fields) {

@@ -60,6 +60,7 @@ Planes planes_of(const Description& space) {
 Rules taking_input(double delay) {
     auto set = std::make_shared<RuleSet>(Rules("{ portValue(thisPort) } 0 { t }").set());
     set->rules[0].delay[0].number = delay;
+    set->rules[0].results[0].value[0].name = "";  // the first input, and not the port's last
     return Rules(set);
 }
 

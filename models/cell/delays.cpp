@@ -13,8 +13,8 @@ double after(double now, double delay) {
 }
 
 double quantized(double x, double quantum) {
-    return quantum > 0 ? quantum * std::trunc(x / quantum + std::numeric_limits<double>::epsilon())
-                       : x;
+    const double quanta = x / quantum + std::numeric_limits<double>::epsilon();
+    return std::isfinite(quanta) ? std::clamp(quantum * std::trunc(quanta), -largest, largest) : x;
 }
 
 }  // namespace
@@ -39,8 +39,10 @@ Delays::Delays(const Blueprint& blueprint, Cells& cells, const Journal& journal)
 }
 
 void Delays::accept(const Frame& frame, double now) {
+    Mask changed = 0;
     for (std::size_t port = 0; port < kinds_.ports; ++port) {
         Mask singly = changes(frame, port);
+        changed |= singly;
         if (!frame.scattered && !has_few(singly)) {
             const Mask busy =
                 is_inertial_
@@ -51,6 +53,13 @@ void Delays::accept(const Frame& frame, double now) {
         }
         for_each_lane(singly, [&](std::size_t lane) { accept_cell(frame, port, lane, now); });
     }
+    if (!quanta_) return;
+    for_each_lane(frame.outputs[kinds_.delay_output()].written, [&](std::size_t lane) {
+        const double growth =
+            (changed & bit(lane)) != 0 ? description_.quantum_growth : -description_.quantum_growth;
+        double& quantum = quanta_[frame.index_of(lane)];
+        journal_.put(quantum, std::min(quantum * (1 + growth), largest));
+    });
 }
 
 inline Mask Delays::changes(const Frame& frame, std::size_t port) {
@@ -77,8 +86,6 @@ bool Delays::crosses_quantum(const Frame& frame, std::size_t lane, std::size_t p
         differs |= !are_equal(quantized(frame.outputs[plane].values[lane], quantum),
                               quantized(compared_[plane][index], quantum), frame.tolerance);
     }
-    const double growth = description_.quantum_growth;
-    if (quanta_) journal_.put(quanta_[index], quantum * (differs ? 1 + growth : 1 - growth));
     return differs;
 }
 

@@ -254,7 +254,8 @@ double Evaluator::drawn(const Instruction& step, const Frame& frame, std::size_t
 }
 
 double Evaluator::port_value(const std::string& port) const {
-    if (port == "thisport") return input_.value;
+    if (port.empty()) return input_.value;
+    if (port == "thisport") return last_inputs_[input_.link];
     const std::vector<Blueprint::Inlet>& inlets = blueprint_.inlets;
     for (const Blueprint::Inlet& inlet :
          std::ranges::equal_range(inlets, inlets[input_.link].spot, {}, &Blueprint::Inlet::spot)) {

@@ -176,14 +176,18 @@ void Cluster::take_part(const Mapping& mapping, const std::string& world_fingerp
                         hitwarp::FunctionRef<void()> simulate) {
     try {
         begin_run(mapping, world_fingerprint);
-        has_failed_in_run_ = true;  // unless it returns
-        simulate();
-        has_failed_in_run_ = false;
+        work_alone(simulate);
     } catch (...) {
         end_run();
         throw;
     }
     end_run();
+}
+
+void Cluster::work_alone(hitwarp::FunctionRef<void()> work) {
+    has_failed_in_run_ = true;  // unless it returns
+    work();
+    has_failed_in_run_ = false;
 }
 
 void Cluster::begin_run(const Mapping& mapping, const std::string& world_fingerprint) {

@@ -56,6 +56,10 @@ public:
     void take_part(const Mapping& mapping, const std::string& world_fingerprint,
                    hitwarp::FunctionRef<void()> simulate);
 
+    // If `work` throws, as with `simulate` above, the others do not know and may wait for this one.
+    void work_alone(hitwarp::FunctionRef<void()> work);
+    bool has_failed_alone() const { return has_failed_in_run_; }
+
     // Any thread may call these. A receiver that is too far behind takes no mail.
     bool try_send(std::uint32_t rank, std::uint32_t to_lsm, const Mail& mail);
     void poll(hitwarp::FunctionRef<void(std::uint32_t to_lsm, Mail&)> deliver);

@@ -215,7 +215,8 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     outcome.lacks_lookahead = conclusion.lacks_lookahead;
     outcome.counters = conclusion.counters;
     outcome.profile = std::move(conclusion.profile);
-    outcome.reports = run.reports(outcome.ending);
+    const auto report = [&] { outcome.reports = run.reports(outcome.ending); };
+    cluster_ ? cluster_->work_alone(report) : report();
     outcome.peak_memory = peak_memory();
     if (cluster_) gather_reports(*cluster_, outcome);
     std::ranges::sort(outcome.reports);

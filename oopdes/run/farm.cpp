@@ -60,7 +60,7 @@ Farm::Orders Farm::decide(std::vector<Worker::News> all, Client& client) {
     Orders orders;
     for (Worker::News& news : all) {
         for (Turn& turn : news.turns) {
-            trials_done_ += turn.is_last ? 1 : 0;
+            jobs_done_ += turn.is_last ? 1 : 0;
             finished_[{turn.trial, turn.number}] = std::move(turn);
         }
         for (const std::string& path : news.wanted_files) {
@@ -75,7 +75,7 @@ Farm::Orders Farm::decide(std::vector<Worker::News> all, Client& client) {
         }
     }
     orders.is_over = !hand_over(client, false) || next_.first == study_.trials();
-    client.progress(std::min(trials_done_, study_.trials()), study_.trials());
+    client.progress(jobs_done_ / jobs_per_trial_, study_.trials());
     return orders;
 }
 

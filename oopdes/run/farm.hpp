@@ -54,7 +54,7 @@ private:
     // In the first process.
     using Place = std::pair<std::uint64_t, std::uint64_t>;  // a trial and a turn
     std::size_t jobs_given_ = 0;
-    std::size_t trials_done_ = 0;
+    std::size_t jobs_done_ = 0;
     std::map<Place, Turn> finished_;
     Place next_{0, 0};
     std::map<std::string, std::string> files_;  // so that all trials see the same

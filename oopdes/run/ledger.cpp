@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 
 #include "oopdes/run/writer.hpp"
@@ -29,31 +30,26 @@ void Ledger::warn(std::size_t trial, const Remark& warning) {
     if (messages_.size() < most_kept) messages_.push_back(text);
 }
 
-void Ledger::end_trial() {
-    study_.add(trial_, std::exchange(of_trial_, {}));
-}
-
 bool Ledger::take(Turn& turn) {
-    if (turn.trial != trial_) end_trial();
-    trial_ = turn.trial;
     for (const auto& [is_warning, text] : turn.said) {
-        is_warning ? warn(trial_, text) : console.write(Channel::output, text.message);
+        is_warning ? warn(turn.trial, text) : console.write(Channel::output, text.message);
     }
-    std::ranges::move(turn.results, std::back_inserter(of_trial_));
+    for (std::size_t i = 0; i < turn.results.size(); ++i)
+        study_.add(turn.trial, turn.number + i, std::move(turn.results[i]));
     execution.merge(turn.execution);
     if (turn.status == Status::ok) return true;
 
     // Wrong usage from the start is wrong for all, and leaves the user's files alone.
-    const bool is_misuse = turn.status == Status::usage && trial_ == 0 && of_trial_.empty();
+    const bool is_misuse =
+        turn.status == Status::usage && turn.trial == 0 && turn.number + turn.results.size() == 0;
     if (!is_misuse) console.flush();
     if (status_ == Status::ok) status_ = turn.status;
-    messages_.push_back(turn.error.message + study_.label_of(trial_) + turn.error.excerpt);
+    messages_.push_back(turn.error.message + study_.label_of(turn.trial) + turn.error.excerpt);
     std::fputs(messages_.back().c_str(), stderr);
     return !is_misuse;
 }
 
 void Ledger::close(bool has_failed) {
-    end_trial();
     const std::vector<Result> results = study_.take_results();
     if (results.empty() && (has_failed || status_ != Status::ok)) return;
     console.flush();

@@ -18,6 +18,8 @@ public:
     bool take(Turn& turn);
     void warn(std::size_t trial, const Remark& warning);
 
+    void keep_message(const std::string& text) { messages_.push_back(text); }
+
     // Prints the results that there are, and writes the report.
     void close(bool has_failed);
 
@@ -28,14 +30,11 @@ public:
     Execution execution;
 
 private:
-    void end_trial();
     void print(const std::vector<Result>& results) const;
 
     const Options& options_;
     Study& study_;
     hitwarp::Status status_ = hitwarp::Status::ok;
-    std::size_t trial_ = 0;
-    std::vector<Result> of_trial_;
     std::set<std::string> warned_;  // a point's replications say each thing once
     std::vector<std::string> messages_;
 };

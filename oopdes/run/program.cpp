@@ -50,7 +50,9 @@ public:
 
     // The copy that is returned lies in the caller's arena, if it has one.
     std::string read_file(const std::string& path) final {
-        return cluster_ ? file_in(share_file(path)) : Session::read_file(path);
+        if (study_.trials() == 1 && !cluster_) return Session::read_file(path);
+        std::string once;
+        return file_in(share_file(path, once));
     }
 
 protected:
@@ -94,7 +96,13 @@ protected:
     std::optional<Cluster> cluster_;
 
 private:
-    // All nodes meet a fault of the model alike, so they can go on to the next trial together.
+    // Nodes can go on together only after a fault that all of them have met.
+    bool spares_other_trials(const hitwarp::Error& error) const {
+        const bool is_fault = error.status() == Status::model || error.status() == Status::usage;
+        if (cluster_) return is_fault && !cluster_->has_failed_alone();
+        return is_fault || std::string_view(error.what()).starts_with("out of memory");
+    }
+
     bool run_trial(Body body) {
         restart(study_.settings_of(trial_));
         Turn turn;
@@ -104,8 +112,7 @@ private:
             check_settings();
         } catch (const std::exception&) {
             const hitwarp::Error error = hitwarp::current_error();
-            const bool is_own = error.status() == Status::model || error.status() == Status::usage;
-            if (!is_own || study_.trials() == 1) throw;
+            if (study_.trials() == 1 || !spares_other_trials(error)) throw;
             turn.status = error.status();
             turn.error = {{error.place(), error.what()}, "error", sources_};
         }
@@ -116,10 +123,17 @@ private:
                                                : goes_on;
     }
 
-    std::string share_file(const std::string& path) {
+    // All trials see the same, even of a pipe or of a file that changes meanwhile.
+    const std::string& share_file(const std::string& path, std::string& once) {
         const hitwarp::OutsideArena outside;
-        return cluster_->broadcast(cluster_->rank() == 0 ? offer_file(path) : "");
+        std::string& offer = study_.trials() > 1 ? files_[path] : once;
+        if (!offer.empty()) return offer;
+        if (!cluster_ || cluster_->rank() == 0) offer = offer_file(path);
+        if (cluster_) offer = cluster_->broadcast(std::move(offer));
+        return offer;
     }
+
+    std::map<std::string, std::string> files_;
 };
 
 // The process that prints.
@@ -134,9 +148,12 @@ public:
         try {
             run_study(body);
         } catch (const std::exception&) {
-            const Status status = hitwarp::current_error().status();
+            const hitwarp::Error error = hitwarp::current_error();
+            const Status status = error.status();
             if (cluster_) cluster_->dismiss(status == Status::usage || status == Status::model);
             if (status != Status::usage) ledger_.console.flush();
+            hitwarp::settle_interrupt();
+            ledger_.keep_message(hitwarp::render({error.place(), error.what()}, "error", sources_));
             close(true);
             throw;
         } catch (...) {

@@ -48,14 +48,17 @@ std::string Study::label_of(std::size_t trial, bool names_replication) const {
     return parts.empty() ? "" : fmt::format(" ({})", fmt::join(parts, ", "));
 }
 
-void Study::add(std::size_t trial, std::vector<Result> results) {
-    if (std::exchange(open_point_, trial / options_.replications) != open_point_) close_point();
-    open_.resize(std::max(open_.size(), results.size()));
-    for (std::size_t i = 0; i < results.size(); ++i) open_[i].push_back(std::move(results[i]));
+void Study::add(std::size_t trial, std::size_t place, Result result) {
+    const std::size_t point = trial / options_.replications;
+    if (point != open_point_) close_point();
+    open_point_ = point;
+    open_.resize(std::max(open_.size(), place + 1));
+    open_[place].push_back(std::move(result));
 }
 
 void Study::close_point() {
     for (std::vector<Result>& replications : std::exchange(open_, {})) {
+        if (replications.empty()) continue;
         results_.push_back(options_.replications == 1 ? std::move(replications[0])
                                                       : pooled(replications));
     }

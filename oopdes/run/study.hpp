@@ -22,8 +22,8 @@ public:
     // For messages: " (with rate=0.5, in replication 2)". Empty if there is only one trial.
     std::string label_of(std::size_t trial, bool names_replication = true) const;
 
-    // Trials are added in order, each with the results that it has got as far as.
-    void add(std::size_t trial, std::vector<Result> results);
+    // Trials are added in order. `place` counts the results of a trial's series.
+    void add(std::size_t trial, std::size_t place, Result result);
 
     // Those of a point's replications are pooled.
     std::vector<Result> take_results();

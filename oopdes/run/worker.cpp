@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cstdio>
 
 #include "lib/arena.hpp"
 #include "oopdes/net/node.hpp"
@@ -61,6 +62,8 @@ public:
             turn_.status = error.status();
             turn_.error = {{error.place(), error.what()}, "error", sources_};
         }
+        // If the owner of this turn has ended here too, nobody will look at a later one.
+        while (!is_own_turn()) ++number_;
         turn_.is_last = true;
         end_turn();
         send_message(socket_, hitwarp::encode(Topic::done));
@@ -91,6 +94,7 @@ private:
     bool is_own_turn() const override { return number_ % job_.step == job_.first_turn; }
 
     void end_turn() override {
+        std::fflush(nullptr);
         turn_.trial = job_.trial;
         turn_.number = number_;
         turn_.results = take_results();

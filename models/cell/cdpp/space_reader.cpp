@@ -150,8 +150,11 @@ private:
     void read_row_of_numbers(Scanner& rows) {
         const Scanner start = rows;
         const std::size_t first = read_row_number(rows);
+        std::int64_t words = 0;
+        for (Scanner ahead = rows; !ahead.at_end(); ahead.word()) ++words;
+        const bool has_whole_rows = (words + 1) % (space_.shape[1] + 1) == 0;
         std::int64_t count = 0;
-        for (; !rows.at_end(); ++count) {
+        for (; count < (has_whole_rows ? space_.shape[1] : words); ++count) {
             const double value = single(rows.value());
             if (count < space_.shape[1])
                 space_.initial.set(cells_, first + static_cast<std::size_t>(count), {&value, 1});

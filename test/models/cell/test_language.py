@@ -111,13 +111,14 @@ def test_quantum_and_tolerance(hitwarp, space):
     model = space("{(0,0) + 1 / ((0,0) + 1)} 1 { t }")
     assert outputs(hitwarp, model, "--quantum=1") == [(1, 1)]
     assert outputs(hitwarp, model, "--tolerance=0.6") == [(1, 1)]
+    assert outputs(hitwarp, space("inf 1 { t }"), "--quantum=0.5") == [(1, INF)]
     assert len(outputs(hitwarp, model, "--quantum=1", "--quantum-growth=-0.5", "--until=4")) == 4
 
 
 def test_initial_values_apply_in_a_fixed_order(hitwarp, space):
     hitwarp.write("a title\n(1,2) = 0.1\n(9,9) = 5\n% (0,0) = 3\n(2,2)=?", "Data/Some.VAL")
     keys = {"initialCellsValue": "data\\some.val", "initialRowValue": "1 7x9",
-            "initialRow": "1 1 2 3", "more": "initialRow : 0 0.1 ? -2", "initialValue": 4}
+            "initialRow": "1 1 2 3  0 0.1 ? -2", "initialValue": 4}
     assert run(hitwarp, space(STAY, dim="(3,3)", **keys))["cells"] == [
         0.10000000149011612, None, -2, 7, None, 0.1, 4, 4, None]
     hitwarp.write("1\n2\n?\n4\n5", "all.map")
