@@ -179,7 +179,8 @@ void Stations::check_mixing(const std::vector<Route>& routes) const {
                                    "go, so their first order at {} lasts for ever",
                                    path),
                        place);
-            if (is_fixed && (in_step[*station] += route.jobs) > 1)
+            if (is_fixed) in_step[*station] += route.jobs;
+            if (in_step[*station] > 1)
                 refuse(
                     fmt::format(
                         "jobs whose delays are all fixed meet at {}, and may stay in step for ever",

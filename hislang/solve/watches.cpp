@@ -31,6 +31,7 @@ hit::Estimators estimators_of(const Measure& measure, Setup& setup) {
     hit::Estimators wanted;
     for (const auto& [kind, exprs] : measure.estimators) {
         std::vector<double> values;
+        values.reserve(exprs.size());
         for (const Expr& expr : exprs)
             values.push_back(setup.value(expr, Base::real, setup.experiment()).real());
         if (kind == Kind::variance) wanted.variance = true;
