@@ -34,7 +34,6 @@ endif
 root = include_directories('.')
 libraries = [
   dependency('boost', modules: ['context']),
-  dependency('eigen3', include_type: 'system'),
   dependency('fmt'),
   dependency('libzmq'),
   dependency('protobuf-lite'),
@@ -47,6 +46,7 @@ libraries = [
 
 # A user's program needs the libraries above, but not these.
 linked_libraries = libraries
+libraries += dependency('eigen3', include_type: 'system')
 foreach header_only : ['CLI11', 'cppzmq', 'libxxhash', 'nlohmann_json']
   libraries += dependency(header_only).partial_dependency(compile_args: true, includes: true)
 endforeach
@@ -58,6 +58,7 @@ sanitizer_args = sanitizer == 'none' ? [] : ['-fsanitize=' + sanitizer]
 sources = []
 subdir('lib')
 subdir('oopdes')
+subdir('tools/report')
 subdir('hit')
 subdir('models')
 subdir('hislang')

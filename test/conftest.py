@@ -64,6 +64,6 @@ def hitwarp(tmp_path):
 def installed(tmp_path_factory):
     """The prefix of an installation that has been moved to an awkward place."""
     folder = tmp_path_factory.mktemp("installed")
-    subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", folder],
-                   check=True)
+    subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet",
+                    "--destdir", folder], check=True)
     return next(folder.glob("**/bin")).parent.rename(folder / "it's \"here\", $now")

@@ -76,7 +76,8 @@ void require_runnable(hislang::Model& model) {
 void protect_sources(const hislang::Model& model, const Invocation& invocation) {
     for (const std::string& target :
          {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
-          invocation.options.plan.map_file, invocation.options.graph_file}) {
+          invocation.options.report_file, invocation.options.plan.map_file,
+          invocation.options.graph_file}) {
         for (const hitwarp::SourceFile& source : model.sources)
             hitwarp::protect_source(source.name, target);
     }
@@ -130,6 +131,8 @@ int work_on_file(const Invocation& invocation) {
     hitwarp::catch_interrupts();
     const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
     setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
+    setenv(oopdes::detail::title_variable, invocation.operand.c_str(),
+           1);  // NOLINT(concurrency-mt-unsafe)
     if (command == "run") become(compiled_program(cpp), invocation);
     if (command == "compare") return compare({compiled_program(cpp)}, invocation.options);
     if (command == "build") {
@@ -167,7 +170,8 @@ int run(const Invocation& invocation) {
 // Only the built model knows its arrays' sizes, so this is a run that ends with the building.
 int graph(Invocation invocation) {
     oopdes::detail::Options& options = invocation.options;
-    options.graph_file = invocation.destination.empty() ? "-" : invocation.destination;
+    if (options.graph_file.empty())
+        options.graph_file = invocation.destination.empty() ? "-" : invocation.destination;
     oopdes::detail::check_graph_file(options.graph_file);
     options.settings.method = "simulative";
     options.given.insert(options.given.end(),
@@ -187,7 +191,8 @@ int main(int argc, char** argv) {
         // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
         setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
         if (invocation->command == "models") return tools::list_models();
-        if (invocation->command == "graph") return tools::graph(*invocation);
+        const bool draws = invocation->command == "run" && !invocation->options.graph_file.empty();
+        if (invocation->command == "graph" || draws) return tools::graph(*invocation);
         if (invocation->command == "manual" || invocation->command == "completion")
             return tools::describe(*invocation);
         return invocation->command == "run" || invocation->command == "compare"

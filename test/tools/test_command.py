@@ -104,8 +104,8 @@ def test_csv_and_table_hold_the_measures_of_the_json(hitwarp):
 ])
 def test_phold_has_one_answer_and_one_trace(hitwarp, options):
     def run(*more):
-        values = hitwarp.simulate("phold", *SMALL, "--trace", "trace", *more)["results"][0]["values"]
-        return values, (hitwarp.folder / "trace").read_text()
+        [result] = hitwarp.simulate("phold", *SMALL, "--trace", "trace", *more)["results"]
+        return result["values"], (hitwarp.folder / "trace").read_text()
 
     values, trace = run()
     assert values["events"] == pytest.approx(32 * 16 * 50 / 1.1, rel=0.05)

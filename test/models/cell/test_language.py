@@ -68,7 +68,8 @@ def test_functions_and_logic(hitwarp, space, options):
     wanted = {**VALUES, **{f"ifu({text}, 1, 0, ?)": truth if truth is None else int(truth)
                            for text, truth in TRUTHS.items()}}
     rules = [f"{{{text}}} 1 {{cellPos(1) = {i}}}" for i, text in enumerate(wanted)]
-    cells = run(hitwarp, space(*rules, dim=f"(1,{len(rules)})", initialValue=-77), *options)["cells"]
+    model = space(*rules, dim=f"(1,{len(rules)})", initialValue=-77)
+    cells = run(hitwarp, model, *options)["cells"]
     assert dict(zip(wanted, cells)) == {
         text: None if value is None else pytest.approx(value, rel=1e-15, abs=1e-15)
         for text, value in wanted.items()}
@@ -138,7 +139,8 @@ def test_two_offsets_that_wrap_onto_one_cell(hitwarp, space):
 
 def test_tuples_ports_and_variables(hitwarp, space):
     hitwarp.write("(0,1) = 10 20", "start.var")
-    model = space("{ ~p := [$a, $b]; ~q := (0,0)!1; } { $c := $a; $a := $b; $b := $c; } 1 {time = 0}",
+    model = space("{ ~p := [$a, $b]; ~q := (0,0)!1; }"
+                  "{ $c := $a; $a := $b; $b := $c; } 1 {time = 0}",
                   "{ (0,0)~p * 2 } 1 { stateCount(2, ~q) = 1 }", dim="(1,2)", initialValue="[1, 2]",
                   neighborPorts="p q", stateVariables="a b c", stateValues="3 4 ?")
     result = run(hitwarp, model, also=ALSO)
