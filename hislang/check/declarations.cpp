@@ -1,6 +1,8 @@
 // The top level of a file, data, procedures and records.
 #include <fmt/core.h>
 
+#include <ranges>
+
 #include "hislang/check/checker.hpp"
 #include "lib/text.hpp"
 

@@ -5,6 +5,12 @@
 #include "hislang/runtime/runtime.hpp"
 #include "hislang/solve/refusal.hpp"
 
+// The interpreter's values come converted, and must not be taken for records.
+template <>
+oopdes::Value hs::value_of(const oopdes::Value& value) {
+    return value;
+}
+
 namespace hislang::solve {
 namespace {
 
