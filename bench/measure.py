@@ -77,7 +77,8 @@ class Bench:
         """For each command, the run with the median time."""
         turns = [[run_once(command) for command in commands]
                  for _ in range(min(rounds or self.rounds, self.rounds))]
-        return [sorted(runs, key=lambda run: run.seconds)[len(runs) // 2] for runs in zip(*turns)]
+        columns: list[list[Run]] = [list(runs) for runs in zip(*turns)]
+        return [sorted(runs, key=lambda run: run.seconds)[len(runs) // 2] for runs in columns]
 
 
 def table(heads: list[str], rows: list[list[str]]) -> str:

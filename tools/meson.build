@@ -3,7 +3,8 @@ if cpp.get_id() == 'clang'
   compile_arguments += '-fbracket-depth=4000'  # for the longest expression that HI-SLANG allows
 endif
 link_arguments = model_link_args + ['-pthread', '-lboost_context', '-lfmt', '-lzmq',
-  '-lprotobuf-lite', '-lsleef', '-lmetis']
+  '-lprotobuf-lite', '-lsleef', '-lmetis', '-Wl,--push-state,--as-needed', '-lhwy', '-lpng',
+  '-Wl,--pop-state']
 if sanitizer == 'none'
   link_arguments += '-ljemalloc'
 else
