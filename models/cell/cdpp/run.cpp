@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <numeric>
 
 #include "lib/diagnostics.hpp"
 #include "lib/files.hpp"
@@ -18,6 +19,23 @@ namespace {
 
 using oopdes::detail::CellOptions;
 using oopdes::detail::Options;
+
+// With long delays that have hardly a common divisor, few cells share a round. Threads then lose
+// more to synchronization than they gain.
+bool has_scattered_times(const Network::Space& space) {
+    constexpr std::int64_t most_steps_in_delay = 10'000;
+    std::int64_t divisor = 0;
+    std::int64_t longest = 0;
+    const detail::Blueprint blueprint(space.description, {}, 1);
+    for (const detail::Program& program : blueprint.programs) {
+        for (const double delay : program.delays) {
+            if (!(delay >= 0 && delay < 0x1p53)) return false;
+            divisor = std::gcd(divisor, static_cast<std::int64_t>(delay));
+            longest = std::max(longest, static_cast<std::int64_t>(delay));
+        }
+    }
+    return divisor > 0 && longest / divisor > most_steps_in_delay;
+}
 
 class Run {
 public:
@@ -43,14 +61,20 @@ public:
             space.description->quantum = cells.quantum;
             space.description->quantum_growth = cells.quantum_growth;
         }
-        const Tuning tuning{cells.is_scalar ? 0 : Tuning().vector_targets, cells.blocks,
+        const bool keeps_one_lsm = session_.plan().nodes == 1 && session_.plan().lsms > 1 &&
+                                   !options_.runs_in_turn && cells.blocks == 0 &&
+                                   std::ranges::all_of(network.spaces, has_scattered_times);
+        const Tuning tuning{cells.is_scalar ? 0 : Tuning().vector_targets,
+                            keeps_one_lsm ? 1 : cells.blocks,
                             cells.has_frames() || !cells.log.empty()};
         devs::Simulation simulation(session_);
         const std::vector<const Space*>& spaces =
             simulation.build<Top>("top", &network, tuning).spaces;
         std::optional<Recorder> recorder;
         if (tuning.reports_outputs && session_.prints()) recorder.emplace(cells, spaces, palette);
-        oopdes::Result result = result_of(spaces, simulate(simulation, spaces, recorder));
+        oopdes::Result result = result_of(
+            spaces,
+            simulate(simulation, keeps_one_lsm ? "sequential" : protocol_for(spaces), recorder));
         if (recorder) finish(*recorder, result.model_time);
         session_.add(std::move(result));
     }
@@ -77,12 +101,16 @@ private:
     }
 
     // Time Warp lets cells that keep their own times run apart, where `window` would meet for each.
-    static devs::Totals simulate(devs::Simulation& simulation,
-                                 const std::vector<const Space*>& spaces,
+    static const char* protocol_for(const std::vector<const Space*>& spaces) {
+        const auto is_in_step = [](const Space* space) {
+            return space->blueprint().has_one_delay();
+        };
+        return std::ranges::all_of(spaces, is_in_step) ? "window" : "timewarp";
+    }
+
+    static devs::Totals simulate(devs::Simulation& simulation, const char* protocol,
                                  std::optional<Recorder>& recorder) {
-        const bool is_in_step = std::ranges::all_of(
-            spaces, [](const Space* space) { return space->blueprint().has_one_delay(); });
-        oopdes::Limits limits{.protocol = is_in_step ? "window" : "timewarp"};
+        oopdes::Limits limits{.protocol = protocol};
         if (recorder) limits.listener = [&](std::string_view message) { recorder->hear(message); };
         try {
             return simulation.run(limits).totals;

@@ -76,7 +76,7 @@ def test_table_and_csv(hitwarp, wave):
 
 def cells_of(hitwarp, name, *options):
     results = hitwarp.simulate(EXAMPLES / name, *options)["results"]
-    for more in [["--lsms=2"], ["--nodes=2"], ["--vectors=off"]]:
+    for more in [["--lsms=2"], ["--lsms=2", "--blocks=4"], ["--nodes=2"], ["--vectors=off"]]:
         assert hitwarp.simulate(EXAMPLES / name, *options, *more)["results"] == results, more
     return next(iter(results[0]["spaces"].values()))["cells"]
 
