@@ -35,6 +35,8 @@ std::vector<Line> lines_of(const hitwarp::Sources& sources, Place place) {
     std::vector<Line> lines;
     for (const std::string_view line : hitwarp::split(sources[place.file].text, "\n")) {
         const std::string_view code = line.substr(0, line.find('%'));
+        if (code.find('\x1B') != std::string::npos)
+            fail_at(place, "this line has the colour codes of a terminal in it");
         if (!hitwarp::trim(code).empty()) lines.push_back({hitwarp::lower_case(code), place});
         ++place.line;
     }

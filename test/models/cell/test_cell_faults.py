@@ -18,6 +18,7 @@ FILES = {"bad.inc": "#BeginMacro(bad)\n1 + * 2\n#EndMacro\n"
     ("1 { t }", {}, "model.ma:14:12", "a number is needed"),
     ("1 1 { t", {}, "model.ma:14:15", "'}' is missing"),
     ("1 1 {t}\nrule 2 1 {t}", {}, "model.ma:15:1", "expected a rule's result"),
+    ("1 1 {t}\n\x1b[31mrule : 2 1 {t}", {}, "model.ma:15:1", "colour codes"),
     ("{$x} 1 {t}", {}, "model.ma:14:9", "no state variable 'x'"),
     ("{(0,0)~p} 1 {t}", {}, "model.ma:14:9", "no neighbour port 'p'"),
     ("{portValue(in)} 1 {t}", {}, "model.ma:14:9", "only for the rules of a portInTransition"),
