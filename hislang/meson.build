@@ -5,7 +5,7 @@ translator_sources = files(
   'check/calls.cpp', 'check/components.cpp', 'check/declarations.cpp', 'check/experiment.cpp',
   'check/expressions.cpp', 'check/predefined.cpp', 'check/statements.cpp',
   'emit/components.cpp', 'emit/declarations.cpp', 'emit/experiment.cpp', 'emit/expressions.cpp',
-  'emit/names.cpp', 'emit/statements.cpp')
+  'emit/names.cpp', 'emit/statements.cpp', 'emit/waiting.cpp')
 translator_sources += files(
   'solve/analytical.cpp', 'solve/commons.cpp', 'solve/compile_expressions.cpp',
   'solve/compile_statements.cpp', 'solve/experiment.cpp', 'solve/explorer.cpp',

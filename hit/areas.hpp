@@ -12,7 +12,7 @@ inline detail::StrandRef Component::make_process(std::uint32_t service, std::siz
     const detail::Blueprint::Service& definition = blueprint_->services[service];
     detail::Strand& process = ref.edit_again();
     process.owner = ref;
-    process.runs = definition.body->entry ? detail::Runs::service : detail::Runs::on_entry;
+    process.runs = definition.body->runs;
     process.number = ++arrivals_;
     process.service = static_cast<std::uint16_t>(service);
     process.causes = definition.causes;
@@ -33,7 +33,7 @@ inline void Component::enter(StrandRef process) {
     process.edit().area = detail::Area::entry;
     if (process->runs == detail::Runs::on_entry) {
         hitwarp::current_place = process->place;
-        blueprint_->services[process->service].body->run_on_entry(Process(process));
+        blueprint_->services[process->service].body->run_without_stack(Process(process));
     } else if (schedule_) {
         schedule_->on_entry(Areas(*this), Process(process));
     } else {
@@ -120,14 +120,42 @@ inline void Component::run(StrandRef ref) {
         strand.code(ref);
         return;
     }
-    if (strand.runs != detail::Runs::on_entry) {
+    if (strand.runs == detail::Runs::service || strand.runs == detail::Runs::code) {
         run_on_stack(ref);
         if (strand.coroutine.suspended()) return;
         const bool is_process = strand.is_process();
         end_strand(ref);
         if (!is_process) return;
+    } else if (strand.runs == detail::Runs::brief) {
+        run_briefly(ref);
+        if (strand.runs == detail::Runs::tail) return;
+    } else if (strand.runs == detail::Runs::tail) {
+        note_ended(ref);
     }
     finish(ref);
+}
+
+inline void Component::note_begun(StrandRef ref) {
+    detail::Strand& strand = ref.edit_again();
+    strand.older = std::exchange(newest_begun_, ref);
+    if (strand.older) strand.older.edit().newer = ref;
+}
+
+inline void Component::note_ended(StrandRef ref) {
+    const detail::Strand& strand = *ref;
+    (strand.newer ? strand.newer.edit().older : newest_begun_) = strand.older;
+    if (strand.older) strand.older.edit().newer = strand.newer;
+}
+
+inline void Component::run_briefly(StrandRef ref) {
+    detail::Strand& strand = ref.edit_again();
+    running_ = ref;
+    hitwarp::current_place = strand.place;
+    blueprint_->services[strand.service].body->run_without_stack(Process(ref));
+    running_ = {};
+    if (strand.doing == detail::Doing::ready) return;
+    strand.runs = detail::Runs::tail;
+    note_begun(ref);
 }
 
 inline void Component::run_on_stack(StrandRef ref) {
@@ -154,7 +182,7 @@ inline detail::StrandRef Component::running(const char* action) const {
     return running_;
 }
 
-// The caller then suspends.
+// The caller then calls `wait`.
 inline void Component::begin_wait(detail::Doing doing) {
     detail::Strand& strand = running_.edit_again();
     strand.doing = doing;

@@ -16,11 +16,13 @@ namespace detail {
 
 struct Probe;
 
-// The code of a service. It runs either on a stack of its own, or on entry without one.
+// The code of a service.
 struct Body {
+    explicit Body(Runs how) : runs(how) {}
     virtual ~Body() = default;
-    virtual void run_on_entry(Process) {}
+    virtual void run_without_stack(Process) {}
 
+    Runs runs;
     oopdes::Coroutine::Entry entry = nullptr;  // takes the Body
 };
 

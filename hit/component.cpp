@@ -93,7 +93,7 @@ std::string Component::report(const oopdes::Ending& ending) {
         meter.conclude(ending.time, {population_, serving_, clock_.utilization(serving_)}, report);
     }
     Integer calling = 0;
-    for (StrandRef strand = newest_coroutine_; strand; strand = strand->older) {
+    for (StrandRef strand = newest_begun_; strand; strand = strand->older) {
         if (strand->doing != detail::Doing::calling) continue;
         ++calling;
         if (!ending.out_of_events) continue;

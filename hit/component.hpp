@@ -40,12 +40,12 @@ public:
     // Waits for that long, whatever the speed.
     [[gnu::always_inline]] void hold(Time delay) {
         begin_hold(delay);
-        oopdes::Coroutine::suspend();
+        wait();
     }
 
     // Works off the amount at the speed that dispatch gives.
     [[gnu::always_inline]] void spend(double amount) {
-        if (begin_spend(amount)) oopdes::Coroutine::suspend();
+        if (begin_spend(amount)) wait();
     }
 
     // Announces a process of one of this component's own services, and does not wait for it.
@@ -178,6 +178,9 @@ private:
     void begin_wait(detail::Doing doing);
     bool is_unsettled() const;
     void run_on_stack(StrandRef strand);
+    void run_briefly(StrandRef strand);
+    void note_begun(StrandRef strand);
+    void note_ended(StrandRef strand);
 
     // strands.cpp
     std::byte* create_process(detail::Address service, std::size_t size);
@@ -200,6 +203,11 @@ private:
     std::string report(const oopdes::Ending& ending) final;
     std::string describe(const oopdes::Message& message) const final;
     Time last_active() const final { return active_at_; }
+
+    // A brief service just returns, since it has nothing left to do.
+    [[gnu::always_inline]] void wait() const {
+        if (running_->runs != detail::Runs::brief) oopdes::Coroutine::suspend();
+    }
 
     template <class F>
     static void run_pointee(StrandRef strand) {
@@ -242,7 +250,7 @@ private:
     StrandRef running_;
     StrandRef first_ready_;
     StrandRef last_ready_;
-    StrandRef newest_coroutine_;
+    StrandRef newest_begun_;
     oopdes::Tickets<detail::Strand> tickets_;
 
     Time work_ends_at_ = oopdes::forever;
@@ -288,7 +296,7 @@ struct Access {
         if (!caller) hitwarp::fault("only a process can call a service");
         hitwarp::encode_to(caller->begin_call(to, hitwarp::encoded_size(args...)), args...);
         caller->send_call();
-        oopdes::Coroutine::suspend();
+        caller->wait();
         if constexpr (!std::is_void_v<R>) {
             const auto result = std::exchange(caller->running_.edit().result, {});
             R value = hitwarp::Reader(result ? result.extra() : hitwarp::Bytes()).read<R>();

@@ -39,6 +39,8 @@ enum class Doing : std::uint8_t {
 
 enum class Runs : std::uint8_t {
     service,   // on a stack
+    brief,     // a service that waits only as its last act, and so needs no stack
+    tail,      // the same, once it waits
     on_entry,  // a service that is done once its work is
     code,      // on a stack
     step,      // code that never waits, and plans its own next turn
@@ -56,7 +58,7 @@ struct Strand {
     Ref parent;       // the strand that started this branch
     Ref next_branch;  // all branches of a process hang from it
     Ref next_ready;
-    Ref older;  // among the strands that have a coroutine
+    Ref older;  // among the strands that have begun their code and wait in it
     Ref newer;
     oopdes::Coroutine coroutine;
     oopdes::Ref<Blob> result;

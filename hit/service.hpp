@@ -34,6 +34,17 @@ struct OnEntry {
     F function;
 };
 
+// For the translator: the function waits at most once, for no result, and does nothing afterwards.
+template <class F>
+struct Brief {
+    F function;
+};
+
+template <class F>
+Brief<F> brief(F function) {
+    return {std::move(function)};
+}
+
 }  // namespace detail
 
 // Makes a service without a stack, which is faster. The function gets the `Process` and the
@@ -94,6 +105,12 @@ public:
         this->address_ = detail::add_service(*owner, name, *body_);
     }
 
+    template <class F>
+    Service(Component* owner, std::string_view name, detail::Brief<F> code)
+        : body_(std::make_unique<Briefly<F>>(std::move(code.function))) {
+        this->address_ = detail::add_service(*owner, name, *body_);
+    }
+
 private:
     friend class Component;
     using Arguments = std::tuple<std::decay_t<Args>...>;
@@ -103,27 +120,38 @@ private:
     }
 
     template <class F>
+    [[gnu::always_inline]] static void execute(F& function, Process process) {
+        auto arguments = process.arguments().read<Arguments>();
+        if constexpr (std::is_void_v<R>) {
+            std::apply(function, std::move(arguments));
+        } else {
+            detail::Access::set_result<R>(process, std::apply(function, std::move(arguments)));
+        }
+    }
+
+    template <class F>
     struct WithStack final : detail::Body {
-        explicit WithStack(F code) : function(std::move(code)) {
+        explicit WithStack(F code) : Body(detail::Runs::service), function(std::move(code)) {
             entry = oopdes::Coroutine::entry<run>;
         }
         [[gnu::always_inline]] static void run(void* body) {
-            F& function = static_cast<WithStack*>(static_cast<detail::Body*>(body))->function;
-            const Process process = detail::Access::running_process();
-            auto arguments = process.arguments().read<Arguments>();
-            if constexpr (std::is_void_v<R>) {
-                std::apply(function, std::move(arguments));
-            } else {
-                detail::Access::set_result<R>(process, std::apply(function, std::move(arguments)));
-            }
+            execute(static_cast<WithStack*>(static_cast<detail::Body*>(body))->function,
+                    detail::Access::running_process());
         }
         F function;
     };
 
     template <class F>
+    struct Briefly final : detail::Body {
+        explicit Briefly(F code) : Body(detail::Runs::brief), function(std::move(code)) {}
+        void run_without_stack(Process process) override { execute(function, process); }
+        F function;
+    };
+
+    template <class F>
     struct WithoutStack final : detail::Body {
-        explicit WithoutStack(F code) : function(std::move(code)) {}
-        void run_on_entry(Process process) override {
+        explicit WithoutStack(F code) : Body(detail::Runs::on_entry), function(std::move(code)) {}
+        void run_without_stack(Process process) override {
             const auto call = [&](const auto&... args) { function(process, args...); };
             std::apply(call, process.arguments().read<Arguments>());
         }

@@ -80,8 +80,7 @@ void Component::join() {
 
 void Component::start_coroutine(StrandRef ref) {
     Strand& strand = ref.edit();
-    strand.older = std::exchange(newest_coroutine_, ref);
-    if (strand.older) strand.older.edit().newer = ref;
+    note_begun(ref);
     if (strand.runs == detail::Runs::service) {
         detail::Body* body = blueprint_->services[strand.service].body;
         strand.coroutine.start(body->entry, body);
@@ -106,8 +105,7 @@ void Component::run_branch(StrandRef ref) {
 // A process stays on, until it has left the component.
 void Component::end_strand(StrandRef ref) {
     const Strand& strand = *ref;
-    (strand.newer ? strand.newer.edit().older : newest_coroutine_) = strand.older;
-    if (strand.older) strand.older.edit().newer = strand.newer;
+    note_ended(ref);
     if (strand.parent) {
         StrandRef before = strand.owner;
         while (before->next_branch != ref) before = before->next_branch;

@@ -6,6 +6,7 @@
 
 #include "hislang/check/predefined.hpp"
 #include "hislang/emit/emitter.hpp"
+#include "hislang/emit/waiting.hpp"
 
 namespace hislang {
 namespace {
@@ -108,10 +109,11 @@ void Emitter::service_members(const Routine& service) {
     const std::string name = names_.of(&signature);
     line();
     line("[[gnu::always_inline]] inline " + prototype(service, name + "Body") + ";");
-    line(
-        fmt::format("hit::Service<{0}> {1}{{this, {2}, [this](auto... Arguments) {{ return "
-                    "{1}Body(std::move(Arguments)...); }}}};",
-                    function_type(signature), name, literal_of(signature.name.text)));
+    const std::string body = fmt::format(
+        "[this](auto... Arguments) {{ return {}Body(std::move(Arguments)...); }}", name);
+    line(fmt::format("hit::Service<{}> {}{{this, {}, {}}};", function_type(signature), name,
+                     literal_of(signature.name.text),
+                     is_brief(service) ? "hit::detail::brief(" + body + ")" : body));
     if (service.uses.empty()) return;
     open("struct ");
     for (const Signature& use : service.uses) {

@@ -3,17 +3,9 @@
 #include <algorithm>
 
 #include "hislang/emit/emitter.hpp"
+#include "hislang/emit/waiting.hpp"
 
 namespace hislang {
-namespace {
-
-// A procedure or a service, which needs a stack.
-bool calls_the_model(const Expr& expr) {
-    return (expr.kind == Expr::Kind::call && !expr.predefined) ||
-           std::ranges::any_of(expr.operands, calls_the_model);
-}
-
-}  // namespace
 namespace {
 
 using Kind = Statement::Kind;
@@ -205,10 +197,9 @@ void Emitter::create(const Statement& statement) {
     }
     const std::string time = as(statement.exprs[2], real);
     if (statement.when == When::every) {
-        const bool is_brief =
-            !calls_the_model(statement.exprs[0]) && !calls_the_model(statement.exprs[2]) &&
-            std::ranges::none_of(statement.exprs[1].operands, calls_the_model) &&
-            statement.exprs[1].operands.size() == statement.exprs[1].signature->parameters.size();
+        const bool is_brief = !needs_stack(statement.exprs[0]) &&
+                              !needs_stack(statement.exprs[2]) &&
+                              !arguments_need_stack(statement.exprs[1]);
         open(is_brief ? "tick([=, this] " : "every([=, this] ");
         mark(statement.place);
         line(fmt::format("return {};", time));

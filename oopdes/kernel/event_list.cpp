@@ -68,7 +68,7 @@ void EventList::settle_tie(Pending* entry) {
     for (; is_later(*entry, entry[-1]); --entry) std::swap(*entry, entry[-1]);
 }
 
-void EventList::push_to_long_list(const Pending& entry) {
+void EventList::push_to_long_list(Pending entry) {
     if (calendar_.covers(entry.time)) {
         calendar_.add(entry);
     } else if (is_later(top_[-reach], entry)) {

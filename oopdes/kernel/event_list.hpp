@@ -66,19 +66,21 @@ public:
     static constexpr std::ptrdiff_t reach = 24;
 
 private:
-    void push_to_front(const Pending& entry) {
+    // Member by member, since a wide load would wait for the narrow stores of a moment ago.
+    void push_to_front(Pending entry) {
         Pending* hole = ++top_;
         for (; hole[-1].time < entry.time; --hole) {
             hole->time = hole[-1].time;
             hole->event = hole[-1].event;
         }
-        *hole = entry;
+        hole->time = entry.time;
+        hole->event = entry.event;
         if (hole[-1].time == entry.time) [[unlikely]]
             settle_tie(hole);
     }
 
     static void settle_tie(Pending* entry);
-    void push_to_long_list(const Pending& entry);
+    void push_to_long_list(Pending entry);
     void refill();
     void load_front();
     void reserve_front(std::size_t entries);

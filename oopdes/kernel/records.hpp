@@ -126,8 +126,7 @@ public:
 
     void push(T value) {
         if (has_top_) {
-            if (value < top_) std::swap(value, top_);
-            push_below(value);
+            push_further(T(value));  // the copy lets `value` stay in registers
         } else {
             top_ = value;
             has_top_ = true;
@@ -145,7 +144,8 @@ public:
     }
 
 private:
-    [[gnu::noinline]] void push_below(const T& value) {
+    [[gnu::noinline]] void push_further(T&& value) {
+        if (value < top_) std::swap(value, top_);
         std::size_t hole = rest_.size();
         rest_.push_back(value);
         for (; hole > 0 && value < rest_[(hole - 1) / 2]; hole = (hole - 1) / 2) {

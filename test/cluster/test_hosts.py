@@ -14,7 +14,7 @@ from processes import is_alive, is_busy, read, wait_until
 pytestmark = pytest.mark.xdist_group("hosts")
 ROOT = Path(__file__).resolve().parents[2]
 PAPER = ["model.hit", "--until", "250"]
-ENDLESS = ["phold", "--until", "1e9", "--timeout", "4"]
+ENDLESS = ["phold", "--until", "1e9"]
 
 
 class Site:
