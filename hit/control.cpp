@@ -26,6 +26,10 @@ Limited::Limited(Integer most) : most_(most) {
         hitwarp::fault("limited needs a limit of at least 1, not {}", static_cast<double>(most));
 }
 
+bool Limited::accepts(Areas areas, Process) {
+    return areas.inside() < most_;
+}
+
 Fcfs::Fcfs(Integer places) : places_(checked_places(places)) {}
 
 [[gnu::flatten]] void Fcfs::on_entry(Areas areas, Process process) {

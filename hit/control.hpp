@@ -77,7 +77,7 @@ struct Always final : Accept {
 class Limited final : public Accept {
 public:
     explicit Limited(Integer most);
-    bool accepts(Areas areas, Process) override { return areas.inside() < most_; }
+    bool accepts(Areas areas, Process process) override;
 
 private:
     Integer most_;
