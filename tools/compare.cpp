@@ -75,9 +75,9 @@ bool is_about_placement(const std::string& option) {
         [&](const char* start) { return option.starts_with(start); });
 }
 
-Words list_of(const Options& options, const std::string& option, Words fallback) {
+Words list_of(const Options& options, const std::string& option, const Words& fallback) {
     const auto found = options.lists.find(option);
-    return found == options.lists.end() ? std::move(fallback) : found->second;
+    return found == options.lists.end() ? fallback : found->second;
 }
 
 Words placement_of(const Options& options) {

@@ -20,7 +20,8 @@ constexpr std::size_t most_planes = 1000;
 constexpr std::int64_t strips_per_lsm = 4;
 constexpr std::int64_t fewest_rows_for_more = 64;
 
-const Description& checked(const Description& space) {
+std::shared_ptr<const Description> checked(std::shared_ptr<const Description> given) {
+    const Description& space = *given;
     if (space.shape.size() < 2 || space.shape.size() > most_dimensions) {
         fault("a space has from 2 to {} dimensions", most_dimensions);
     }
@@ -42,7 +43,7 @@ const Description& checked(const Description& space) {
             "the default delay, tolerance and quantum must not be negative, and the quantum's "
             "growth must be between -1 and 1");
     }
-    return space;
+    return given;
 }
 
 Planes planes_of(const Description& space) {
@@ -80,8 +81,8 @@ void require_memory(const Position& shape, double bytes_per_cell, hitwarp::Place
 
 Blueprint::Blueprint(std::shared_ptr<const Description> given, const Tuning& tuning,
                      std::uint32_t lsms)
-    : description(std::move(given)),
-      layout(checked(*description)),
+    : description(checked(std::move(given))),
+      layout(*description),
       planes(planes_of(*description)),
       kernels(kernels_for(tuning.vector_targets)),
       reports_outputs(tuning.reports_outputs) {

@@ -51,6 +51,7 @@ Space::Space(std::shared_ptr<const Description> description, const Tuning& tunin
     for (const auto& link : blueprint_->description->inputs) inputs_.try_emplace(link.name, this);
     for (const auto& link : blueprint_->description->outputs) outputs_.try_emplace(link.name, this);
     std::vector<const Part*> parts;
+    parts.reserve(blueprint_->strips());
     for (std::size_t strip = 0; strip < blueprint_->strips(); ++strip)
         parts.push_back(&make_part(*blueprint_, strip));
     for (const Part* part : parts) {

@@ -27,7 +27,6 @@ class Totals;
 
 namespace detail {
 
-class Block;
 class Structure;
 
 // The structure whose models are being made, or else the one whose block is running.

@@ -9,7 +9,7 @@ namespace {
 
 class Flattener {
 public:
-    Flattener(const Structure& structure, std::vector<std::pair<Number, Number>> couplings)
+    Flattener(const Structure& structure, const std::vector<std::pair<Number, Number>>& couplings)
         : structure_(structure), first_(structure.owners.size() + 2), ends_(couplings.size()) {
         for (const auto& [from, to] : couplings) ++first_[from + 2];
         std::partial_sum(first_.begin(), first_.end(), first_.begin());

@@ -17,6 +17,7 @@ void Execution::add(const World& world, const Outcome& outcome, const Plan& used
     one.runs = 1;
     one.samples = outcome.profile.samples;
     std::vector<std::pair<std::uint64_t, Id>> counts;
+    counts.reserve(outcome.profile.rollbacks.size());
     for (const auto& [id, count] : outcome.profile.rollbacks) counts.emplace_back(count, id);
     std::ranges::sort(counts, std::greater());
     counts.resize(std::min(counts.size(), most_named));

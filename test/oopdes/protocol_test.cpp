@@ -18,7 +18,7 @@ using oopdes::Time;
 struct Worker final : oopdes::SimProcess {
     Worker(Time own_period, bool keeps_word) : period(own_period), promises(keeps_word) {}
 
-    enum Kinds : oopdes::Kind { step, beat, news };
+    enum Kinds : std::uint8_t { step, beat, news };
 
     void start() override {
         send(id(), random().negexp(20), step);

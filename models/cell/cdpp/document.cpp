@@ -167,6 +167,7 @@ const Section& Document::named_by(Scanner& scanner, std::string_view stops) cons
     if (name.empty()) start.fail_to_find("the name of a section");
     if (const Section* section = find(name)) return *section;
     std::vector<std::string> known;
+    known.reserve(sections_.size());
     for (const auto& section : sections_) known.push_back(section.first);
     start.fail(fmt::format("there is no section [{}]{}", name.substr(0, 100),
                            hitwarp::suggestion(name, known)));

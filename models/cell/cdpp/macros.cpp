@@ -140,6 +140,7 @@ private:
     const std::vector<Line>& body_of(const std::string& name, Place use) const {
         if (const auto found = macros_.find(name); found != macros_.end()) return found->second;
         std::vector<std::string> known;
+        known.reserve(macros_.size());
         for (const auto& macro : macros_) known.push_back(macro.first);
         fail_at(use, fmt::format("no file that is included so far has the macro '{}'{}", name,
                                  hitwarp::suggestion(name, known)));

@@ -92,7 +92,8 @@ private:
 
     const std::string* replacement(const std::string& macro) {
         const auto [entry, is_new] = replacements_.try_emplace(macro);
-        if (is_new && (entry->second = session_.setting(macro))) {
+        if (is_new) entry->second = session_.setting(macro);
+        if (is_new && entry->second) {
             const std::optional<double> number = hitwarp::parse_real(*entry->second);
             session_.list_constant(macro,
                                    number ? oopdes::Value(*number) : oopdes::Value(*entry->second));
