@@ -30,6 +30,10 @@ add_project_arguments(model_args, '-DHITWARP_VERSION="@0@"'.format(meson.project
 if cpp.get_id() == 'gcc'
   add_project_arguments('-Wno-restrict', language: 'cpp')
 endif
+# Clang warns about the inside of that release's std::stable_sort.
+if cpp.get_id() == 'clang'
+  add_project_arguments('-Wno-deprecated-declarations', language: 'cpp')
+endif
 
 root = include_directories('.')
 libraries = [

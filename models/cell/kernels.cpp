@@ -262,11 +262,17 @@ Mask matching(const double* times, std::size_t count, double time) {
     return test_each(count, [&](std::size_t i) { return hn::Eq(load(times + i), all(time)); });
 }
 
+// In Highway's portable target, the reduction turns infinity into the largest number.
+HWY_INLINE double least_lane(Vector vector) {
+    if (hn::AllTrue(tag, hn::Eq(vector, all(devs::forever)))) return devs::forever;
+    return hn::GetLane(hn::MinOfLanes(tag, vector));
+}
+
 double earliest(const double* times, std::size_t count) {
     Vector least = load(times);
     for (std::size_t i = hn::Lanes(tag); i < count; i += hn::Lanes(tag))
         least = hn::Min(least, load(times + i));
-    return hn::GetLane(hn::MinOfLanes(tag, least));
+    return least_lane(least);
 }
 
 HWY_FLATTEN double earliest_of(const double* times, Mask mask) {
@@ -274,7 +280,7 @@ HWY_FLATTEN double earliest_of(const double* times, Mask mask) {
     for_each_vector(Word(), [&](std::size_t i) {
         least = hn::Min(least, hn::IfThenElse(flags_of(mask >> i), load(times + i), least));
     });
-    return hn::GetLane(hn::MinOfLanes(tag, least));
+    return least_lane(least);
 }
 
 HWY_FLATTEN Mask differing(const Frame& frame, const double* values, const double* plane) {

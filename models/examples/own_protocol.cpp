@@ -20,7 +20,7 @@ class Asking : public oopdes::Filter {
     Key safe() const {
         Time least = oopdes::forever;
         for (const auto& [lsm, time] : promised) least = std::min(least, time);
-        return std::max(Key::first_at(least), safe_after(site().gvt(), site().global_lookahead()));
+        return std::max(Key::first_at(least), site().safe_by_gvt());
     }
 
     Key get_next_event(const Key& next) override {

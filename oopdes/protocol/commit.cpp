@@ -55,6 +55,7 @@ void Station::on_gvt(std::uint64_t round, const Estimate& estimate) {
         }
         return;
     }
+    advance_safe(estimate.under_way);
     if (advances) commit(round, gvt_, estimate.has_lines);
     observer_.progress(gvt_.time, estimate.committed_events);
     increments_ = 0;

@@ -29,6 +29,10 @@ public:
     // No event before it will ever run again, anywhere.
     virtual const Key& gvt() const = 0;
 
+    // No event before it can still arrive here, by GVT, the global lookahead and the mail under
+    // way.
+    virtual const Key& safe_by_gvt() const = 0;
+
     // Asks for a new GVT as soon as this LSM has nothing to do, and not only after a wait.
     virtual void hasten_gvt() = 0;
 
@@ -95,12 +99,6 @@ private:
     Site* site_ = nullptr;
     std::string protocol_;
 };
-
-// Nothing that happens from `cause` on, with this lookahead, can arrive before the returned key.
-inline Key safe_after(const Key& cause, Time lookahead) {
-    const Time time = cause.time + lookahead;
-    return time > cause.time ? Key::first_at(time) : Key::after_depth(cause.time, cause.depth);
-}
 
 // Makes the name known to `--protocol`. Call it before `run`.
 void add_protocol(const std::string& name, std::function<std::unique_ptr<Filter>()> make);

@@ -31,9 +31,7 @@ class MovingTimeWindow final : public Filter {
 class Window final : public Filter {
     void initialize() override { site().hasten_gvt(); }
 
-    Key get_next_event(const Key&) override {
-        return safe_after(site().gvt(), site().global_lookahead());
-    }
+    Key get_next_event(const Key&) override { return site().safe_by_gvt(); }
 };
 
 // Chandy, Misra and Bryant: null messages tell each LSM how soon the others could reach it.
@@ -51,7 +49,7 @@ private:
     Key safe() const {
         Time least = forever;
         for (const auto& [lsm, time] : heard_) least = std::min(least, time);
-        return std::max(Key::first_at(least), safe_after(site().gvt(), site().global_lookahead()));
+        return std::max(Key::first_at(least), site().safe_by_gvt());
     }
 
     Key get_next_event(const Key&) override { return safe(); }

@@ -96,7 +96,8 @@ void Gvt::reply_if_due() {
     expected_.reset();
     old_colour = 0;
     estimate_.merge(client_.local_estimate());
-    estimate_.merge({.bound = least_sent_});
+    // Between two LSMs mail stays in order. By way of a third, the update can overtake a message.
+    estimate_.merge({.bound = least_sent_, .under_way = members() > 2 ? least_sent_ : no_key});
     if (self_ == master()) {
         update(estimate_);
     } else {

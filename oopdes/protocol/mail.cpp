@@ -14,6 +14,7 @@ void Estimate::merge(const Estimate& other) {
         halts = halts || other.halts;
         faults = faults || other.faults;
     }
+    under_way = std::min(under_way, other.under_way);
     has_lines = has_lines || other.has_lines;
     out_of_time = out_of_time || other.out_of_time;
     committed_events += other.committed_events;

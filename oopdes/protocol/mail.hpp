@@ -33,6 +33,7 @@ struct Line {
 // What an LSM, or all of them together, can say about the state of the run.
 struct Estimate {
     Key bound = no_key;        // nothing below it can change any more
+    Key under_way = no_key;    // the first message that may arrive after this estimate does
     bool halts = false;        // the run ends at `bound`
     bool faults = false;       // and does so by a fault
     bool has_lines = false;    // output awaits its commit
@@ -40,7 +41,7 @@ struct Estimate {
     std::uint64_t committed_events = 0;
 
     auto fields() {
-        return std::tie(bound, halts, faults, has_lines, out_of_time, committed_events);
+        return std::tie(bound, under_way, halts, faults, has_lines, out_of_time, committed_events);
     }
     void merge(const Estimate& other);
 };

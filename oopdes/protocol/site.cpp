@@ -16,6 +16,7 @@ void Station::initialize() {
         lookahead_ = std::min(lookahead_, lookahead);
         own_.push_back(id);
     }
+    advance_safe(no_key);
     for (const auto& filter : chain_) filter->initialize();
     conclusion_.is_exact = !allows_slip_;
     if (keeps_history_ && allows_slip_) reject_slip_with_history();
@@ -81,6 +82,14 @@ Time Station::optimism_horizon(From from) {
 const Key& Station::next_key() {
     const Event* next = history_.first_event();
     return next ? next->key : no_key;
+}
+
+// The lookahead bounds only what is yet to be sent. What was sent before GVT may be under way.
+void Station::advance_safe(const Key& under_way) {
+    const Time time = gvt_.time + global_lookahead_;
+    const Key unsent =
+        time > gvt_.time ? Key::first_at(time) : Key::after_depth(gvt_.time, gvt_.depth);
+    safe_ = std::max(safe_, std::min(unsent, under_way));
 }
 
 // Events at the time of GVT may always run, so the memory limit cannot stop the run for good.

@@ -41,6 +41,7 @@ public:
     std::uint32_t index() const override { return lsm_.index(); }
     std::span<const std::uint32_t> other_lsms() const override { return others_; }
     const Key& gvt() const override { return gvt_; }
+    const Key& safe_by_gvt() const override { return safe_; }
     void hasten_gvt() override { hastens_gvt_ = true; }
     Time lookahead() const override { return lookahead_; }
     Time global_lookahead() const override { return global_lookahead_; }
@@ -91,6 +92,7 @@ private:
 
     // site.cpp
     const Key& next_key();
+    void advance_safe(const Key& under_way);
     void ask_filters();
     void pass_to_filter(const Control& control);
     void idle();
@@ -136,6 +138,7 @@ private:
     Time floor_ = 0;  // the slowest LSM's time, as far as is known
     bool floor_is_gvt_ = false;
     Key gvt_ = Key::first_at(0);
+    Key safe_ = gvt_;
     std::vector<Halt> halts_;
     std::vector<Event*> to_cancel_;
     std::uint64_t serial_ = 0;

@@ -27,6 +27,8 @@ struct Wires {
     std::vector<Time> clocks;
     bool is_remote = random.draw(0.5);
     double arrival_chance = random.uniform(0.05, 0.9);
+    // Mail on a slow wire is overtaken by mail that goes a long way round.
+    std::uint64_t slow_wires = random.draw(0.5) ? random.bits() & random.bits() : 0;
     double tick = random.draw(0.5) ? 1e-3 : 1e-5;  // a slow clock makes the batches short
     double seconds = 1;
 };
@@ -44,8 +46,9 @@ public:
         for (auto& [from, queue] : wires_.queues[self_]) {
             // A wire is slow, but not narrow: a backlog comes all at once.
             const bool is_burst = queue.size() > 8;
-            for (; !queue.empty() && (is_burst || wires_.random.draw(wires_.arrival_chance));
-                 queue.pop_front()) {
+            const bool is_slow = (wires_.slow_wires >> (self_ * 7 + from) % 64 & 1) != 0;
+            const double chance = wires_.arrival_chance / (is_slow ? 20 : 1);
+            for (; !queue.empty() && (is_burst || wires_.random.draw(chance)); queue.pop_front()) {
                 mail.take_from(queue.front());
             }
         }
