@@ -56,6 +56,9 @@ void Station::on_gvt(std::uint64_t round, const Estimate& estimate) {
         return;
     }
     advance_safe(estimate.under_way);
+    if (advances) ++barren_rounds_;
+    if (estimate.committed_events > committed_by_all_) barren_rounds_ = 0;
+    committed_by_all_ = estimate.committed_events;
     if (advances) commit(round, gvt_, estimate.has_lines);
     observer_.progress(gvt_.time, estimate.committed_events);
     increments_ = 0;

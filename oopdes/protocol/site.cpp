@@ -92,14 +92,21 @@ void Station::advance_safe(const Key& under_way) {
     safe_ = std::max(safe_, std::min(unsent, under_way));
 }
 
-// Events at the time of GVT may always run, so the memory limit cannot stop the run for good.
+// If GVT keeps moving and nothing commits, it follows messages that breed faster than their
+// anti-messages can catch them. That could go on for ever after the model's last event.
+bool Station::is_held_at_gvt() const {
+    constexpr std::uint64_t most_barren_rounds = 16;
+    return history_.bytes() > memory_limit_ || barren_rounds_ > most_barren_rounds;
+}
+
+// Events at the time of GVT may always run, so being held cannot stop the run for good.
 void Station::ask_filters() {
     const Key next = next_key();
     clock_ = next < limit_ ? next.time : forever;
     if (clock_ < told_clock_ || clock_ > told_clock_ + tuner_.window() / 4) {
         link_.tell_clock(told_clock_ = clock_);
     }
-    allowed_ = history_.bytes() > memory_limit_ ? Key::last_at(gvt_.time) : no_key;
+    allowed_ = is_held_at_gvt() ? Key::last_at(gvt_.time) : no_key;
     for (const auto& filter : chain_) allowed_ = std::min(allowed_, filter->get_next_event(next));
     bound_ = std::min(allowed_, limit_);
 }
@@ -108,8 +115,8 @@ void Station::idle() {
     const TaskScope task(Task::waiting);
     const Key next = next_key();
     const bool has_work = next < limit_;
-    const bool throttled = keeps_history_ && has_work && history_.bytes() <= memory_limit_ &&
-                           next.time > floor_ + tuner_.window();
+    const bool throttled =
+        keeps_history_ && has_work && !is_held_at_gvt() && next.time > floor_ + tuner_.window();
     if (throttled) tuner_.note_throttled(next.time - floor_);
     const Time awaited = throttled ? next.time - tuner_.window() : forever;
     // Non-event messages may go back and forth for ever without letting any event run.

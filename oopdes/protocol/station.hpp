@@ -93,6 +93,7 @@ private:
     // site.cpp
     const Key& next_key();
     void advance_safe(const Key& under_way);
+    bool is_held_at_gvt() const;
     void ask_filters();
     void pass_to_filter(const Control& control);
     void idle();
@@ -150,6 +151,9 @@ private:
     std::size_t bytes_at_gvt_ = 0;
     std::uint64_t steps_ = 0;
     std::uint64_t idle_steps_ = 0;
+
+    std::uint64_t committed_by_all_ = 0;
+    std::uint64_t barren_rounds_ = 0;  // in which GVT has moved, since that number last grew
 
     std::optional<Estimate> last_gvt_;  // set once the end is known
     bool is_finished_ = false;

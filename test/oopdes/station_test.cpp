@@ -222,6 +222,13 @@ TEST_CASE("so they do under every other exact protocol, and under mixtures of th
     }
 }
 
+TEST_CASE("wrong messages stop breeding after the last event, however great the optimism") {
+    // With this seed there is no end time, and 18 LSMs run far ahead over slow wires.
+    const auto program = [](oopdes::Session& session) { run_gossip(session, 15, true); };
+    const oopdes::Counters counters = test::check_against_sequential(program, 2633, "mtw").counters;
+    CHECK(counters.processed_events < 5'000'000);
+}
+
 TEST_CASE("random models give their sequential run on real threads") {
     const auto program = [](oopdes::Session& session) { run_gossip(session, 100); };
     for (std::uint64_t seed = 1; seed <= 12; ++seed) {
