@@ -186,6 +186,12 @@ void Switchboard::Port::tell_clock(Time own) {
     }
 }
 
+double Switchboard::Port::processor_seconds() {
+    timespec used{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return static_cast<double>(used.tv_sec) + 1e-9 * static_cast<double>(used.tv_nsec);
+}
+
 bool Switchboard::Port::is_ready(Time clock) {
     if (board_.is_remote_) poll_network();
     return std::ranges::any_of(own_.pipes, &Pipe::has_mail) || own_.has_far_mail.load() ||

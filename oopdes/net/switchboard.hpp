@@ -74,6 +74,7 @@ public:
     void sleep(Time clock) override;
     bool is_remote() const override { return board_.is_remote_; }
     double seconds() override { return hitwarp::wall_seconds(); }
+    double processor_seconds() override;
 
     // Sends what is held back for other nodes.
     void flush();

@@ -117,6 +117,9 @@ public:
 
     // A steady clock.
     virtual double seconds() = 0;
+
+    // One that runs only while this thread has a processor. It is slower to read.
+    virtual double processor_seconds() = 0;
 };
 
 // Collects an LSM's outgoing mail between flushes.

@@ -164,7 +164,7 @@ bool Station::step() {
     outbox_.flush();
     if (ran == 0 && inbox_.empty()) idle();
     if (++steps_ % 16 == 0 || tuner_.has_long_events()) {
-        tuner_.review(link_.seconds(), lsm_.processed(), gvt_.time);
+        tuner_.review(link_, lsm_.processed(), gvt_.time);
         history_.purge_if_littered();
     }
     return true;

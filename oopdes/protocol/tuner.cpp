@@ -41,13 +41,16 @@ void Tuner::note_throttled(Time distance) {
     if (window_ == 0 && !window_is_fixed_) window_ = distance;
 }
 
-void Tuner::review(double now, std::uint64_t processed, Time clock) {
+void Tuner::review(Link& link, std::uint64_t processed, Time clock) {
+    const double now = link.seconds();
     const double elapsed = now - period_.start;
     const auto events = static_cast<double>(processed - period_.processed);
     if (elapsed < period_seconds || events == 0) return;
+    const double used = link.processor_seconds();
     if (period_.start != 0) {
-        // A sample far above the average more likely means that the thread lost its processor.
-        const double cost = std::max(elapsed - period_.waited, 0.0) / events;
+        // The first counts time without a processor, and the second time spent waiting on one.
+        const double working = std::min(elapsed - period_.waited, used - period_.processor_start);
+        const double cost = std::max(working, 0.0) / events;
         blend(seconds_per_event_, std::clamp(cost, 1e-9, 4 * seconds_per_event_));
         blend(rollbacks_per_event_, period_.rollbacks / events);
         if (clock > period_.clock) blend(spacing_, (clock - period_.clock) / events);
@@ -65,7 +68,7 @@ void Tuner::review(double now, std::uint64_t processed, Time clock) {
         batch_ =
             static_cast<std::uint64_t>(std::max(1.0, std::min(std::max(by_window, 32.0), by_time)));
     }
-    period_ = {.start = now, .processed = processed, .clock = clock};
+    period_ = {.start = now, .processor_start = used, .processed = processed, .clock = clock};
 }
 
 // A wider window turns waiting into work that may be undone. The best width is near the one at

@@ -8,6 +8,7 @@
 
 #include "oopdes/kernel/plan.hpp"
 #include "oopdes/kernel/store.hpp"
+#include "oopdes/protocol/mail.hpp"
 
 namespace oopdes::detail {
 
@@ -46,11 +47,12 @@ public:
     void note_throttled(Time distance);
 
     // Call now and then. It draws its conclusions once enough time has passed.
-    void review(double now, std::uint64_t processed, Time clock);
+    void review(Link& link, std::uint64_t processed, Time clock);
 
 private:
     struct Period {
         double start = 0;
+        double processor_start = 0;
         std::uint64_t processed = 0;
         Time clock = 0;
         double rollbacks = 0;

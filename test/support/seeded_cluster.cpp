@@ -68,6 +68,7 @@ public:
     void sleep(Time) override {}
     bool is_remote() const override { return wires_.is_remote; }
     double seconds() override { return wires_.seconds += wires_.tick * wires_.random.unit(); }
+    double processor_seconds() override { return wires_.seconds; }
 
 private:
     Wires& wires_;
