@@ -90,8 +90,13 @@ Switchboard::Port::Port(Switchboard& board, std::uint32_t lsm)
 
 void Switchboard::Port::send(std::uint32_t to, Mail& mail) {
     if (board_.is_local(to)) {
-        board_.mailbox(to).pipes[place_].write(mail);
-        wake(board_.mailbox(to));
+        // This mail may set the receiver back. If its old clock stood until it next has a core,
+        // the two would leapfrog ever further ahead of GVT.
+        Mailbox& box = board_.mailbox(to);
+        if (mail.earliest < box.clock.load(std::memory_order_relaxed))
+            box.clock.store(mail.earliest, std::memory_order_relaxed);
+        box.pipes[place_].write(mail);
+        wake(box);
         return;
     }
     const bool is_urgent = !mail.controls.empty();
@@ -227,7 +232,10 @@ bool Switchboard::Port::wait_briefly(Time clock) {
 
 void Switchboard::Port::sleep(Time clock) {
     flush();
-    if (stay_awake_until_ready(clock, 100e-6)) return;
+    // An LSM that lags has most likely lost its core for a time slice. If this one slept through
+    // that, the system would put both on one core, and give the other to the intruder.
+    const bool keeps_core = clock < forever && has_own_core();
+    if (stay_awake_until_ready(clock, keeps_core ? 10e-3 : 100e-6)) return;
     own_.awaited.store(clock, std::memory_order_relaxed);
     own_.asleep = true;
     pollfd bell{own_.bell.get(), POLLIN, 0};

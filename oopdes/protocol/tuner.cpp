@@ -75,10 +75,13 @@ void Tuner::review(Link& link, std::uint64_t processed, Time clock) {
 // which both lose about as much.
 void Tuner::adapt_window(double events, Time spacing) {
     if (window_is_fixed_) return;
-    const double wasted = period_.undone * seconds_per_event_;
+    // Rollbacks come in bursts, above all when LSMs lose their processors. So half of what the
+    // waiting of one period does not outweigh counts against the next.
+    const double wasted = period_.undone * seconds_per_event_ + excess_;
+    excess_ = std::max(wasted - period_.throttled, 0.0) / 2;
     if (wasted > period_.throttled) {
-        if (period_.undone > events / 100) window_ *= 0.9;
-    } else if (period_.undone < events / 2) {
+        if (wasted > events * seconds_per_event_ / 100) window_ *= 0.9;
+    } else if (period_.throttled > 0 && period_.undone < events / 2) {
         window_ *= wasted < period_.throttled / 32 ? 2 : 1.1;
     }
     if (window_ > 0) window_ = std::clamp(window_, spacing, 1e300);

@@ -72,6 +72,7 @@ private:
     double events_squared_per_byte_ = 0.25;
 
     Period period_;
+    double excess_ = 0;  // of wasted seconds
     // Moving averages.
     double seconds_per_event_ = 1e-7;
     double rollbacks_per_event_ = 0.01;
