@@ -81,7 +81,9 @@ void Tuner::adapt_window(double events, Time spacing) {
     excess_ = std::max(wasted - period_.throttled, 0.0) / 2;
     if (wasted > period_.throttled) {
         if (wasted > events * seconds_per_event_ / 100) window_ *= 0.9;
-    } else if (period_.throttled > 0 && period_.undone < events / 2) {
+    } else if (period_.throttled == 0) {
+        window_ = std::max(window_, 256 * spacing);  // room for a whole batch
+    } else if (period_.undone < events / 2) {
         window_ *= wasted < period_.throttled / 32 ? 2 : 1.1;
     }
     if (window_ > 0) window_ = std::clamp(window_, spacing, 1e300);
