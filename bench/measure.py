@@ -2,11 +2,12 @@
 import contextlib
 import json
 import shlex
+import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Optional
 
@@ -63,6 +64,12 @@ def run_once(command: Command) -> Run:
                counters.get("peak_memory_bytes", 0), counters, report.get("results"))
 
 
+def median_of(runs: list[Run]) -> Run:
+    """The whole time has a median of its own, since the first run may include compiling."""
+    middle = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    return replace(middle, whole_seconds=statistics.median(run.whole_seconds for run in runs))
+
+
 @dataclass
 class Bench:
     rounds: int
@@ -74,11 +81,9 @@ class Bench:
         return Command((str(self.peers / name), *arguments.split()))
 
     def medians(self, *commands: Command, rounds: Optional[int] = None) -> list[Run]:
-        """For each command, the run with the median time."""
         turns = [[run_once(command) for command in commands]
                  for _ in range(min(rounds or self.rounds, self.rounds))]
-        columns: list[list[Run]] = [list(runs) for runs in zip(*turns)]
-        return [sorted(runs, key=lambda run: run.seconds)[len(runs) // 2] for runs in columns]
+        return [median_of(list(runs)) for runs in zip(*turns)]
 
 
 def table(heads: list[str], rows: list[list[str]]) -> str:
