@@ -1,6 +1,7 @@
 // Highway includes this file once for each target.
 #include "models/cell/kernels.hpp"
 
+#include <array>
 #include <mutex>
 
 #define HWY_DISABLED_TARGETS HWY_SSSE3
@@ -110,17 +111,20 @@ template <class Count, class Test>
 HWY_INLINE void run_count(const Instruction& step, const Frame& frame, Count count, Test test) {
     const double* wanted = frame.numbers[step.a];
     double* sums = frame.own(step.to);
+    static constexpr std::array<double, lanes> zeros{};
+    const double* so_far = zeros.data();
     const auto add = [&](const auto*... neighbours) {
         store_each(sums, count, [&](std::size_t i) {
-            Vector sum = load(sums + i);
-            ((sum = hn::IfThenElse(test(load(neighbours + i), load(wanted + i)),
-                                   hn::Add(sum, all(1)), sum)),
+            Vector sum = load(so_far + i);
+            ((sum = hn::Add(
+                  sum, hn::IfThenElseZero(test(load(neighbours + i), load(wanted + i)), all(1)))),
              ...);
             return sum;
         });
+        so_far = sums;
     };
     const auto at = [&](std::uint32_t k) { return frame.numbers[frame.program->lists[k]]; };
-    store_each(sums, count, [](std::size_t) { return all(0); });
+    if (step.b == step.c) add();
     std::uint32_t k = step.b;
     for (; k + 3 <= step.c; k += 3) add(at(k), at(k + 1), at(k + 2));
     for (; k < step.c; ++k) add(at(k));
