@@ -22,7 +22,7 @@ def devs(bench: Bench) -> str:
     million = "watershed --set size=1000 --until 0.02"
     rows.append(speed_row(bench, "`watershed`, a million cells to 0.02 h, 2 LSMs",
                           hitwarp(f"{million} --lsms 2"), "sequential", hitwarp(million),
-                          "1.5 ×", 3))
+                          "1.5 ×"))
     [large] = bench.medians(hitwarp("watershed --set size=3163 --until 0.002"), rounds=1)
     rows.append(["`watershed`, ten million cells", large.megabytes, "", "", "3 GB"])
     return table(HEADS, rows)
@@ -45,7 +45,7 @@ def protocols(bench: Bench) -> str:
     commands = [hitwarp("phold --until 200"),
                 *(hitwarp(f"phold --until 200 --lsms 2 --protocol {name}") for name in names)]
     ross = bench.peer("ross", "protocol=conservative until=200")
-    runs = bench.medians(*commands, *([ross] if ross else []), rounds=3)
+    runs = bench.medians(*commands, *([ross] if ross else []))
     labels = ["sequential", *(f"`{name}`, 2 LSMs" for name in names), "ROSS, conservative, 2 ranks"]
     return table(["`phold` to time 200", "time", f"speed against {'ROSS' if ross else 'the last'}"],
                  [[label, f"{run.seconds:.3g} s", f"{runs[-1].seconds / run.seconds:.1f} ×"]
@@ -88,7 +88,7 @@ def cells(bench: Bench) -> str:
     life, basin = f"{CELLS}/life.ma --until 5000", f"{CELLS}/watershed.ma --until 200000"
     for name, model in {"`life.ma` to 5 s": life, "`watershed.ma` to 200 s": basin}.items():
         rows += [speed_row(bench, name, hitwarp(model), "scalar", hitwarp(f"{model} --vectors off"),
-                           "3 ×", 3),
+                           "3 ×"),
                  speed_row(bench, "the same, 2 LSMs", hitwarp(f"{model} --lsms 2"), "sequential",
                            hitwarp(model), "1.5 ×")]
     fire = f"{CELLS}/wildfire.ma"

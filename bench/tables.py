@@ -29,7 +29,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"some of {', '.join(TABLES)}; default: all")
     parser.add_argument("--peers", type=Path, help=f"a folder of other simulators; see {PAGE}")
-    parser.add_argument("--rounds", type=int, default=5, help="runs of each command (5)")
+    parser.add_argument("--rounds", type=int, default=11, help="runs of each command (11)")
     parser.add_argument("--write", action="store_true", help=f"also put the tables into {PAGE}")
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
