@@ -19,6 +19,8 @@ if sanitizer == 'thread'
   # ThreadSanitizer's shadow of the call stack cannot be rolled back either.
   model_args += cpp.get_id() == 'gcc' ? ['--param=tsan-instrument-func-entry-exit=0'] : [
     '-mllvm', '-tsan-instrument-func-entry-exit=0']
+  # So that it takes ZeroMQ, and not operator delete, for the caller of free.
+  model_args += '-foptimize-sibling-calls'
 endif
 # See lib/static_guard.cpp.
 model_link_args = ['-Wl,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release,--wrap=__cxa_guard_abort']

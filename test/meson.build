@@ -1,7 +1,7 @@
 executable('unit_tests',
   'support/main.cpp', 'support/seeded_cluster.cpp', 'support/session.cpp',
   'lib/lib_test.cpp', 'lib/random_test.cpp',
-  'oopdes/event_list_test.cpp', 'oopdes/kernel_test.cpp', 'oopdes/store_test.cpp', 'oopdes/station_test.cpp',
+  'oopdes/event_list_test.cpp', 'oopdes/kernel_test.cpp', 'oopdes/store_test.cpp', 'oopdes/switchboard_test.cpp', 'oopdes/station_test.cpp',
   'oopdes/protocol_test.cpp', 'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
   'models/cell/space_test.cpp',
   'hit/component_test.cpp', 'hit/rollback_test.cpp', 'hit/statistics_test.cpp',
