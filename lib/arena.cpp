@@ -11,6 +11,8 @@
 #include <mutex>
 #include <new>
 
+#include "lib/sanitizers.hpp"
+
 namespace hitwarp {
 namespace {
 
@@ -168,11 +170,13 @@ void* allocate(std::size_t size, std::align_val_t wanted = std::align_val_t{hitw
     size = std::max<std::size_t>(size, 1);
     for (;;) {
         void* memory = nullptr;
+        hitwarp::start_unwatched();
         if (alignment == hitwarp::granule) {
             memory = std::malloc(size);
         } else if (posix_memalign(&memory, alignment, size) != 0) {
             memory = nullptr;
         }
+        hitwarp::finish_unwatched();
         if (memory) return memory;
         const std::new_handler handler = std::get_new_handler();
         if (!handler) throw std::bad_alloc();

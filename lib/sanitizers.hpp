@@ -1,4 +1,4 @@
-// What memory pools and stacks must tell AddressSanitizer. Without it, all of this is empty.
+// What memory pools and stacks must tell the sanitizers. Without them, all of this is empty.
 #pragma once
 
 #include <cstddef>
@@ -19,6 +19,11 @@
 #include <sanitizer/asan_interface.h>
 #endif
 
+#ifdef HITWARP_TSAN
+extern "C" void AnnotateIgnoreWritesBegin(const char* file, int line);
+extern "C" void AnnotateIgnoreWritesEnd(const char* file, int line);
+#endif
+
 namespace hitwarp {
 
 #if defined(HITWARP_ASAN) || defined(HITWARP_TSAN)
@@ -36,6 +41,20 @@ inline void poison([[maybe_unused]] const void* start, [[maybe_unused]] std::siz
 inline void unpoison([[maybe_unused]] const void* start, [[maybe_unused]] std::size_t size) {
 #ifdef HITWARP_ASAN
     __asan_unpoison_memory_region(start, size);
+#endif
+}
+
+// ThreadSanitizer counts an allocation as a write, unless the caller of malloc is a library that it
+// ignores. Our operator new hides that caller, so it allocates between these two.
+inline void start_unwatched() {
+#ifdef HITWARP_TSAN
+    AnnotateIgnoreWritesBegin(__FILE__, __LINE__);
+#endif
+}
+
+inline void finish_unwatched() {
+#ifdef HITWARP_TSAN
+    AnnotateIgnoreWritesEnd(__FILE__, __LINE__);
 #endif
 }
 

@@ -6,7 +6,11 @@ from typing import Any
 
 Report = dict[str, Any]
 
-WAYS: dict[str, list[str]] = {"sequential": [], "2 LSMs": ["--lsms", "2"], "2 nodes": ["--nodes", "2"]}
+WAYS: dict[str, list[str]] = {
+    "sequential": [],
+    "2 LSMs": ["--lsms", "2"],
+    "2 nodes": ["--nodes", "2"],
+}
 
 
 def run(program: str, name: str) -> Report:
