@@ -101,9 +101,22 @@ void Store::free_checkpoint(Checkpoint* checkpoint) {
     pool_.give(checkpoint);
 }
 
-void Store::forget(Checkpoint* checkpoint) {
-    free_chain(checkpoint->retired);
-    free_checkpoint(checkpoint);
+// Retired blocks have mostly left the cache. Taking the chains in turn lets their misses overlap.
+void Store::forget(std::span<Checkpoint*> checkpoints) {
+    while (!checkpoints.empty()) {
+        std::size_t unfinished = 0;
+        for (Checkpoint* checkpoint : checkpoints) {
+            if (Block* block = checkpoint->retired) {
+                checkpoint->retired = block->next;
+                __builtin_prefetch(block->next);
+                pool_.give(block);
+                checkpoints[unfinished++] = checkpoint;
+            } else {
+                free_checkpoint(checkpoint);
+            }
+        }
+        checkpoints = checkpoints.first(unfinished);
+    }
 }
 
 std::size_t Store::undo(Checkpoint* checkpoint) {

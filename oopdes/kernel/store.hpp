@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 
 #include "oopdes/kernel/key.hpp"
 #include "oopdes/kernel/pool.hpp"
@@ -80,8 +81,8 @@ public:
         epoch_ = 0;
     }
 
-    // Fossil collection: makes the checkpoint's changes final.
-    void forget(Checkpoint* checkpoint);
+    // Fossil collection: makes the changes of these checkpoints final. It overwrites the span.
+    void forget(std::span<Checkpoint*> checkpoints);
 
     // Returns how many own events died. The caller has dealt with `retired`.
     std::size_t undo(Checkpoint* checkpoint);

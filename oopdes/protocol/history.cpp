@@ -93,12 +93,15 @@ void History::fossil_collect(const Key& gvt, std::vector<Line>& lines) {
             unit->oldest = checkpoint->newer;
             (unit->oldest ? unit->oldest->older : unit->newest) = nullptr;
             committed_events_ += checkpoint->events;
-            lsm_.store.forget(checkpoint);
+            __builtin_prefetch(checkpoint->retired);
+            fossils_.push_back(checkpoint);
         }
         if (has_lines()) commit_lines(*unit, gvt, lines);
         unit->is_listed = unit->oldest || (has_lines() && !unit->lines.empty());
         return !unit->is_listed;
     });
+    lsm_.store.forget(fossils_);
+    fossils_.clear();
 }
 
 void History::drop_first(Event* event) {

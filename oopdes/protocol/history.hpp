@@ -82,6 +82,7 @@ private:
     std::vector<Unit> units_;
     Unit whole_;
     std::vector<Unit*> listed_;
+    std::vector<Checkpoint*> fossils_;  // kept for its memory
     std::size_t line_bytes_ = 0;
     std::size_t garbage_ = 0;
     std::uint64_t committed_events_ = 0;

@@ -94,6 +94,11 @@ TEST_CASE("undoing checkpoints restores records and containers") {
     Subject subject;
     Reference reference;
     std::vector<std::pair<Checkpoint*, Reference>> past;
+    const auto keep_latest = [&](std::size_t kept) {
+        std::vector<Checkpoint*> fossils;
+        for (; past.size() > kept; past.erase(past.begin())) fossils.push_back(past.front().first);
+        store.forget(fossils);
+    };
     for (int round = 0; round < 1500; ++round) {
         past.emplace_back(store.open(subject), reference);
         for (std::int64_t changes = random.randint(0, 20); changes > 0; --changes) {
@@ -104,10 +109,10 @@ TEST_CASE("undoing checkpoints restores records and containers") {
             store.undo(past.back().first);
             reference = past.back().second;
         }
-        for (; past.size() > 6; past.erase(past.begin())) store.forget(past.front().first);
+        if (past.size() > 9) keep_latest(6);
         REQUIRE(agree(subject, reference));
     }
-    for (const auto& [checkpoint, state] : past) store.forget(checkpoint);
+    keep_latest(0);
     CHECK(store.history_bytes() == 0);
 }
 
