@@ -203,11 +203,15 @@ bool Switchboard::Port::is_ready(Time clock) {
            board_.aborted_.load() || (clock < forever && slowest_clock() >= clock);
 }
 
-bool Switchboard::Port::has_own_core() const {
+bool Switchboard::Port::shares_core() const {
     const auto is_here = [core = sched_getcpu()](const Mailbox* other) {
         return other->core.load(std::memory_order_relaxed) == core;
     };
-    return board_.has_own_cores_ && std::ranges::none_of(others_, is_here);
+    return std::ranges::any_of(others_, is_here);
+}
+
+bool Switchboard::Port::has_own_core() const {
+    return board_.has_own_cores_ && !shares_core();
 }
 
 // Yielding lets the awaited thread run if it wants this very core. Otherwise it would only hand the
@@ -223,6 +227,10 @@ bool Switchboard::Port::stay_awake_until_ready(Time clock, double seconds) {
         }
     }
     return true;
+}
+
+void Switchboard::Port::give_way() {
+    if (shares_core()) sched_yield();
 }
 
 bool Switchboard::Port::wait_briefly(Time clock) {

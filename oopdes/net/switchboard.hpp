@@ -72,6 +72,7 @@ public:
     Time slowest_clock() const override;
     bool wait_briefly(Time clock) override;
     void sleep(Time clock) override;
+    void give_way() override;
     bool is_remote() const override { return board_.is_remote_; }
     double seconds() override { return hitwarp::wall_seconds(); }
     double processor_seconds() override;
@@ -83,6 +84,7 @@ private:
     Mail& held_for(std::uint32_t to);
     void poll_network();
     bool is_ready(Time clock);
+    bool shares_core() const;
     bool has_own_core() const;
     bool stay_awake_until_ready(Time clock, double seconds);
 

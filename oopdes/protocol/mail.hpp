@@ -112,6 +112,9 @@ public:
     virtual bool wait_briefly(Time clock) = 0;
     virtual void sleep(Time clock) = 0;
 
+    // Lets another LSM run, if the system has put it on this one's core.
+    virtual void give_way() {}
+
     // Whether some LSMs are in other processes, which makes messages slow.
     virtual bool is_remote() const = 0;
 

@@ -136,8 +136,11 @@ void Station::exchange_mail() {
     const TaskScope task(Task::communication);
     link_.receive(inbox_);
     if (!inbox_.empty()) post_message(inbox_);
-    if (!last_gvt_ && rounds_.may_start() && is_gvt_due()) rounds_.start();
+    const bool is_due = !last_gvt_ && is_gvt_due();
+    if (is_due && rounds_.may_start()) rounds_.start();
     outbox_.flush();
+    // On a shared core each step of a round would take a time slice, and the history pile up.
+    if (is_due && keeps_history_) link_.give_way();
 }
 
 // The paper's second and third triggers. The first, having nothing to do, is in `idle`.
