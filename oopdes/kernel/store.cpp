@@ -91,13 +91,9 @@ void Store::retire(Block* block) {
     count(block);
 }
 
-void Store::free_chain(Block* block) {
-    while (block) pool_.give(std::exchange(block, block->next));
-}
-
 void Store::free_checkpoint(Checkpoint* checkpoint) {
     history_bytes_ -= checkpoint->bytes;
-    free_chain(checkpoint->segments);
+    for (Block* block = checkpoint->segments; block;) pool_.give(std::exchange(block, block->next));
     pool_.give(checkpoint);
 }
 

@@ -98,7 +98,6 @@ private:
     std::byte* append(std::size_t bytes);
     void add_segment(std::size_t bytes);
     void count(const Block* block);
-    void free_chain(Block* block);
     void free_checkpoint(Checkpoint* checkpoint);
 
     std::uint64_t epoch_ = 0;
