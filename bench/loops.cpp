@@ -1,7 +1,7 @@
 // Single-purpose sequential loops for three workloads: the yardsticks of docs/performance.md.
 // Each keeps small events in a std::priority_queue and draws from Hitwarp's own random streams.
 // Each computes one figure, to show that it simulates the same system as the model.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <cstdint>

@@ -2,7 +2,7 @@
 #include "hit/component.hpp"
 
 #include <cxxabi.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <typeinfo>

@@ -1,6 +1,7 @@
 // Draws a picture. A component is a table: its services on top, its used services at the bottom,
 // and a line from each of those to the service of a part below.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

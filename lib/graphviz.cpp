@@ -1,6 +1,6 @@
 #include "lib/graphviz.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/child.hpp"
 #include "lib/error.hpp"

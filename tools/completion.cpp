@@ -1,5 +1,6 @@
 // Completion scripts for bash and zsh.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The `hitwarp` command.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

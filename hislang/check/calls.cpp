@@ -1,5 +1,5 @@
 // Calls of procedures, used services and predefined functions, and the actuals of anything.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

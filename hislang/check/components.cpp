@@ -1,5 +1,6 @@
 // Component types: their parts, what they provide, REFER and ENCLOSE.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hislang/check/checker.hpp"
 

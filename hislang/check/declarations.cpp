@@ -1,5 +1,5 @@
 // The top level of a file, data, procedures and records.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ranges>
 

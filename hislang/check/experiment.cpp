@@ -1,5 +1,5 @@
 // EVALUATE: the model, its evaluation objects, measures and stops.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hislang/check/checker.hpp"
 

@@ -1,6 +1,7 @@
 // A component type as a class. Its members are built in this order: data, streams and services;
 // then the data's initial values; then the parts.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 // The file as a whole: records, constants, procedures and `main`.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,5 +1,6 @@
 // EVALUATE, as calls on a `hit::Evaluation`.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hislang/emit/emitter.hpp"
 #include "hislang/syntax/parser.hpp"

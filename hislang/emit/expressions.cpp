@@ -1,6 +1,7 @@
 // HI-SLANG evaluates from left to right and C++ in any order. Where that could show, operands go
 // into temporaries first, inside a lambda that is called at once.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

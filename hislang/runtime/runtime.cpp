@@ -1,6 +1,6 @@
 #include "hislang/runtime/runtime.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

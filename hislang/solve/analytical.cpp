@@ -1,6 +1,6 @@
 // The analytical method: from routes and stations to a separable network, and from its means back
 // to the streams of any component.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

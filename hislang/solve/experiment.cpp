@@ -1,6 +1,6 @@
 #include "hislang/solve/experiment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cmath>

@@ -1,7 +1,7 @@
 // An open queue has no end of states, and nobody should wait for the limit to learn that. If a
 // loop creates processes whatever the state, and they can reach a delay whatever the state, then
 // any number of them can be present at once.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

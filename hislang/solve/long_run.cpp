@@ -1,5 +1,6 @@
 // Makes sure that a chain has one steady state, in which no process waits for ever.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The standard types that block processes, with the rules of models/standard on a state.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hislang/runtime/numbers.hpp"
 #include "hislang/solve/instant.hpp"

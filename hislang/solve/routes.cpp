@@ -1,6 +1,6 @@
 #include "hislang/solve/routes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

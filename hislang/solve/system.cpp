@@ -1,6 +1,6 @@
 #include "hislang/solve/system.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

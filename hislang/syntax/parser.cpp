@@ -1,6 +1,6 @@
 #include "hislang/syntax/parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Solves the balance equations with Eigen. The unknowns are the flows out of the states, which
 // puts ones on the diagonal whatever the rates. No state is pinned to 1, as textbooks do: its
 // probability may well be 1e-500.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/IterativeLinearSolvers>
 #include <Eigen/SparseLU>

@@ -1,5 +1,5 @@
 // PHOLD (Fujimoto): a fixed number of events wander among simprocesses that do next to nothing.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

@@ -1,6 +1,6 @@
 #include "models/cell/part.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oopdes/kernel/lsm.hpp"
 

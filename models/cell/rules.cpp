@@ -1,6 +1,6 @@
 #include "models/cell/rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "models/cell/space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

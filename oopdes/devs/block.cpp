@@ -1,6 +1,6 @@
 #include "oopdes/devs/block.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

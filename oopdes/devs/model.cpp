@@ -1,7 +1,7 @@
 // The functions behind the public headers, for making and coupling models.
 #include "oopdes/devs/model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oopdes/devs/structure.hpp"
 

@@ -1,6 +1,6 @@
 #include "oopdes/kernel/world.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <ranges>

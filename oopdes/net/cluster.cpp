@@ -1,7 +1,7 @@
 // The work of a cluster: collective calls and mail. See watch.cpp for its failures and its end.
 #include "oopdes/net/cluster.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 
 #include <algorithm>

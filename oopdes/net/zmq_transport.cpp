@@ -3,7 +3,7 @@
 // bounds what is on its way.
 #include "oopdes/net/zmq_transport.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <map>

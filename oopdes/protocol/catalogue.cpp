@@ -1,6 +1,7 @@
 #include "oopdes/protocol/catalogue.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <mutex>

@@ -1,5 +1,5 @@
 // What a station does for its filters, and its ways of waiting.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

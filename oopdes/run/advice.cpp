@@ -1,5 +1,5 @@
 // Each finding is nothing unless it is a likely reason for a poor speedup.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // A simulation as a guest in somebody else's program.
 #include "oopdes/embed.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cfenv>
 #include <cmath>

@@ -1,5 +1,5 @@
 // A simulation as a program: signals, nodes, printing and the exit status.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

@@ -1,6 +1,7 @@
 #include "oopdes/run/study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <ranges>
 

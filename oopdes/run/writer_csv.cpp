@@ -1,5 +1,6 @@
 // One row for each measure and each value, in the form of RFC 4180.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 // Cell spaces in the table: small ones in full, and others in a line.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

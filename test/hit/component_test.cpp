@@ -1,6 +1,6 @@
 // What a C++ user can add: control procedures and component types of their own.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/standard/standard.hpp"
 #include "test/support/session.hpp"

@@ -1,7 +1,7 @@
 #include "hit/picture.hpp"
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hit/hit.hpp"
 #include "lib/graphviz.hpp"

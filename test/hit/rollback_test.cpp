@@ -1,6 +1,6 @@
 // Components under forced rollbacks: random networks of them, and ordinary C++ inside them.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <sstream>

@@ -1,6 +1,6 @@
 // The order of events, the process view, and the mapping.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 

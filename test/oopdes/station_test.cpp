@@ -1,6 +1,6 @@
 // Time Warp must give what the sequential protocol gives, whatever happens to its messages.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <string>

@@ -1,6 +1,6 @@
 #include "test/support/seeded_cluster.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

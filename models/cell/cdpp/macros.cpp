@@ -1,5 +1,5 @@
 // Files, comments and macros.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "models/cell/cdpp/palette.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

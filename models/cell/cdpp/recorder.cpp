@@ -1,6 +1,6 @@
 #include "models/cell/cdpp/recorder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "models/cell/cdpp/space_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

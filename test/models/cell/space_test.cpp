@@ -1,7 +1,7 @@
 #include "models/cell/space.hpp"
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

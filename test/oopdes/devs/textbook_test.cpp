@@ -3,7 +3,7 @@
 #include "test/oopdes/devs/textbook.hpp"
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <map>
