@@ -94,7 +94,7 @@ inline void Component::finish(StrandRef ref) {
 inline void Component::leave(StrandRef ref) {
     const detail::Strand& process = *ref;
     --inside_;
-    --population_;
+    if (--population_ == 0) clock_.note_idle();
     if (meter_) meter_.edit().depart(process, now());
     if (process.caller != oopdes::nobody) send_return(process);
     if (process.result) process.result.free();

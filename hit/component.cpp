@@ -4,6 +4,7 @@
 #include <cxxabi.h>
 #include <fmt/format.h>
 
+#include <cmath>
 #include <cstdlib>
 #include <typeinfo>
 
@@ -124,6 +125,12 @@ hitwarp::Random& Areas::random() const {
 
 void Areas::preempt(Process process, Preemption kind) const {
     component_.preempt(process.ref_, kind);
+}
+
+bool Areas::is_now(Time time, Time duration) const {
+    const Time off = std::abs(time - now());
+    return off <= now() * (1 - detail::nearly) &&
+           off <= component_.clock_.rounding().slack(now(), duration);
 }
 
 void Areas::set_alarm(Time time) const {

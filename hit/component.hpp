@@ -253,7 +253,7 @@ private:
     StrandRef newest_begun_;
     oopdes::Tickets<detail::Strand> tickets_;
 
-    Time work_ends_at_ = oopdes::forever;
+    Time work_may_end_at_ = oopdes::forever;  // allowing for rounding
     Time alarm_at_ = oopdes::forever;
     Time timer_at_ = oopdes::forever;  // the earliest timer known to be on its way
     Time active_at_ = 0;

@@ -106,10 +106,22 @@ RoundRobin::RoundRobin(Time quantum) : quantum_(quantum) {
     if (!(quantum > 0)) hitwarp::fault("roundrobin: the quantum {} is not positive", quantum);
 }
 
+// Arrivals at random intervals come close to the end of a turn by chance only.
+bool RoundRobin::is_arrival_at(Areas areas, Time end_of_turn) const {
+    const Time gap = arrival_ - arrival_before_;
+    return areas.now() > served_since_ && areas.is_now(end_of_turn, quantum_) &&
+           is_round(gap, 0x1p-50 * arrival_ / gap);
+}
+
 // A process that is alone goes from quantum to quantum without an event.
-void RoundRobin::set_alarm(Areas areas) const {
-    const double quanta = std::max(1.0, std::ceil((areas.now() - served_since_) / quantum_));
-    areas.set_alarm(std::max(areas.now(), served_since_ + quanta * quantum_));
+void RoundRobin::set_alarm(Areas areas) {
+    const Time now = areas.now();
+    const double quanta = std::max(1.0, std::ceil((now - served_since_) / quantum_));
+    turn_ends_at_ = std::max(now, served_since_ + quanta * quantum_);
+    const Time last_end = served_since_ + (quanta - 1) * quantum_;
+    if (is_arrival_at(areas, turn_ends_at_) || (quanta > 1 && is_arrival_at(areas, last_end)))
+        turn_ends_at_ = now;
+    areas.set_alarm(turn_ends_at_);
 }
 
 void RoundRobin::serve_next(Areas areas) {
@@ -125,6 +137,10 @@ void RoundRobin::serve_next(Areas areas) {
 
 void RoundRobin::on_entry(Areas areas, Process process) {
     const bool was_alone = waiting_.empty();
+    if (areas.now() > arrival_) arrival_before_ = std::exchange(arrival_, areas.now());
+    // A turn that ends now ends before the call comes, also if its alarm was rounded up.
+    if (!was_alone && turn_ends_at_ > areas.now() && is_arrival_at(areas, turn_ends_at_))
+        on_alarm(areas);
     waiting_.push_back(process);
     if (!served_) {
         serve_next(areas);

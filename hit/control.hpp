@@ -34,6 +34,9 @@ public:
     // Calls the schedule's `on_alarm` at that time, in place of any alarm set before.
     void set_alarm(Time time) const;
 
+    // Whether `time`, the computed end of something that takes `duration`, is now but for rounding.
+    bool is_now(Time time, Time duration) const;
+
 private:
     Component& component_;
 };
@@ -150,10 +153,14 @@ public:
 
 private:
     void serve_next(Areas areas);
-    void set_alarm(Areas areas) const;
+    void set_alarm(Areas areas);
+    bool is_arrival_at(Areas areas, Time end_of_turn) const;
 
     Time quantum_;
     Time served_since_ = 0;
+    Time turn_ends_at_ = 0;  // while others wait
+    Time arrival_ = 0;       // the latest
+    Time arrival_before_ = 0;
     Process served_;
     ProcessQueue waiting_;
 };

@@ -62,8 +62,8 @@ void Component::start() {
     }
     const oopdes::Kind kind = message.kind();
     // Work that ends now has ended, whatever else happens at this instant.
-    if (work_ends_at_ <= now()) {
-        if (const StrandRef only = clock_.take_if_alone()) {
+    if (work_may_end_at_ <= now()) {
+        if (const StrandRef only = clock_.take_if_alone(now())) {
             run(only);
         } else {
             take_ended();
@@ -114,8 +114,9 @@ inline void Component::receive_timer() {
 
 // A timer that has become too early finds nothing to do, and sets the next one.
 inline void Component::set_timer() {
-    work_ends_at_ = clock_.next_end();
-    const Time time = std::min(work_ends_at_, alarm_at_);
+    const Time work_ends_at = clock_.next_end();
+    work_may_end_at_ = work_ends_at * detail::nearly;
+    const Time time = std::min(work_ends_at, alarm_at_);
     if (time >= timer_at_) return;
     timer_at_ = time;
     oopdes::detail::Lsm& lsm = *current_lsm;

@@ -105,7 +105,8 @@ void Meter::depart_specially(const Strand& process, Time now) {
         if (tally.source == Source::turnaroundtime) tally.add(now - process.announced, 1);
         if (tally.source == Source::waitingtime) tally.add(process.waited, 1);
     }
-    if (is_steady_ && ++departures_ == probe_->stop_departures) oopdes::SimProcess::stop();
+    has_counted_enough_ = is_steady_ && ++departures_ == probe_->stop_departures;
+    if (has_counted_enough_) oopdes::SimProcess::stop();
 }
 
 void Meter::count_present(std::uint64_t causes, Integer population, Integer serving) {
@@ -117,6 +118,7 @@ void Meter::count_present(std::uint64_t causes, Integer population, Integer serv
 }
 
 void Meter::update(std::size_t stream, double value, std::uint64_t causes) {
+    if (has_counted_enough_) return;
     for (Tally& tally : tallies()) {
         if (tally.watch->stream != stream || !tally.is_due_to(causes)) continue;
         if (tally.source == Source::state) tally.level += value;

@@ -87,6 +87,7 @@ struct Meter {
     }
 
     void depart(const Strand& process, Time now) {
+        if (has_counted_enough_) return;
         plain_[Source::throughput] += 1;
         plain_[Source::turnaroundtime] += now - process.announced;
         plain_[Source::waitingtime] += process.waited;
@@ -147,6 +148,7 @@ private:
 
     PlainSums plain_;
     bool has_special_ = false;
+    bool has_counted_enough_ = false;  // STOP EVENTS has come, though its event may go on
     const Probe* probe_ = nullptr;
     std::size_t count_ = 0;
     Time boundary_ = 0;  // the end of the open batch; before that, the start

@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "hit/control.hpp"
+#include "hit/rounding.hpp"
 
 namespace hit::detail {
 
@@ -24,7 +25,8 @@ public:
     void add(StrandRef ref, Time now) {
         Strand& strand = ref.edit();
         if (varying_) advance(now);
-        strand.work = varying_ ? done_ + strand.work : now + strand.work / speed_;
+        rounding_.count_start();
+        strand.work = varying_ ? done_ + strand.work : constant_end(strand, now);
         marks_.push(mark_of(ref));
     }
 
@@ -36,24 +38,32 @@ public:
         return varying_ ? varying_end() : marks_.top().at;
     }
 
-    // For when work has ended: the usual case of `take_ended`, or else null.
-    StrandRef take_if_alone() {
-        if (varying_ || !marks_.is_single()) return {};
+    // The usual case of `take_ended`, or else null.
+    StrandRef take_if_alone(Time now) {
+        if (varying_ || !marks_.is_single() || marks_.top().at > now) return {};
         const StrandRef strand = marks_.top().strand;
         marks_.pop();
         return strand;
     }
 
-    // Calls `finished(strand)` for those that end now, in the order of arrival.
+    // For when `next_end` is nearly now. Calls `finished(strand)` for those that end now but for
+    // rounding, in the order of arrival.
     template <class Finished>
     void take_ended(Time now, Finished finished) {
         if (varying_) {
-            for (gather_ended(now); !ended_.empty(); ended_.pop()) finished(ended_.top().strand);
-            return;
+            gather_at_varying_speed(now);
+        } else if (marks_.top().at <= now) {
+            const Mark first = marks_.top();
+            marks_.pop();
+            if (marks_.empty() || marks_.top().at * nearly > now) return finished(first.strand);
+            note_ended(first);
         }
-        for (; !marks_.empty() && marks_.top().at <= now; marks_.pop())
-            finished(marks_.top().strand);
+        if (!varying_) gather_at_constant_speed(now);
+        for (; !ended_.empty(); ended_.pop()) finished(ended_.top().strand);
     }
+
+    const Rounding& rounding() const { return rounding_; }
+    void note_idle() { rounding_.note_idle(); }
 
     // The speeds given out, relative to that of one process alone.
     double utilization(Integer serving) const {
@@ -77,11 +87,21 @@ private:
     void advance(Time now);
     void change_speed(Integer serving, Time now);
     Time varying_end() const;
-    void gather_ended(Time now);
+    Time constant_end(const Strand& strand, Time now) const {
+        const Time end = now + strand.work / speed_;
+        return speed_ == 1 ? end : made_whole(end, strand, now);
+    }
+    Time made_whole(Time end, const Strand& strand, Time now) const;
+    bool is_crumb(Time span, const Strand& strand, Time now) const;
+    void note_ended(Mark mark);
+    void gather_at_constant_speed(Time now);
+    void gather_at_varying_speed(Time now);
 
     const Dispatch* varying_ = nullptr;
     double speed_ = 1;
     oopdes::ErasableHeap<Mark> marks_;
+    oopdes::Heap<Mark> ended_;
+    Rounding rounding_;
 
     // For a varying speed.
     double capacity_ = 0;
@@ -89,7 +109,6 @@ private:
     double sharers_ = 1;
     double done_ = 0;
     Time since_ = 0;
-    oopdes::Heap<Mark> ended_;
 };
 
 }  // namespace hit::detail
