@@ -5,7 +5,9 @@ project('hitwarp', 'cpp',
                     'b_staticpic=false', 'pkgconfig.relocatable=true'])
 
 cpp = meson.get_compiler('cpp')
+python = find_program('python3')
 sanitizer = get_option('b_sanitize')
+sanitizer_args = sanitizer == 'none' ? [] : ['-fsanitize=' + sanitizer]
 
 # Flags that all code of a simulation needs, translated models included.
 #   fp-contract    the same arithmetic on processors with and without fused multiply-add
@@ -22,7 +24,10 @@ if sanitizer == 'thread'
   # So that it takes ZeroMQ, and not operator delete, for the caller of free.
   model_args += '-foptimize-sibling-calls'
 endif
-# See lib/static_guard.cpp.
+if sanitizer.contains('address')
+  model_args += '-DHITWARP_POISONS_POOLS'
+endif
+# See lib/lazy_statics.cpp.
 model_link_args = ['-Wl,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release,--wrap=__cxa_guard_abort']
 
 add_project_arguments(model_args, '-DHITWARP_VERSION="@0@"'.format(meson.project_version()),
@@ -38,28 +43,33 @@ if cpp.get_id() == 'clang'
 endif
 
 root = include_directories('.')
-libraries = [
-  dependency('boost', modules: ['context']),
-  dependency('fmt'),
-  dependency('libzmq'),
-  dependency('protobuf-lite'),
-  dependency('sleef'),
-  dependency('threads'),
-  cpp.find_library('metis', has_headers: 'metis.h'),
-  cpp.find_library('hwy', has_headers: 'hwy/highway.h'),
-  cpp.find_library('png', has_headers: 'png.h'),
-]
+# Models are linked with what is found here; see tools/toolchain.py.
+found_by_name = ['boost', 'fmt', 'libzmq', 'protobuf-lite', 'sleef', 'libhwy', 'libpng', 'threads',
+                 'dl']
+libraries = [cpp.find_library('metis', has_headers: 'metis.h')]
+foreach name : found_by_name
+  libraries += name == 'boost' ? dependency(name, modules: ['context']) : dependency(name)
+endforeach
+
+if dependency('sleef').version().version_compare('>= 4')
+  warning('With SLEEF 4, results for a seed differ in their last digits from those with SLEEF 3.')
+endif
 
 # A user's program needs the libraries above, but not these.
 linked_libraries = libraries
 libraries += dependency('eigen3', include_type: 'system')
-foreach header_only : ['CLI11', 'cppzmq', 'libxxhash', 'nlohmann_json']
+foreach header_only : ['CLI11', 'libxxhash', 'nlohmann_json']
   libraries += dependency(header_only).partial_dependency(compile_args: true, includes: true)
 endforeach
+# Some systems have this header in ZeroMQ's own package, without a file for pkg-config.
+cppzmq = dependency('cppzmq', required: false)
+if cppzmq.found()
+  libraries += cppzmq.partial_dependency(compile_args: true, includes: true)
+else
+  cpp.has_header('zmq.hpp', dependencies: libraries, required: true)
+endif
 # jemalloc replaces malloc for a whole process, so only executables link it.
 jemalloc = sanitizer == 'none' ? dependency('jemalloc') : declare_dependency()
-
-sanitizer_args = sanitizer == 'none' ? [] : ['-fsanitize=' + sanitizer]
 
 sources = []
 subdir('lib')
@@ -94,7 +104,9 @@ endif
 subdir('tools/packaging')
 subdir('models/examples')
 subdir('bench')
-# The demo does without the packages that only tests need.
-if cpp.has_header('doctest/doctest.h')
+# The demo does without doctest. A dependency that was missing is sought again when Meson
+# reconfigures, which a header is not.
+doctest = dependency('doctest', required: get_option('tests'))
+if doctest.found()
   subdir('test')
 endif

@@ -80,7 +80,8 @@ struct Blocks final : devs::Coupled {
 
 std::shared_ptr<devs::detail::Structure> make_devs_blocks(oopdes::World& world,
                                                           const oopdes::Plan& plan) {
-    const auto mapping = oopdes::detail::map_world(world, plan.map, plan.lsms_in_use());
+    const auto mapping =
+        oopdes::detail::map_world(world, {plan.map, plan.map_source}, plan.lsms_in_use());
     auto structure = std::make_shared<devs::detail::Structure>(world, plan.lsms_in_use());
     devs::detail::make<Blocks>({"devs"}, devs::detail::own_block, &world, &mapping);
     structure->finish();

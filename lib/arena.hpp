@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace hitwarp {
 
@@ -21,6 +23,12 @@ public:
     // one stays taken until that arena ends.
     static void release(void* memory);
     static bool holds(const void* memory);
+    // Whether that is where the arenas keep their own account of addresses.
+    static bool is_bookkeeping(const void* variable);
+
+    // Copies to the ordinary heap all that `roots` reach in this arena, and points them there.
+    // Any word that has the value of such an address counts as a pointer. The originals stay.
+    void move_out(std::span<void*> roots);
 
     // Calls `visit(start, size)` for every span. Sizes are multiples of 8.
     template <class Visit>
@@ -50,6 +58,7 @@ private:
         Header** free_lists = nullptr;  // made on the first release; many arenas never need them
     };
 
+    std::vector<std::span<std::byte>> blocks_in_use();
     std::byte* cut(std::size_t size);
     void move_to_next_chunk(std::size_t size);
 

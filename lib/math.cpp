@@ -2,79 +2,86 @@
 
 #include <sleef.h>
 
-// SLEEF's "cinz" functions are its reproducible ones without fused multiply-add.
+// Both kinds give the same bits on every processor, but not as each other: the "cinz" functions do
+// without fused multiply-add, and SLEEF 4 has only those with it.
+#if SLEEF_VERSION_MAJOR < 4
+#define SLEEF(name, error) Sleef_cinz_##name##d1_##error##purec
+#else
+#define SLEEF(name, error) Sleef_finz_##name##d1_##error##purecfma
+#endif
+
 namespace hitwarp::math {
 
 double log(double x) {
-    return Sleef_cinz_logd1_u10purec(x);
+    return SLEEF(log, u10)(x);
 }
 
 double exp(double x) {
-    return Sleef_cinz_expd1_u10purec(x);
+    return SLEEF(exp, u10)(x);
 }
 
 double sin(double x) {
-    return Sleef_cinz_sind1_u10purec(x);
+    return SLEEF(sin, u10)(x);
 }
 
 double cos(double x) {
-    return Sleef_cinz_cosd1_u10purec(x);
+    return SLEEF(cos, u10)(x);
 }
 
 double tan(double x) {
-    return Sleef_cinz_tand1_u10purec(x);
+    return SLEEF(tan, u10)(x);
 }
 
 double atan(double x) {
-    return Sleef_cinz_atand1_u10purec(x);
+    return SLEEF(atan, u10)(x);
 }
 
 double log10(double x) {
-    return Sleef_cinz_log10d1_u10purec(x);
+    return SLEEF(log10, u10)(x);
 }
 
 double asin(double x) {
-    return Sleef_cinz_asind1_u10purec(x);
+    return SLEEF(asin, u10)(x);
 }
 
 double acos(double x) {
-    return Sleef_cinz_acosd1_u10purec(x);
+    return SLEEF(acos, u10)(x);
 }
 
 double sinh(double x) {
-    return Sleef_cinz_sinhd1_u10purec(x);
+    return SLEEF(sinh, u10)(x);
 }
 
 double cosh(double x) {
-    return Sleef_cinz_coshd1_u10purec(x);
+    return SLEEF(cosh, u10)(x);
 }
 
 double tanh(double x) {
-    return Sleef_cinz_tanhd1_u10purec(x);
+    return SLEEF(tanh, u10)(x);
 }
 
 double asinh(double x) {
-    return Sleef_cinz_asinhd1_u10purec(x);
+    return SLEEF(asinh, u10)(x);
 }
 
 double acosh(double x) {
-    return Sleef_cinz_acoshd1_u10purec(x);
+    return SLEEF(acosh, u10)(x);
 }
 
 double atanh(double x) {
-    return Sleef_cinz_atanhd1_u10purec(x);
+    return SLEEF(atanh, u10)(x);
 }
 
 double hypot(double x, double y) {
-    return Sleef_cinz_hypotd1_u05purec(x, y);
+    return SLEEF(hypot, u05)(x, y);
 }
 
 double lgamma(double x) {
-    return Sleef_cinz_lgammad1_u10purec(x);
+    return SLEEF(lgamma, u10)(x);
 }
 
 double pow(double base, double exponent) {
-    return Sleef_cinz_powd1_u10purec(base, exponent);
+    return SLEEF(pow, u10)(base, exponent);
 }
 
 }  // namespace hitwarp::math

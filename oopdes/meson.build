@@ -8,7 +8,7 @@ sources += files('kernel/sampler.cpp', 'run/advice.cpp', 'run/embed.cpp', 'run/e
   'run/ledger.cpp', 'run/pooling.cpp', 'run/preview.cpp', 'run/study.cpp', 'run/worker.cpp',
   'run/writer_html.cpp')
 sources += files(
-  'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
+  'coroutine/context.cpp', 'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
   'devs/agenda.cpp', 'devs/block.cpp', 'devs/classic.cpp', 'devs/ensemble.cpp', 'devs/model.cpp',
   'devs/post.cpp', 'devs/routes.cpp', 'devs/simulation.cpp', 'devs/structure.cpp',
   'devs/totals.cpp',

@@ -1,6 +1,9 @@
 """What the end-to-end tests share: the built command, and a way to run it."""
 import json
 import os
+import re
+import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -36,6 +39,12 @@ class Hitwarp:
         self.started.append(subprocess.Popen(command, cwd=self.folder, text=True, **options))
         return self.started[-1]
 
+    @staticmethod
+    def toolchain(name):
+        """A list of words from the settings with which the command compiles models."""
+        text = (BUILD / "tools" / "toolchain.hpp").read_text()
+        return json.loads("[" + re.search(rf" {name} = \{{(.*)\}};", text)[1] + "]")
+
     def write(self, text, name="model.hit"):
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -67,3 +76,36 @@ def installed(tmp_path_factory):
     subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet",
                     "--destdir", folder], check=True)
     return next(folder.glob("**/bin")).parent.rename(folder / "it's \"here\", $now")
+
+
+class Package:
+    """An installation, as a user's build sees it."""
+
+    def __init__(self, prefix):
+        self.prefix = prefix
+        folders = [str(next(prefix.glob("**/pkgconfig"))), os.environ.get("PKG_CONFIG_PATH", "")]
+        self.environment = {**os.environ, "PATH": f"{prefix}/bin:{os.environ['PATH']}",
+                            "PKG_CONFIG_PATH": ":".join(folders)}
+
+    def succeed(self, *command, **options):
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300,
+                              env=self.environment, **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def compile(self, source, folder, *options):
+        """Makes a program in `folder`, with the flags of hitwarp.pc and no others of ours."""
+        flags = shlex.split(self.succeed("pkg-config", "--cflags", "--libs", "hitwarp"))
+        program = folder / source.stem
+        self.succeed(*Hitwarp.toolchain("compiler"), "-std=c++20", "-O1", *options, source, *flags,
+                     "-o", program, cwd=folder)
+        return program
+
+
+@pytest.fixture(scope="session")
+def package(installed, tmp_path_factory):
+    """Another copy, since pkg-config cannot pass quotes and dollars on."""
+    prefix = shutil.copytree(installed, tmp_path_factory.mktemp("package") / "prefix")
+    assert "${pcfiledir}" in next(prefix.glob("**/hitwarp.pc")).read_text(), \
+        "run: meson configure build -Dpkgconfig.relocatable=true"
+    return Package(prefix)

@@ -91,19 +91,6 @@ def options_in(text):
     return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
 
 
-def compile_program(hitwarp, source):
-    """Uses the compiler and the flags that the build has for translated models."""
-    settings = (hitwarp.build / "tools" / "toolchain.hpp").read_text()
-    compiler = re.search(r'compiler = R"path\((.*)\)path"', settings)[1]
-    compile_flags, link_flags = (json.loads(f"[{words}]")
-                                 for words in re.findall(r"_arguments = \{(.*)\};", settings))
-    program = source.with_suffix("")
-    done = execute(compiler, *compile_flags, f"-I{ROOT}", source, hitwarp.build / "libhitwarp.a",
-                   *link_flags, "-o", program)
-    assert done.returncode == 0, done.stderr
-    return program
-
-
 @each_example((".hit", ".ma"))
 def test_model(hitwarp, example):
     hitwarp.write(example.source, example.name)
@@ -121,8 +108,8 @@ def test_command(hitwarp, example):
 
 
 @each_example(".cpp")
-def test_program(hitwarp, example):
-    program = compile_program(hitwarp, hitwarp.write(example.source, example.name))
+def test_program(hitwarp, package, example):
+    program = package.compile(hitwarp.write(example.source, example.name), hitwarp.folder)
     [(_, expected)] = example.runs
     for options in [[], *PARALLEL]:
         check_output(execute(program, *options), expected)
@@ -172,3 +159,17 @@ def test_cluster(hitwarp):
     first = results("--until", "1000")
     for options in PARALLEL:
         assert results("--until", "1000", *options) == first, options
+
+
+@pytest.mark.parametrize("where", ["--lsms", "--nodes"])
+def test_devs_events_that_come_one_by_one_get_time_warp(hitwarp, where):
+    def report(*options):
+        done = execute(hitwarp.build / "models/examples/frame", "--format", "json",
+                       "--until", "2000", *options)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    parallel = report(where, "2")
+    assert parallel["run"]["protocol"] == "timewarp"
+    assert parallel["results"] == report()["results"]
+    assert report(where, "2", "--protocol", "window")["run"]["protocol"] == "window"

@@ -44,7 +44,10 @@ fs::path find_program(const std::string& name) {
 std::vector<std::string> compiler_command() {
     std::string text = environment_variable("HITWARP_CXX");
     if (hitwarp::trim(text).empty()) text = environment_variable("CXX");
-    if (hitwarp::trim(text).empty()) text = toolchain::compiler;
+    if (hitwarp::trim(text).empty()) {
+        if (is_program(toolchain::compiler[0])) return toolchain::compiler;
+        text = "c++";  // the installation has moved to another machine
+    }
     if (is_program(text) && text.find('/') != std::string::npos) return {text};
     std::vector<std::string> words;
     for (const std::string_view word : hitwarp::split(hitwarp::trim(text), " ")) {

@@ -1,14 +1,12 @@
-compile_arguments = ['-std=c++20', '-O' + get_option('optimization'), '-w', '-pipe'] + model_args
+# With 'plain' the flags are the packager's, which follow these.
+level = get_option('optimization') == 'plain' ? '2' : get_option('optimization')
+compile_arguments = ['-O' + level] + get_option('cpp_args')
+compile_arguments += ['-std=c++20', '-w', '-pipe'] + model_args + sanitizer_args
 if cpp.get_id() == 'clang'
   compile_arguments += '-fbracket-depth=4000'  # for the longest expression that HI-SLANG allows
 endif
-link_arguments = model_link_args + ['-pthread', '-lboost_context', '-lfmt', '-lzmq',
-  '-lprotobuf-lite', '-lsleef', '-lmetis', '-Wl,--push-state,--as-needed', '-lhwy', '-lpng',
-  '-Wl,--pop-state']
-if sanitizer == 'none'
-  link_arguments += '-ljemalloc'
-else
-  compile_arguments += '-fsanitize=' + sanitizer
+if get_option('b_lto')
+  compile_arguments += '-flto'
 endif
 
 to_prefix = '.'
@@ -17,19 +15,29 @@ foreach _ : get_option('bindir').split('/')
 endforeach
 libraries_from_command = to_prefix / get_option('libdir')
 
-configure_file(input: 'toolchain.hpp.in', output: 'toolchain.hpp', configuration: {
-  'COMPILER': cpp.cmd_array()[-1],
-  'SOURCE_FOLDER': meson.project_source_root(),
-  'LIBRARIES_FROM_COMMAND': libraries_from_command,
-  'HEADERS_FROM_COMMAND': to_prefix / get_option('includedir') / 'hitwarp',
-  'COMPILE_ARGUMENTS': '"' + '", "'.join(compile_arguments) + '"',
-  'LINK_ARGUMENTS': '"' + '", "'.join(link_arguments) + '"',
-})
+toolchain_arguments = []
+foreach option, values : {
+  'compiler': cpp.cmd_array(),
+  'compile': compile_arguments,
+  'link': get_option('cpp_link_args') + model_link_args + '-lmetis',
+  'library': found_by_name,
+  'allocator': sanitizer_args.length() == 0 ? ['jemalloc'] : [],
+  'text': ['source_folder=' + meson.project_source_root(),
+           'libraries_from_command=' + libraries_from_command,
+           'headers_from_command=' + to_prefix / get_option('includedir') / 'hitwarp'],
+}
+  foreach value : values
+    toolchain_arguments += '--@0@=@1@'.format(option, value)
+  endforeach
+endforeach
+toolchain = custom_target(input: 'toolchain.py', output: 'toolchain.hpp', depfile: 'toolchain.d',
+  command: [python, '@INPUT@', '@OUTPUT@', '@DEPFILE@',
+            meson.global_build_root() / 'meson-info/intro-dependencies.json', toolchain_arguments])
 
 manual_sources = files('completion.cpp', 'manual.cpp')
 
 hitwarp = executable('hitwarp', 'compare.cpp', 'compiler.cpp', 'main.cpp', builtin_sources,
-  cdpp_sources,
+  cdpp_sources, toolchain,
   dependencies: [translator_dep, jemalloc],
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true,
   sources: manual_sources)

@@ -1,14 +1,20 @@
 # shellcheck shell=bash
 # What the scripts share: installing packages and building. Source it in the project's root.
 
-# Prints the packages for the given purposes that are not installed.
+is_installed() {
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
+}
+
+# Prints the packages for the given purposes that are not installed. One whose name ends in '?' is
+# wanted only where apt knows it.
 missing_packages() {
     local purpose names name
     while read -r purpose names; do
         [[ " $* " == *" $purpose "* ]] || continue
         for name in $names; do
-            [[ $(dpkg-query -W -f '${db:Status-Status}' "$name" 2>/dev/null) == installed ]] ||
-                echo "$name"
+            is_installed "${name%\?}" && continue
+            [[ $name != *\? || -n $(apt-cache search --names-only "^${name%\?}$") ]] || continue
+            echo "${name%\?}"
         done
     done <tools/packages
 }
@@ -25,6 +31,7 @@ need_packages() {
     ((EUID == 0)) || as_root=(sudo --non-interactive)
     echo "Installing ${missing[*]}"
     if "${as_root[@]}" apt-get update -qq 2>/dev/null &&
+        mapfile -t missing < <(missing_packages "$@") &&
         "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
             apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null; then
         return
@@ -35,12 +42,14 @@ need_packages() {
 }
 
 # Usage: configure FOLDER [MESON OPTION...]
-# Meson looks for packages only when it configures, so that is done again after an installation.
+# Meson looks for packages only when it configures, so that is done again after an installation,
+# and when options are given that differ from the last ones.
 configure() {
     local folder=$1 again=()
     shift
     if [[ -f $folder/build.ninja ]]; then
-        [[ /var/lib/dpkg/status -nt $folder/build.ninja ]] || return 0
+        [[ /var/lib/dpkg/status -nt $folder/build.ninja ||
+            ($# -gt 0 && $(cat "$folder/setup.options" 2>/dev/null) != *"$*"*) ]] || return 0
         again=(--reconfigure)
     fi
     mkdir -p "$folder"
@@ -48,6 +57,7 @@ configure() {
         cat "$folder/setup.log" >&2
         exit 3
     }
+    (($# == 0)) || echo "$*" >"$folder/setup.options"
 }
 
 # Usage: build FOLDER [TARGET...]

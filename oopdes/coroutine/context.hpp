@@ -1,6 +1,7 @@
 // The switch between a coroutine and its scheduler. Boost.Context's `fiber` owns state that a copy
 // would duplicate, so this file uses the layer below it: a context is a stack pointer with the
-// registers on top. The two functions are declared here to keep Boost's headers from models.
+// registers on top. The two functions are reached through pointers, which keeps Boost's headers
+// from models: their symbols differ between its releases.
 #pragma once
 
 #include <cstddef>
@@ -14,9 +15,8 @@ struct Transfer {
     void* data;
 };
 
-// They have other names in C++, so that a program may include Boost's own declarations too.
-Transfer boost_jump(void* to, void* data) asm("jump_fcontext");
-void* boost_make(void* top, std::size_t size, void (*entry)(Transfer)) asm("make_fcontext");
+extern Transfer (*const boost_jump)(void* to, void* data);
+extern void* (*const boost_make)(void* top, std::size_t size, void (*entry)(Transfer));
 
 // The processor predicts returns from the calls that it has seen. A call that ends on another stack
 // spoils that for every return after it, so this jumps instead, and stands inline in the function
@@ -28,10 +28,10 @@ void* boost_make(void* top, std::size_t size, void (*entry)(Transfer)) asm("make
     asm volatile(
         "lea 1f(%%rip), %%rax\n\t"
         "push %%rax\n\t"
-        "jmp *jump_fcontext@GOTPCREL(%%rip)\n"
+        "jmp *%[target]\n"
         "1:"
-        : "=a"(back.context), "=d"(back.data), "+D"(to), "+S"(data)
-        :
+        : "=&a"(back.context), "=d"(back.data), "+D"(to), "+S"(data)
+        : [target] "m"(boost_jump)
         : "rcx", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6",
           "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15",
 #ifdef __AVX512F__

@@ -4,14 +4,6 @@
 
 #include "lib/error.hpp"
 
-#ifdef HITWARP_ASAN
-// Frames must be on the real stack to be copied.
-// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
-extern "C" const char* __asan_default_options() {
-    return "detect_stack_use_after_return=0";
-}
-#endif
-
 namespace oopdes {
 
 using detail::current_stack;
@@ -30,7 +22,7 @@ void Coroutine::reject_suspension() {
 }
 
 void Coroutine::store() {
-    hitwarp::unpoison(context_, image_->size);
+    hitwarp::unpoison_stack(context_, image_->size);
     store(image_->size);
 }
 

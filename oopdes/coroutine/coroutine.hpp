@@ -71,10 +71,10 @@ private:
     [[gnu::always_inline]] void take_turn(void* context, std::byte* base, void* data) {
         detail::current_stack->note_leaving_scheduler();
         const detail::Transfer back = detail::jump(context, data);
-        detail::Stack::note_arrival_in_scheduler();
+        detail::current_stack->note_arrival_in_scheduler();
         context_ = static_cast<std::byte*>(back.context);
         const auto size = static_cast<std::size_t>(base - context_);
-        hitwarp::unpoison(context_, size);
+        hitwarp::unpoison_stack(context_, size);
         if (!back.data) {
             store(size);
             return;

@@ -16,6 +16,8 @@ Stack::Stack()
     if (mapping_ == MAP_FAILED || mprotect(bottom(), size, PROT_READ | PROT_WRITE) != 0) {
         hitwarp::system_error("cannot make a stack");
     }
+    // Frames must be on the real stack to be copied.
+    if (hitwarp::asan::is_present()) hitwarp::asan::uses_fake_stacks = 0;
 }
 
 Stack::~Stack() {
@@ -23,7 +25,7 @@ Stack::~Stack() {
 }
 
 void Stack::attach() {
-    exceptions_ = reinterpret_cast<const Exceptions*>(abi::__cxa_get_globals());
+    exceptions_ = reinterpret_cast<Exceptions*>(abi::__cxa_get_globals());
     at_attach_ = *exceptions_;
 }
 

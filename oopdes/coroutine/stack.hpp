@@ -33,28 +33,38 @@ public:
         return exceptions_->caught != at_attach_.caught ||
                exceptions_->uncaught != at_attach_.uncaught;
     }
+    // After a crash, whose handlers of exceptions never end.
+    void forget_exceptions() { *exceptions_ = at_attach_; }
 
     void* scheduler = nullptr;  // the context to return to
     std::exception_ptr failure;
 
     // AddressSanitizer must know which stack is in use. ThreadSanitizer needs no word, since builds
     // for it keep no shadow of the call stack; see meson.build.
-    void note_leaving_scheduler() const { hitwarp::start_switch(bottom(), size); }
+    void note_leaving_scheduler() {
+        if (hitwarp::asan::is_present()) hitwarp::asan::start_switch(&fake_stack_, bottom(), size);
+    }
     void note_arrival_in_coroutine() {
-        hitwarp::finish_switch(&scheduler_bottom_, &scheduler_size_);
+        if (hitwarp::asan::is_present())
+            hitwarp::asan::finish_switch(nullptr, &scheduler_bottom_, &scheduler_size_);
     }
     void note_leaving_coroutine() const {
-        hitwarp::start_switch(scheduler_bottom_, scheduler_size_);
+        if (hitwarp::asan::is_present())
+            hitwarp::asan::start_switch(nullptr, scheduler_bottom_, scheduler_size_);
     }
-    static void note_arrival_in_scheduler() { hitwarp::finish_switch(nullptr, nullptr); }
+    void note_arrival_in_scheduler() const {
+        if (hitwarp::asan::is_present())
+            hitwarp::asan::finish_switch(fake_stack_, nullptr, nullptr);
+    }
 
 private:
     // Large, so that even a frame with a big array lands in it.
     static constexpr std::size_t guard_size = std::size_t{16} << 20;
 
     std::byte* mapping_;
-    const Exceptions* exceptions_ = nullptr;
+    Exceptions* exceptions_ = nullptr;
     Exceptions at_attach_{};
+    void* fake_stack_ = nullptr;  // where AddressSanitizer keeps locals of the scheduler's callers
     const void* scheduler_bottom_ = nullptr;
     std::size_t scheduler_size_ = 0;
 };

@@ -3,13 +3,19 @@
 
 #include "oopdes/kernel/crash.hpp"
 
+#include <unistd.h>
+
 #include <array>
 #include <atomic>
 #include <csetjmp>
 #include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
 #include <vector>
 
 #include "lib/arena.hpp"
+#include "lib/interpose.hpp"
 #include "lib/sanitizers.hpp"
 #include "oopdes/coroutine/stack.hpp"
 
@@ -19,7 +25,25 @@ namespace {
 std::atomic<bool> catching = false;
 std::array<struct sigaction, NSIG> earlier_actions;
 constinit thread_local sigjmp_buf* landing = nullptr;
-constinit thread_local const char* crash = nullptr;
+constinit thread_local bool holds_exits = false;
+constinit thread_local std::array<char, 1024> crash{};
+std::terminate_handler earlier_terminate = nullptr;
+
+bool is_in_model_code() {
+    return landing && hitwarp::current_arena;
+}
+
+[[noreturn]] void land(const char* kind) {
+    std::snprintf(crash.data(), crash.size(), "%s", kind);
+    siglongjmp(*landing, 1);
+}
+
+// Nothing is printed, since the event may yet be undone.
+[[noreturn]] void land_assertion(const char* condition, const char* file, long line) {
+    std::snprintf(crash.data(), crash.size(), "%s:%ld: the assertion '%s' has failed", file, line,
+                  condition);
+    siglongjmp(*landing, 1);
+}
 
 // The handler needs a stack of its own when the usual one has overflowed.
 class SignalStack {
@@ -53,18 +77,21 @@ void pass_on(int signal, siginfo_t* info, void* context) {
 }
 
 void on_crash(int signal, siginfo_t* info, void* context) {
-    if (!landing || !hitwarp::current_arena || info->si_code <= 0) {
-        pass_on(signal, info, context);
-        return;
-    }
-    if (signal == SIGFPE) {
-        crash = "integer division by zero, or its overflow";
-    } else if (current_stack->guards(info->si_addr)) {
-        crash = "stack overflow: a process used more than 64 MB of stack";
-    } else {
-        crash = "invalid memory access";
-    }
-    siglongjmp(*landing, 1);
+    const bool is_own = signal == SIGABRT ? info->si_code == SI_TKILL && info->si_pid == getpid()
+                                          : info->si_code > 0;
+    if (!is_in_model_code() || !is_own) return pass_on(signal, info, context);
+    if (signal == SIGABRT) land("the model has called abort");
+    if (signal == SIGILL || signal == SIGTRAP) land("a trap, or an invalid instruction");
+    if (signal == SIGFPE) land("integer division by zero, or its overflow");
+    land(current_stack->guards(info->si_addr)
+             ? "stack overflow: a process used more than 64 MB of stack"
+             : "invalid memory access");
+}
+
+void on_terminate() {
+    if (is_in_model_code()) land("std::terminate: perhaps an exception left a noexcept function");
+    if (earlier_terminate) earlier_terminate();
+    std::abort();
 }
 
 // Clears `landing` however the body is left.
@@ -80,25 +107,49 @@ struct Landing {
 }  // namespace
 
 void catch_crashes() {
-    if (hitwarp::sanitized) return;  // their own reports say more
+    if (hitwarp::is_sanitized()) return;  // their own reports say more
     if (catching.exchange(true)) return;
     struct sigaction action{};
     action.sa_sigaction = on_crash;
     action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
-    for (const int signal : {SIGSEGV, SIGBUS, SIGFPE})
+    for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT})
         sigaction(signal, &action, &earlier_actions[signal]);
+    earlier_terminate = std::set_terminate(on_terminate);
 }
 
-const char* run_catching_crashes(hitwarp::FunctionRef<void()> body) {
+const char* run_catching_crashes(hitwarp::FunctionRef<void()> body, bool is_speculative) {
     if (!catching.load(std::memory_order_relaxed)) {
         body();
         return nullptr;
     }
     static thread_local const SignalStack signal_stack;
     Landing here;
-    if (sigsetjmp(here.buffer, 0) != 0) return crash;
+    holds_exits = is_speculative;
+    if (sigsetjmp(here.buffer, 0) != 0) {
+        current_stack->forget_exceptions();
+        return crash.data();
+    }
     body();
     return nullptr;
+}
+
+// Stand-ins for the library's functions, in the whole program.
+[[gnu::weak, noreturn]] void fail_assertion(const char* condition, const char* file, unsigned line,
+                                            const char* function) asm("__assert_fail");
+[[gnu::weak, noreturn]] void end_program(int status) asm("exit");
+
+void fail_assertion(const char* condition, const char* file, unsigned line, const char* function) {
+    if (is_in_model_code()) land_assertion(condition, file, line);
+    hitwarp::Hidden<decltype(fail_assertion)>("__assert_fail")
+        .get()(condition, file, line, function);
+    std::abort();
+}
+
+void end_program(int status) {
+    if (is_in_model_code() && holds_exits)
+        land("the model has called exit, which an event of a parallel run cannot do");
+    hitwarp::Hidden<void(int)>("exit").get()(status);
+    std::abort();
 }
 
 }  // namespace oopdes::detail

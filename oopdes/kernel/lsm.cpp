@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lib/interrupt.hpp"
+#include "lib/lazy_statics.hpp"
 #include "lib/text.hpp"
 #include "oopdes/kernel/crash.hpp"
 
@@ -41,6 +42,7 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
           std::min<std::uint64_t>(std::uint64_t{plan.instant_limit} * depth_step_, 4'100'000'000))),
       tracing_(plan.trace),
       is_large_(world.size() > 4096),
+      is_speculative_(plan.protocol != "sequential"),
       index_(index),
       world_(world) {}
 
@@ -59,6 +61,7 @@ Lsm::Scope::~Scope() {
 
 void Lsm::initialize(Protocol& protocol) {
     protocol_ = &protocol;
+    hitwarp::keep_global_locale_for_ever();
     for (Id id = 0; id < world_.size(); ++id) {
         if (locations_[id].lsm != index_) continue;
         auto* event = static_cast<Event*>(store.create_untracked(sizeof(Event), Role::own));
@@ -73,7 +76,7 @@ void Lsm::initialize(Protocol& protocol) {
 
 void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
     try {
-        if (const char* crash = run_catching_crashes(loop)) {
+        if (const char* crash = run_catching_crashes(loop, is_speculative_)) {
             fail_event(Status::model, crash, hitwarp::current_place);
         }
     } catch (const Error& error) {

@@ -198,6 +198,7 @@ private:
     std::uint32_t deepest_;
     bool tracing_;
     bool is_large_;
+    bool is_speculative_;
     bool overtaken_ = false;
 
     std::uint32_t index_;

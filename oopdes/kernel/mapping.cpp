@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "lib/function_ref.hpp"
 #include "lib/text.hpp"
 
 namespace oopdes::detail {
@@ -62,10 +63,25 @@ std::vector<std::uint32_t> deal_pieces(const World& world, const std::vector<boo
 struct Entry {
     std::string path;
     std::uint32_t lsm;
+    std::size_t line = 0;
 };
 
 [[noreturn]] void reject(const std::string& problem) {
-    hitwarp::usage_error("--map: " + problem);
+    hitwarp::usage_error(problem);
+}
+
+// Runs `work`, and says in its errors where the text has come from.
+void at_line(const MapText& map, std::size_t line, hitwarp::FunctionRef<void()> work) {
+    try {
+        work();
+    } catch (const hitwarp::Error& error) {
+        const std::string place = map.file.empty() ? "" : fmt::format("{}:{}: ", map.file, line);
+        hitwarp::usage_error("--map: " + place + error.what());
+    }
+}
+
+bool is_keyword(std::string_view text) {
+    return text == "auto" || text == "hierarchy" || text == "scatter";
 }
 
 Entry parse_entry(std::string_view text, std::uint32_t lsms) {
@@ -83,15 +99,20 @@ Entry parse_entry(std::string_view text, std::uint32_t lsms) {
     return {path, static_cast<std::uint32_t>(*lsm)};
 }
 
-std::vector<Entry> parse_entries(std::string_view text, std::uint32_t lsms) {
+std::vector<Entry> parse_entries(const MapText& map, std::uint32_t lsms) {
     std::vector<Entry> entries;
-    for (const std::string_view line : hitwarp::split(text, "\n")) {
+    std::size_t number = 0;
+    for (const std::string_view line : hitwarp::split(map.text, "\n")) {
+        ++number;
         for (const std::string_view part : hitwarp::split(line.substr(0, line.find('#')), ",")) {
-            if (!hitwarp::trim(part).empty())
-                entries.push_back(parse_entry(hitwarp::trim(part), lsms));
+            if (hitwarp::trim(part).empty()) continue;
+            at_line(map, number,
+                    [&] { entries.push_back(parse_entry(hitwarp::trim(part), lsms)); });
+            entries.back().line = number;
         }
     }
-    if (entries.empty()) reject("there is no entry; write auto, scatter or PATH=LSM");
+    if (entries.empty())
+        at_line(map, 1, [] { reject("there is no entry; write auto, scatter or PATH=LSM"); });
     return entries;
 }
 
@@ -154,8 +175,9 @@ private:
     std::vector<std::uint32_t> lsm_of_;
 };
 
-std::vector<std::uint32_t> assign_lsms(const World& world, std::string_view text,
+std::vector<std::uint32_t> assign_lsms(const World& world, const MapText& map,
                                        const std::vector<bool>& roots, std::uint32_t lsms) {
+    const std::string_view text = map.text;
     if (text == "auto" || text == "hierarchy") return deal_pieces(world, roots, lsms);
     if (text == "scatter") {
         std::vector<std::uint32_t> lsm_of(world.size());
@@ -163,7 +185,8 @@ std::vector<std::uint32_t> assign_lsms(const World& world, std::string_view text
         return lsm_of;
     }
     Assigner assigner(world);
-    for (const Entry& entry : parse_entries(text, lsms)) assigner.assign(entry.path, entry.lsm);
+    for (const Entry& entry : parse_entries(map, lsms))
+        at_line(map, entry.line, [&] { assigner.assign(entry.path, entry.lsm); });
     return assigner.result();
 }
 
@@ -177,12 +200,15 @@ std::vector<std::uint32_t> Mapping::active_lsms() const {
     return active;
 }
 
-void check_map(std::string_view text, std::uint32_t lsms) {
-    if (text != "auto" && text != "hierarchy" && text != "scatter") parse_entries(text, lsms);
+std::string checked_map(const MapText& map, std::uint32_t lsms) {
+    const std::string_view trimmed = hitwarp::trim(map.text);
+    if (is_keyword(trimmed)) return std::string(trimmed);
+    parse_entries(map, lsms);
+    return std::string(map.text);
 }
 
-Mapping map_world(const World& world, std::string_view text, std::uint32_t lsms) {
-    return map_world(world, assign_lsms(world, text, piece_roots(world, lsms), lsms), lsms);
+Mapping map_world(const World& world, const MapText& map, std::uint32_t lsms) {
+    return map_world(world, assign_lsms(world, map, piece_roots(world, lsms), lsms), lsms);
 }
 
 std::string as_text(const Mapping& mapping, const World& world) {

@@ -87,9 +87,9 @@ private:
 Assignment divide(Graph& graph, std::uint32_t lsms, idx_t imbalance_per_mille) {
     auto vertices = static_cast<idx_t>(graph.weights.size());
     auto parts = static_cast<idx_t>(lsms);
-    const idx_t total = std::accumulate(graph.weights.begin(), graph.weights.end(), 0);
+    const idx_t total = std::accumulate(graph.weights.begin(), graph.weights.end(), idx_t{0});
     const idx_t heaviest = std::ranges::max(graph.weights);
-    parts = std::min({parts, vertices, std::max(2, total / heaviest)});
+    parts = std::min({parts, vertices, std::max<idx_t>(2, total / heaviest)});
     std::array<idx_t, METIS_NOPTIONS> options{};
     METIS_SetDefaultOptions(options.data());
     options[METIS_OPTION_UFACTOR] = imbalance_per_mille;
@@ -126,9 +126,12 @@ double cost_of(const Assignment& lsm_of, std::span<const Sample> samples, std::u
 
 }  // namespace
 
+bool can_be_sampled(const World& world) {
+    return world.size() <= most_simprocesses_to_sample && world.preferences().empty();
+}
+
 bool is_worth_sampling(const World& world, std::uint32_t lsms) {
-    return lsms > 1 && world.size() > lsms && world.size() <= most_simprocesses_to_sample &&
-           world.preferences().empty();
+    return lsms > 1 && world.size() > lsms && can_be_sampled(world);
 }
 
 // A division fits the chance traffic of the sample that it is made from, so it is judged on the

@@ -16,6 +16,8 @@ struct Sample {
     float seconds;
 };
 
+bool can_be_sampled(const World& world);
+
 // Whether a sample could say anything about this world.
 bool is_worth_sampling(const World& world, std::uint32_t lsms);
 

@@ -26,6 +26,7 @@ struct Plan {
     std::uint32_t nodes = 1;
     std::uint32_t lsms = 1;  // per node
     std::string map = "auto";
+    std::string map_source;                            // the file that `map` was read from
     std::string map_file;                              // where to write the mapping that is used
     std::optional<std::uint64_t> checkpoint_interval;  // in local increments of model time
     std::optional<std::uint64_t> gvt_interval;

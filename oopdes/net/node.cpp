@@ -9,6 +9,7 @@
 
 #include "lib/hash.hpp"
 #include "lib/inherited.hpp"
+#include "lib/static_memory.hpp"
 #include "oopdes/kernel/sampler.hpp"
 #include "oopdes/net/relay.hpp"
 #include "oopdes/net/switchboard.hpp"
@@ -90,6 +91,14 @@ private:
         return samples;
     }
 
+    static void reject(const std::optional<std::string>& stray_variable) {
+        if (!stray_variable) return;
+        throw hitwarp::Error(hitwarp::Status::model,
+                             *stray_variable +
+                                 " keeps memory that an event has allocated, which a rollback "
+                                 "takes back; build it in its initializer or before the run");
+    }
+
     void work(std::size_t number) {
         Worker& worker = workers_[number];
         try {
@@ -99,9 +108,12 @@ private:
             const Lsm::Scope scope(*worker.lsm);
             const std::unique_ptr<Protocol> protocol = make_protocol(*worker.lsm, port);
             worker.lsm->initialize(*protocol);
+            std::optional<hitwarp::StrayPointers> strays;
+            if (plan_.verify_rollback || plan_.protocol != "sequential") strays.emplace();
             const TaskCounts samples = drive(*protocol);
             port.flush();
             worker.conclusion = protocol->conclusion();
+            if (strays && worker.conclusion.counters.rollbacks > 0) reject(strays->find());
             worker.conclusion.profile.samples = samples;
             worker.conclusion.last_active = worker.lsm->last_active();
         } catch (const Aborted&) {  // NOLINT(bugprone-empty-catch): another worker has the cause
@@ -159,6 +171,17 @@ void gather_reports(Cluster& cluster, Outcome& outcome) {
     }
 }
 
+// A model's own choice of `window` holds unless its windows turn out too narrow to share out.
+std::string default_protocol(const Plan& plan, Cluster* cluster, World& world,
+                             const Limits& limits) {
+    if (plan.lsms_in_use() == 1) return "sequential";
+    if (limits.protocol != "window" || !can_be_sampled(world)) return limits.protocol;
+    std::string choice = limits.protocol;
+    if ((!cluster || cluster->rank() == 0) && has_narrow_windows(world, plan, limits))
+        choice = "timewarp";
+    return cluster ? cluster->broadcast(choice) : choice;
+}
+
 }  // namespace
 
 // A pilot run measures time, so only one process makes the choice.
@@ -173,7 +196,7 @@ Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const L
         if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
     }
     return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
-                                         : map_world(world, plan.map, lsms);
+                                         : map_world(world, {plan.map, plan.map_source}, lsms);
 }
 
 // getrusage would include the peak of the program that this process was before its exec.
@@ -188,8 +211,7 @@ std::size_t peak_memory() {
 
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Plan plan = plan_;
-    if (plan.protocol.empty())
-        plan.protocol = plan.lsms_in_use() > 1 ? limits.protocol : "sequential";
+    if (plan.protocol.empty()) plan.protocol = default_protocol(plan, cluster_, world, limits);
     const Mapping mapping = choose_mapping(plan, cluster_, world, limits);
     if (!plan.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
         hitwarp::write_file(plan.map_file, as_text(mapping, world));

@@ -11,4 +11,8 @@ namespace oopdes::detail {
 
 std::vector<Sample> pilot_run(World& world, const Plan& plan, const Limits& limits);
 
+// Whether the run is long, and most windows of a conservative protocol would hold a single event.
+// Then no two LSMs would work at once, and each event would cost a round of messages.
+bool has_narrow_windows(World& world, const Plan& plan, const Limits& limits);
+
 }  // namespace oopdes::detail

@@ -14,7 +14,7 @@ namespace oopdes::detail {
 Verifier::Verifier(Lsm& lsm, const Limits& limits, Observer& observer)
     : lsm_(lsm), sequential_(lsm, limits, observer), history_(lsm, 0) {
     // A sanitizer keeps its own changing data there, and forbids reading between variables.
-    if (!hitwarp::sanitized) statics_ = {::data_start, ::end};
+    if (!hitwarp::is_sanitized()) statics_ = {::data_start, ::end};
 }
 
 // With no simprocess near, every message passes through `post_event`.

@@ -429,8 +429,7 @@ std::vector<OptionHelp> options_of(const Command& command) {
 
 void complete_plan(Plan& plan) {
     const std::uint32_t lsms = plan.nodes * plan.lsms;
-    plan.map = hitwarp::trim(plan.map);
-    check_map(plan.map, lsms);
+    plan.map = checked_map({plan.map, plan.map_source}, lsms);
     if (lsms > 1 && plan.protocol == "sequential") {
         usage_error("--protocol sequential runs on one LSM and one node only");
     }

@@ -22,8 +22,10 @@ bool has_suffix(const std::string& name, std::string_view suffix) {
 Preview::Preview(const Options& options)
     : Session(options.settings), file_(options.graph_file), plan_(options.plan) {
     plan_.nodes = options.cluster.nodes.value_or(1);
-    if (plan_.map.starts_with('@'))
-        plan_.map = hitwarp::decode_text(Session::read_file(plan_.map.substr(1)));
+    if (plan_.map.starts_with('@')) {
+        plan_.map_source = plan_.map.substr(1);
+        plan_.map = hitwarp::decode_text(Session::read_file(plan_.map_source));
+    }
     complete_plan(plan_);
 }
 

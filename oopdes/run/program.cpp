@@ -67,7 +67,8 @@ protected:
         plan_ = options_.plan;
         plan_.nodes = cluster_ ? cluster_->roster().nodes() : 1;
         if (plan_.map.starts_with('@')) {
-            plan_.map = hitwarp::decode_text(read_file(plan_.map.substr(1)));
+            plan_.map_source = plan_.map.substr(1);
+            plan_.map = hitwarp::decode_text(read_file(plan_.map_source));
         }
         complete_plan(plan_);
         if (is_spread()) {

@@ -240,7 +240,7 @@ TEST_CASE("the host keeps its signals, rand, rounding and malloc") {
     const Record record = run_town(setup);
     CHECK(std::fegetround() == FE_UPWARD);
     std::fesetround(FE_TONEAREST);
-    CHECK((own_mallocs > 100 || hitwarp::sanitized));
+    CHECK((own_mallocs > 100 || hitwarp::is_sanitized()));
     CHECK(oopdes::detail::as_json(record.results, {}) == usual);
     CHECK(actions() == before);
     CHECK(std::rand() == first_random);
@@ -248,7 +248,7 @@ TEST_CASE("the host keeps its signals, rand, rounding and malloc") {
 }
 // NOLINTEND(concurrency-mt-unsafe)
 
-TEST_CASE("many runs, failed ones too, use up nothing" * doctest::skip(hitwarp::sanitized)) {
+TEST_CASE("many runs, failed ones too, use up nothing" * doctest::skip(hitwarp::is_sanitized())) {
     const auto round = [] {
         for (int i = 0; i < 100; ++i) {
             run_town(on(1 + i % 2, 200));
@@ -263,7 +263,7 @@ TEST_CASE("many runs, failed ones too, use up nothing" * doctest::skip(hitwarp::
 }
 
 TEST_CASE("when asked, a model's crash is an error, and any other is the host's" *
-          doctest::skip(hitwarp::sanitized)) {
+          doctest::skip(hitwarp::is_sanitized())) {
     const pid_t child = fork();
     if (child == 0) {
         static volatile std::sig_atomic_t errors = 0;

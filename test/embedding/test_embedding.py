@@ -1,5 +1,4 @@
 """Hitwarp as a library: within a host program, and for projects outside this one."""
-import os
 import re
 import shutil
 import subprocess
@@ -13,15 +12,6 @@ def succeed(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
-
-
-@pytest.fixture
-def prefix(installed, tmp_path):
-    """Another copy, since pkg-config cannot pass quotes and dollars on."""
-    folder = shutil.copytree(installed, tmp_path / "prefix")
-    assert "${pcfiledir}" in next(folder.glob("**/hitwarp.pc")).read_text(), \
-        "run: meson configure build -Dpkgconfig.relocatable=true"
-    return folder
 
 
 def test_a_host_program_is_left_alone(hitwarp):
@@ -42,20 +32,28 @@ def check_staffing(hitwarp, program):
     assert "jemalloc" not in succeed("ldd", program)
 
 
-def test_a_meson_project_outside(hitwarp, prefix):
+def test_a_meson_project_outside(hitwarp, package):
     source = shutil.copytree(hitwarp.root / EXAMPLE, hitwarp.folder / "source")
-    environment = {**os.environ, "PATH": f"{prefix}/bin:{os.environ['PATH']}",
-                   "PKG_CONFIG_PATH": str(next(prefix.glob("**/pkgconfig")))}
-    succeed("meson", "setup", "out", cwd=source, env=environment)
-    succeed("ninja", "-C", "out", cwd=source)
+    package.succeed("meson", "setup", "out", cwd=source)
+    package.succeed("ninja", "-C", "out", cwd=source)
     check_staffing(hitwarp, source / "out/staffing")
 
 
-def test_a_cmake_project_outside(hitwarp, prefix):
+def test_a_cmake_project_outside(hitwarp, package):
     source = shutil.copytree(hitwarp.root / EXAMPLE, hitwarp.folder / "source")
-    succeed("cmake", "-GNinja", "-B", "out", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=source)
+    succeed("cmake", "-GNinja", "-B", "out", f"-DCMAKE_PREFIX_PATH={package.prefix}", cwd=source)
     succeed("cmake", "--build", "out", cwd=source)
     check_staffing(hitwarp, source / "out/staffing")
+
+
+@pytest.mark.parametrize("flag", ["-fsanitize=address", "-static-libstdc++"])
+def test_a_host_with_flags_of_its_own(hitwarp, package, flag):
+    program = package.compile(hitwarp.root / "models/examples/cluster.cpp", hitwarp.folder, flag)
+    package.environment["ASAN_OPTIONS"] = "detect_stack_use_after_return=1:detect_leaks=0"
+    options = ["--until", "200", "--format", "csv"]
+    expected = succeed(hitwarp.build / "models/examples/cluster", *options)
+    for more in [[], ["--lsms", "2"], ["--verify-rollback"]]:
+        assert package.succeed(program, *options, *more) == expected
 
 
 def test_it_configures_as_a_meson_subproject(hitwarp):
@@ -75,7 +73,7 @@ def test_it_configures_as_a_meson_subproject(hitwarp):
 def test_the_documented_headers_are_installed_and_complete(hitwarp, installed):
     page = (hitwarp.root / "docs/embedding.md").read_text()
     headers = re.findall(r"^\| `(\S+\.hpp)`", page, re.M)
-    assert len(headers) == 7
+    assert len(headers) == 8
     succeed("g++", "-std=c++20", "-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-I",
             installed / "include/hitwarp", "-x", "c++", "-",
             input="".join(f"#include <{header}>\n" for header in headers))

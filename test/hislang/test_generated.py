@@ -35,13 +35,8 @@ def test_many_more_are_translated(hitwarp):
         assert done.returncode == 0, (seed, done.stderr)
 
 
-def toolchain(hitwarp, name):
-    text = (hitwarp.build / "tools" / "toolchain.hpp").read_text()
-    return re.findall(r'"(?:path\()?(.*?)(?:\)path)?"', re.search(rf" {name} = .*", text)[0])
-
-
 def compiler(hitwarp, cpp, *options):
-    command = [*toolchain(hitwarp, "compiler"), *toolchain(hitwarp, "compile_arguments"),
+    command = [*hitwarp.toolchain("compiler"), *hitwarp.toolchain("compile_arguments"),
                "-I", hitwarp.root, *options, "-x", "c++", "-"]
     done = subprocess.run(command, input=cpp, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]

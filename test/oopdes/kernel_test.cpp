@@ -51,7 +51,7 @@ std::string lsms_of(std::string_view map, std::uint32_t lsms) {
     oopdes::World world;
     world.add<Tree>("m", 2);
     std::string digits;
-    for (const auto& location : oopdes::detail::map_world(world, map, lsms).locations)
+    for (const auto& location : oopdes::detail::map_world(world, {map, ""}, lsms).locations)
         digits += std::to_string(location.lsm);
     return digits;
 }

@@ -160,7 +160,7 @@ void interleave(std::deque<Member>& members, Wires& wires) {
 
 Outcome SeededCluster::run(World& world, const Limits& limits, Observer& observer) {
     const std::string map = plan_.map.empty() ? random_map(world, plan_.lsms, random_) : plan_.map;
-    const Mapping mapping = map_world(world, map, plan_.lsms);
+    const Mapping mapping = map_world(world, {map, ""}, plan_.lsms);
     Wires wires(plan_.lsms, random_);
     Observer deaf;
     std::deque<Member> members;

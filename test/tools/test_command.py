@@ -97,6 +97,19 @@ def test_csv_and_table_hold_the_measures_of_the_json(hitwarp):
 
 
 @pytest.mark.sanitized
+@pytest.mark.parametrize("text, line, word", [
+    ("\n# a comment\nlp[1]=0\nlp[2]=7\n", 4, "a number from 0 to 1"),
+    ("lp[1]=0, lp[2]=1\r\n\r\npl[3]=1\r\n", 3, "no part 'pl[3]'"),
+    ("lp[1]=0\nlp[4..2]=1", 2, "no range"),
+    ("lp[1]=0\nlp[2]", 2, "PATH=LSM"),
+])
+def test_an_error_in_a_map_file_names_its_line(hitwarp, text, line, word):
+    hitwarp.write(text, "my.map")
+    done = hitwarp("run", "phold", *SMALL, "--lsms", "2", "--map", "@my.map")
+    assert done.returncode == 2
+    assert f"my.map:{line}: " in done.stderr and word in done.stderr
+
+
 @pytest.mark.parametrize("options", [
     "--set view=process", "--protocol timewarp", "--lsms 2", "--lsms 7 --map scatter",
     "--lsms 2 --set view=process --memory-limit 20K", "--lsms 3 --map lp=1", "--nodes 2",

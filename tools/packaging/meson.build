@@ -1,7 +1,8 @@
 # What an installation has besides the command and the library.
 
 public_headers = ['hit/hit.hpp', 'hit/devs.hpp', 'models/standard/standard.hpp',
-  'oopdes/oopdes.hpp', 'oopdes/embed.hpp', 'oopdes/devs/devs.hpp', 'oopdes/protocol/filter.hpp']
+  'oopdes/oopdes.hpp', 'oopdes/embed.hpp', 'oopdes/devs/devs.hpp', 'oopdes/protocol/filter.hpp',
+  'models/cell/space.hpp']
 meson.add_install_script('install_headers', get_option('includedir'), public_headers,
   'hislang/runtime/runtime.hpp')
 
@@ -11,9 +12,16 @@ foreach library : linked_libraries
   is_boost = library.type_name() != 'library' and library.name() == 'boost'
   required += is_boost ? '-lboost_context' : library
 endforeach
+# Where the libraries were found, if not in the usual places.
+search_paths = []
+foreach argument : get_option('cpp_link_args')
+  if argument.startswith('-L') or argument.startswith('-Wl,-rpath')
+    search_paths += argument
+  endif
+endforeach
 import('pkgconfig').generate(name: 'hitwarp', description: 'Parallel discrete-event simulation',
   subdirs: 'hitwarp', extra_cflags: model_args + sanitizer_args,
-  libraries: ['-L${libdir}', '-lhitwarp', model_link_args, sanitizer_args, required],
+  libraries: ['-L${libdir}', '-lhitwarp', model_link_args, sanitizer_args, search_paths, required],
   variables: ['hitwarp=${prefix}' / get_option('bindir') / 'hitwarp'])
 
 cmake_folder = get_option('libdir') / 'cmake/hitwarp'
