@@ -77,8 +77,7 @@ private:
         }
         bool may_change = false;
         for (const auto& [name, place, value] : rule.results) {
-            const std::size_t first =
-                index_in(ports_, name, place, "neighbour port") * planes_.width;
+            const std::size_t first = port_named(name, place) * planes_.width;
             const Value result = expression(value);
             may_change = may_change || result != load(first, 0);
             put(result, first, planes_.width);
@@ -120,6 +119,12 @@ private:
         if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
         fail_at(place, fmt::format("the space has no {} '{}'{}", what, name,
                                    hitwarp::suggestion(name, names)));
+    }
+
+    // CD++ calls the unnamed port "out". A port that is declared with that name comes first.
+    std::size_t port_named(const std::string& name, hitwarp::Place place) const {
+        if (name == "out" && std::ranges::count(ports_, name) == 0) return 0;
+        return index_in(ports_, name, place, "neighbour port");
     }
 
     Register append(Instruction instruction) {
@@ -206,7 +211,7 @@ private:
     }
 
     Value reference(const Node& node) {
-        const std::size_t port = index_in(ports_, node.name, node.place, "neighbour port");
+        const std::size_t port = port_named(node.name, node.place);
         if (neighbours_.contains(node.offset))
             return load(port * planes_.width, layout_.distance(node.offset));
         fail_where(Program::truth, position_text(node.offset) + " is not among the neighbours",
@@ -272,8 +277,7 @@ private:
     }
 
     Register count(Register wanted, const Node& node) {
-        const std::size_t plane =
-            index_in(ports_, node.name, node.place, "neighbour port") * planes_.width;
+        const std::size_t plane = port_named(node.name, node.place) * planes_.width;
         Value counted;
         for (const Position& offset : neighbours_)
             counted.push_back(load_plane(plane, layout_.distance(offset)));

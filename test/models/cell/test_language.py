@@ -151,6 +151,15 @@ def test_tuples_ports_and_variables(hitwarp, space):
     assert run(hitwarp, model)["cells"] == [3, 30]
 
 
+def test_the_unnamed_port_is_also_called_out(hitwarp, space):
+    rules = ["{ ~out := 1; ~p := 2; } 1 {time = 0}",
+             "{ ~p := 10 * (0,0)~out + stateCount(1, ~out); } 1 {t}"]
+    result = run(hitwarp, space(*rules, neighborPorts="p"))
+    assert (result["cells"], result["ports"]) == ([1], {"p": [11]})
+    result = run(hitwarp, space(*rules, neighborPorts="p out"))
+    assert (result["cells"], result["ports"]) == ([0], {"p": [11], "out": [1]})
+
+
 COUPLED = """
 [top]
 components : inner Clock@Generator
