@@ -17,6 +17,8 @@ using hitwarp::Place;
 constexpr std::size_t most_files = 255;
 constexpr std::size_t most_uses = 1'000'000;
 constexpr std::size_t deepest_macros = 64;
+constexpr std::size_t npos = std::string::npos;
+constexpr std::string_view end_mark = "#endmacro";
 
 // A part of one line, without its comment.
 struct Line {
@@ -29,6 +31,12 @@ struct Line {
             static_cast<std::uint32_t>(std::ranges::count_if(dropped, hitwarp::starts_character));
         at += dropped.size();
     }
+};
+
+struct Macro {
+    std::string name;
+    Place place;
+    std::vector<Line> body{};
 };
 
 std::vector<Line> lines_of(const hitwarp::Sources& sources, Place place) {
@@ -76,27 +84,45 @@ private:
         where.append("#", line.place);
         const Place start =
             surroundings_.load_named(argument_of("#include", line, at), Scanner(where));
-        std::optional<std::pair<std::string, Place>> open;
-        std::vector<Line> body;
+        std::optional<Macro> open;
         for (Line& next : lines_of(surroundings_.sources, start)) {
+            const std::size_t begin = next.text.find("#beginmacro");
+            const std::size_t end = next.text.find(end_mark);
             std::size_t from = 0;
-            if (const std::size_t begin = next.text.find("#beginmacro");
-                begin != std::string::npos) {
+            if (begin < end) {
                 if (open) break;
                 next.drop(begin, from);
                 const Place place = next.place;
-                open.emplace(argument_of("#beginmacro", next, from), place);
+                open = Macro{argument_of("#beginmacro", next, from), place};
+                if (end == npos) ignore_rest(next, from, "#BeginMacro(...)");
             }
             if (!open) continue;
-            const std::size_t end = next.text.find("#endmacro", from);
             const std::string inside = next.text.substr(from, end - from);
-            if (!hitwarp::trim(inside).empty()) body.push_back({inside, next.place});
-            if (end != std::string::npos)
-                macros_.try_emplace(std::exchange(open, std::nullopt)->first,
-                                    std::exchange(body, {}));
+            if (!hitwarp::trim(inside).empty()) open->body.push_back({inside, next.place});
+            if (end == npos) continue;
+            define(*std::exchange(open, std::nullopt));
+            if (end >= from) next.drop(end + end_mark.size() - from, from);
+            ignore_rest(next, from, "#EndMacro");
         }
-        if (open)
-            fail_at(open->second, fmt::format("the macro '{}' has no #EndMacro", open->first));
+        if (open) fail_at(open->place, fmt::format("the macro '{}' has no #EndMacro", open->name));
+    }
+
+    // As CD++ does, even if another macro begins there.
+    void ignore_rest(Line& line, std::size_t& at, std::string_view mark) const {
+        line.drop(std::min(line.text.find_first_not_of(" \t", at), line.text.size()) - at, at);
+        if (hitwarp::trim(std::string_view(line.text).substr(at)).empty()) return;
+        surroundings_.warn(fmt::format("the rest of the line after {} is ignored", mark),
+                           line.place);
+        at = line.text.size();
+    }
+
+    void define(const Macro& macro) {
+        const std::vector<Line>& first = macros_.try_emplace(macro.name, macro.body).first->second;
+        const auto code = [](const Line& line) { return hitwarp::trim(line.text); };
+        if (std::ranges::equal(first, macro.body, {}, code, code)) return;
+        surroundings_.warn(
+            fmt::format("this is ignored: the macro '{}' is defined already", macro.name),
+            macro.place);
     }
 
     void add(Line& line, std::size_t at, std::size_t note) {

@@ -236,6 +236,21 @@ def test_macros_are_plain_text_and_can_be_set(hitwarp, space):
     assert (result["cells"], result["results"][0]["parameters"]) == ([16] * 3, {"two": 3})
 
 
+@pytest.mark.parametrize("macros, warning", [
+    ("#BeginMacro(a) 7 #EndMacro", ""),
+    ("#BeginMacro(a) % seven\n7\n#EndMacro \n#BeginMacro(a)\n 7\n#EndMacro", ""),
+    ("#BeginMacro(a)) 1 +\n7\n#EndMacro", "1:15: warning: the rest of the line after #Begin"),
+    ("#BeginMacro(b)\n1\n#EndMacro#BeginMacro(a)\n2\n#EndMacro\n#BeginMacro(a)\n7\n#EndMacro",
+     "3:10: warning: the rest of the line after #EndMacro"),
+    ("#BeginMacro(a)\n7\n#EndMacro\n#BeginMacro(A)\n8\n#EndMacro",
+     "4:1: warning: this is ignored: the macro 'a' is defined already")])
+def test_where_a_macro_begins_and_ends(hitwarp, space, macros, warning):
+    hitwarp.write(macros, "a.inc")
+    result = run(hitwarp, "#include(a.inc)\n" + space("{#macro(a)} 1 {t}"))
+    assert result["cells"] == [7] and result["stderr"].count("warning") == bool(warning)
+    assert not warning or "a.inc:" + warning in result["stderr"]
+
+
 @pytest.mark.parametrize("encoding, line_end", [
     ("utf-8-sig", "\r\n"), ("latin-1", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
 def test_files_from_windows(hitwarp, space, encoding, line_end):
