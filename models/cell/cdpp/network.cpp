@@ -135,11 +135,17 @@ private:
         if (depth > deepest_models)
             start.fail(fmt::format("models are nested more than {} deep", deepest_models));
         Scanner again = start;
-        const Section& section = document_.named_by(again, "@");
-        if (!is_atomic) return add_model(section, parent, depth);
+        if (!is_atomic) return add_model(document_.named_by(again), parent, depth);
+        const Section* section = document_.find(name);
+        if (!section || !section->first("distribution")) {
+            start.fail(
+                fmt::format("the built-in generator needs a section [{}] with a 'distribution'; a "
+                            "class of your own by that name can be coupled with a space in C++",
+                            name.substr(0, 100)));
+        }
         components_[name] = {
             parent, {"stop"}, {"out"}, End::Kind::generator, network_.generators.size()};
-        network_.generators.push_back(read_generator(section));
+        network_.generators.push_back(read_generator(*section));
     }
 
     void add_link(Scanner& links, const std::string& owner) {

@@ -40,6 +40,8 @@ FILES = {"bad.inc": "#BeginMacro(bad)\n1 + * 2\n#EndMacro\n"
     (STAY, {"initialMapValue": "short.map"}, "model.ma:12:19", "0 lines of values"),
     (STAY, {"border": "wrapped", "zone": "r { (0,5) }"}, "model.ma:12:12", "outside the wrapped"),
     (STAY, {"top": "components : s q@Queue"}, "model.ma:2:18", "no atomic class 'queue'"),
+    (STAY, {"top": "components : s g@Generator"}, "model.ma:2:16", "generator needs a section [g]"),
+    (STAY, {"top": "components : s r@Generator"}, "model.ma:2:16", "[r] with a 'distribution'"),
     (STAY, {"top": "components : s top"}, "model.ma:2:16", "'top' is a component already"),
     (STAY, {"top": "components : s  link : out@s x"}, "model.ma:2:24", "no output port 'out'"),
     (STAY, {"more": "in : x  link : x in@s(4,4)"}, "model.ma:12:18", "no cell (4,4)"),
