@@ -89,8 +89,8 @@ void Scanner::fail_to_find(std::string_view wanted) const {
     if (at_end()) fail(fmt::format("{} is missing here", wanted));
     std::string found(Scanner(*this).word().substr(0, 40));
     std::ranges::replace_if(found, [](unsigned char c) { return c < ' '; }, '?');
-    const bool has_comma =
-        found.size() > 2 && found.find_first_not_of("-0123456789,") == found.npos;
+    const bool has_comma = found.size() > 2 && found.find(',') != found.npos &&
+                           found.find_first_not_of("-0123456789,") == found.npos;
     fail(fmt::format("expected {}, but found '{}'{}", wanted, found,
                      has_comma ? "; write a decimal point, not a comma" : ""));
 }

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -33,8 +34,19 @@ struct Surroundings {
     // The same for one that the model names; it is looked for beside the model.
     hitwarp::Place load_named(std::string_view name, const Scanner& where) const;
 
-    // Calls `read` for each line of the latest source that is not blank, and forgets the source.
-    void read_lines(hitwarp::FunctionRef<void(Scanner&)> read) const;
+    // Calls `read` for each line of the latest source that is not blank, then `finish`, and forgets
+    // the source.
+    void read_lines(
+        hitwarp::FunctionRef<void(Scanner&)> read,
+        hitwarp::FunctionRef<void()> finish = [] {}) const;
+
+    // For what thousands of lines may have in common: only the first few in a file are named.
+    void warn_sparingly(const std::string& message, const Scanner& where) const;
+
+    // For text where none should be left. A remark gets a warning; more data is an error.
+    void check_rest(const Scanner& rest, const std::string& reason) const;
+
+    mutable std::map<std::pair<std::string, std::string>, std::size_t> times_warned{};
 };
 
 // The model's text without comments, and with its macros replaced.
@@ -46,7 +58,7 @@ struct Section {
         Scanner values;
     };
 
-    // Each use of the key. One that nobody asks for is ignored.
+    // Each use of the key.
     std::vector<Scanner> all(const std::string& key) const;
     std::optional<Scanner> first(const std::string& key) const;
     Scanner required(const std::string& key) const;
@@ -54,6 +66,7 @@ struct Section {
     std::string name;
     Scanner start;
     std::map<std::string, std::vector<Entry>, std::less<>> entries{};
+    mutable std::set<std::string> asked_for{};
 };
 
 class Document {
@@ -66,6 +79,9 @@ public:
 
     // The section with the name that comes next.
     const Section& named_by(Scanner& scanner, std::string_view stops = "") const;
+
+    // Once the model is read: reports what had no effect in the sections that it uses.
+    void check_unread_text(const Surroundings& surroundings) const;
 
 private:
     std::optional<std::size_t> end_of_header(std::size_t at, bool expects_value) const;

@@ -17,6 +17,7 @@ using hitwarp::Place;
 constexpr std::size_t most_files = 255;
 constexpr std::size_t most_uses = 1'000'000;
 constexpr std::size_t deepest_macros = 64;
+constexpr std::size_t most_like_warnings = 3;
 constexpr std::size_t npos = std::string::npos;
 constexpr std::string_view end_mark = "#endmacro";
 
@@ -61,6 +62,13 @@ std::string argument_of(std::string_view word, Line& line, std::size_t& at) {
     line.drop(close + 1 - at, at);
     return std::string(
         hitwarp::trim(std::string_view(line.text).substr(open + 1, close - open - 1)));
+}
+
+// Such as the rest of "1 000", or a second "(1,2) = 3".
+bool looks_like_data(std::string_view text) {
+    const std::size_t digit = text.find_first_of("0123456789");
+    const bool is_number = digit != npos && text.find_first_not_of("+-.,;e([ \t") == digit;
+    return is_number || text.starts_with('?') || text.find('=') != npos;
 }
 
 class Expander {
@@ -201,16 +209,36 @@ Place Surroundings::load_named(std::string_view name, const Scanner& where) cons
     }
 }
 
-void Surroundings::read_lines(hitwarp::FunctionRef<void(Scanner&)> read) const {
+void Surroundings::read_lines(hitwarp::FunctionRef<void(Scanner&)> read,
+                              hitwarp::FunctionRef<void()> finish) const {
     Text text;
-    text.append(sources.back().text, {1, 1, static_cast<std::uint8_t>(sources.size() - 1)});
+    const Place start{1, 1, static_cast<std::uint8_t>(sources.size() - 1)};
+    text.append(sources.back().text, start);
     const std::string_view chars = text.chars();
+    bool is_empty = true;
     for (std::size_t at = 0, end = 0; at < chars.size(); at = end + 1) {
         end = std::min(chars.find('\n', at), chars.size());
         Scanner line(text, at, at + std::min(chars.substr(at, end - at).find('%'), end - at));
-        if (!line.at_end()) read(line);
+        if (line.at_end()) continue;
+        is_empty = false;
+        read(line);
     }
+    finish();
+    if (is_empty) warn("this file has no data", start);
     sources.pop_back();
+}
+
+void Surroundings::warn_sparingly(const std::string& message, const Scanner& where) const {
+    const std::size_t times = ++times_warned[{sources.back().name, message}];
+    if (times <= most_like_warnings) warn(message, where.place());
+    if (times == most_like_warnings + 1)
+        warn(message + "; later cases in this file are not named", where.place());
+}
+
+void Surroundings::check_rest(const Scanner& rest, const std::string& reason) const {
+    if (rest.at_end()) return;
+    if (looks_like_data(rest.rest())) rest.fail(reason + ", but more follows here");
+    warn_sparingly("this text is ignored: " + reason, rest);
 }
 
 Text expand(const std::string& path, const Surroundings& surroundings) {

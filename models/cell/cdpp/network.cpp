@@ -85,6 +85,7 @@ public:
         if (!root.kind) root.kind = End::Kind::top;
         if (root.kind == End::Kind::space)
             top->start.fail("[top] must be a coupled model, with the space among its components");
+        document_.check_unread_text(surroundings_);
         network_.inputs = root.inputs;
         network_.outputs = root.outputs;
         std::set<Network::Route> routes;
@@ -238,7 +239,12 @@ void read_events(const std::string& path, const Surroundings& surroundings, Netw
                 port_start.fail(fmt::format("[top] has no input port '{}'{}", port,
                                             hitwarp::suggestion(port, network.inputs)));
             }
-            network.events.push_back({on_time_grid(*time), port, line.tuple()[0]});
+            const Scanner value_start = line;
+            const Tuple value = line.tuple();
+            if (value.size() > 1)
+                surroundings.warn_sparingly("an event carries only the first element of a tuple",
+                                            value_start);
+            network.events.push_back({on_time_grid(*time), port, value[0]});
         }
     });
     std::ranges::stable_sort(network.events, {}, &Network::Event::time);

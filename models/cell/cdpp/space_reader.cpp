@@ -1,11 +1,13 @@
 #include "models/cell/cdpp/space_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
+#include "lib/text.hpp"
 #include "models/cell/blueprint.hpp"
 
 namespace cell::cdpp {
@@ -28,6 +30,30 @@ Tuple single(Tuple value) {
     return value;
 }
 
+bool holds(const Field& field, std::size_t cell, const Tuple& value) {
+    for (std::size_t i = 0; i < std::max(field.width(), value.size()); ++i) {
+        const double held = field.at(cell, i);
+        const double given = i < value.size() ? value[i] : undefined;
+        if (held != given && !(std::isnan(held) && std::isnan(given))) return false;
+    }
+    return true;
+}
+
+// As against a damaged line of data, such as "(1,2) 3" or "1;2;3".
+bool is_title(Scanner line) {
+    const std::string_view text = line.rest();
+    if (text.find('=') != text.npos || (line.accept("(") && line.try_number())) return false;
+    return text.find_first_of("0123456789") == text.npos ||
+           std::ranges::any_of(text, [](char c) { return c >= 'a' && c <= 'z' && c != 'e'; });
+}
+
+// Returns the text that it has passed.
+std::string_view skip_to_position(Scanner& scanner) {
+    const std::string_view passed = scanner.rest().substr(0, scanner.rest().find('('));
+    scanner.skip(passed.size());
+    return passed;
+}
+
 class SpaceReader {
 public:
     SpaceReader(const Section& section, const Document& document, const Surroundings& surroundings)
@@ -36,9 +62,11 @@ public:
     Description read() {
         read_shape();
         space_.delay =
-            section_.required("delay").word() == "inertial" ? Delay::inertial : Delay::transport;
-        space_.border = section_.required("border").word() == "wrapped" ? devs::Border::wrapped
-                                                                        : devs::Border::closed;
+            says("delay", "inertial", {"transport"}) ? Delay::inertial : Delay::transport;
+        space_.border =
+            says("border", "wrapped", {"nowrapped", "nonwrapped", "notwrapped", "unwrapped"})
+                ? devs::Border::wrapped
+                : devs::Border::closed;
         const Scanner delay = section_.required("defaultdelaytime");
         space_.default_delay = std::floor(Scanner(delay).value());
         if (!(space_.default_delay >= 0)) delay.fail_to_find("a delay in milliseconds");
@@ -62,6 +90,19 @@ public:
     }
 
 private:
+    // CD++ takes any other word for the opposite, a misspelt one too.
+    bool says(const std::string& key, std::string_view word,
+              const std::vector<std::string_view>& opposites) const {
+        const Scanner start = section_.required(key);
+        const std::string_view found = Scanner(start).word();
+        if (found != word && std::ranges::count(opposites, found) == 0) {
+            surroundings_.warn(
+                fmt::format("this counts as '{}', since it is not '{}'", opposites[0], word),
+                start.place());
+        }
+        return found == word;
+    }
+
     void read_shape() {
         const bool has_sides =
             !section_.first("dim") && (section_.first("height") || section_.first("width"));
@@ -87,15 +128,21 @@ private:
         return position;
     }
 
-    static bool skip_to_position(Scanner& scanner) {
-        scanner.skip(std::min(scanner.rest().find('('), scanner.rest().size()));
-        return !scanner.at_end();
+    // Published models put any name before an offset, and commas between them.
+    bool skip_to_offset(Scanner& list) const {
+        list.accept(",");
+        const Scanner start = list;
+        const std::string_view name = hitwarp::trim(skip_to_position(list));
+        if (list.at_end() ? !name.empty() : name.find_first_of(" \t\n,)") != std::string::npos)
+            surroundings_.warn_sparingly("this text is ignored: it is no offset such as (0,1)",
+                                         start);
+        return !list.at_end();
     }
 
     void read_neighbours() {
         std::set<Position> known;
         for (Scanner& list : section_.all("neighbors")) {
-            while (skip_to_position(list)) {
+            while (skip_to_offset(list)) {
                 const Position offset = position(list);
                 if (known.insert(offset).second) space_.neighbours.push_back(offset);
             }
@@ -129,21 +176,22 @@ private:
         for (Scanner& rows : section_.all("initialrowvalue")) {
             while (!rows.at_end()) read_row_of_digits(rows);
         }
-        read_cells_file("initialcellsvalue", [&](std::size_t cell, Scanner& line) {
-            space_.initial.set(cells_, cell, line.tuple());
-        });
+        read_cells_file("initialcellsvalue", {&space_.initial},
+                        "a line has one cell and one value");
         if (const std::optional<Scanner> name = section_.first("initialmapvalue"))
             read_map_file(*name);
     }
 
     // Returns its first cell.
-    std::size_t read_row_number(Scanner& rows) const {
+    std::size_t read_row_number(Scanner& rows) {
         const Scanner start = rows;
         if (space_.shape.size() != 2)
             start.fail("rows of values are only for a space of two dimensions");
         const std::int64_t row = rows.integer();
         if (row < 0 || row >= space_.shape[0])
             start.fail(fmt::format("the rows are numbered from 0 to {}", space_.shape[0] - 1));
+        if (!given_rows_.insert(row).second)
+            surroundings_.warn_sparingly("this row has values already, which these replace", start);
         return static_cast<std::size_t>(row * space_.shape[1]);
     }
 
@@ -170,40 +218,103 @@ private:
         const std::int64_t count = std::ranges::count_if(digits, hitwarp::starts_character);
         if (count != space_.shape[1])
             start.fail(fmt::format("this row has {} characters, not {}", count, space_.shape[1]));
+        if (const std::size_t at = digits.find_first_not_of("0123456789?"); at != digits.npos) {
+            Scanner odd = start;
+            odd.skip(at);
+            surroundings_.warn_sparingly("this character is no digit, so its cell is undefined",
+                                         odd);
+        }
         for (const char c : digits) {
             const double value = c >= '0' && c <= '9' ? c - '0' : undefined;
             if (hitwarp::starts_character(c)) space_.initial.set(cells_, cell++, {&value, 1});
         }
     }
 
-    void read_cells_file(const std::string& key,
-                         hitwarp::FunctionRef<void(std::size_t, Scanner&)> read) const {
+    // Lines "(i,j) = a b ...", with a value for each of the fields.
+    void read_cells_file(const std::string& key, const std::vector<Field*>& fields,
+                         const std::string& form) const {
         const std::optional<Scanner> name = section_.first(key);
         if (!name) return;
+        std::vector<bool> is_given(cells_);
+        std::vector<Tuple> values(fields.size());
         surroundings_.load_named(Scanner(*name).word(), *name);
         surroundings_.read_lines([&](Scanner& line) {
             const Scanner start = line;
-            if (line.rest().find('=') == std::string::npos) return;
-            if (!skip_to_position(line)) start.fail_to_find("a position such as (1,2)");
-            const Position cell = position(line);
-            line.expect("=");
-            if (space_.border == devs::Border::closed && !is_inside(cell, space_.shape)) return;
-            std::int64_t number = 0;
-            for (std::size_t i = 0; i < cell.size(); ++i)
-                number = number * space_.shape[i] + detail::modulo(cell[i], space_.shape[i]);
-            read(static_cast<std::size_t>(number), line);
+            if (is_title(line))
+                return surroundings_.warn_sparingly(
+                    "this line is ignored: it is not like (1,2) = 3", start);
+            const Position given = read_cell(line);
+            for (Tuple& value : values) value = line.tuple();
+            surroundings_.check_rest(line, form);
+            const std::optional<std::size_t> cell = number_of(given, start);
+            if (!cell) return;
+            bool replaces = false;
+            for (std::size_t i = 0; i < fields.size(); ++i) {
+                replaces = replaces || (is_given[*cell] && !holds(*fields[i], *cell, values[i]));
+                fields[i]->set(cells_, *cell, values[i]);
+            }
+            is_given[*cell] = true;
+            if (replaces)
+                surroundings_.warn_sparingly("this replaces what an earlier line gave the cell",
+                                             start);
         });
     }
 
+    // Takes "(i,j) =".
+    Position read_cell(Scanner& line) const {
+        const Scanner start = line;
+        const bool has_prefix = !skip_to_position(line).empty();
+        if (line.at_end()) start.fail_to_find("a position such as (1,2)");
+        Position cell = position(line);
+        line.expect("=");
+        if (has_prefix)
+            surroundings_.warn_sparingly(
+                "the text before the position is ignored; only % starts a comment", start);
+        return cell;
+    }
+
+    // Published files have cells outside their spaces.
+    std::optional<std::size_t> number_of(const Position& cell, const Scanner& start) const {
+        if (!is_inside(cell, space_.shape)) {
+            const bool wraps = space_.border == devs::Border::wrapped;
+            surroundings_.warn_sparingly(
+                fmt::format("this cell is outside the space of {}, so {}",
+                            fmt::join(space_.shape, " x "),
+                            wraps ? "its position wraps around" : "the line is ignored"),
+                start);
+            if (!wraps) return std::nullopt;
+        }
+        std::int64_t number = 0;
+        for (std::size_t i = 0; i < cell.size(); ++i)
+            number = number * space_.shape[i] + detail::modulo(cell[i], space_.shape[i]);
+        return static_cast<std::size_t>(number);
+    }
+
     void read_map_file(const Scanner& name) {
+        if (!given_rows_.empty() || section_.first("initialcellsvalue"))
+            surroundings_.warn(
+                "this file replaces the values of all rows and cells that other keys give",
+                name.place());
         surroundings_.load_named(Scanner(name).word(), name);
+        const std::string form = "a line has one value";
         std::size_t cell = 0;
-        surroundings_.read_lines([&](Scanner& line) {
-            if (cell < cells_) space_.initial.set(cells_, cell++, single(line.tuple()));
-        });
-        if (cell < cells_)
+        const auto read_line = [&](Scanner& line) {
+            if (cell < cells_) {
+                space_.initial.set(cells_, cell, single(line.tuple()));
+                surroundings_.check_rest(line, form);
+            } else if (cell == cells_) {
+                surroundings_.warn(
+                    fmt::format("the file is ignored from here on: the space has only {} cells",
+                                cells_),
+                    line.place());
+            }
+            ++cell;
+        };
+        surroundings_.read_lines(read_line, [&] {
+            if (cell >= cells_) return;
             name.fail(fmt::format("this file has {} lines of values, but the space has {} cells",
                                   cell, cells_));
+        });
     }
 
     void read_variables() {
@@ -224,10 +335,12 @@ private:
         detail::require_memory(space_.shape,
                                bytes_per_cell + 16 * static_cast<double>(variables.size()),
                                section_.start.place());
-        read_cells_file("initialvariablesvalue", [&](std::size_t cell, Scanner& line) {
-            for (Description::Variable& variable : variables)
-                variable.initial.set(cells_, cell, line.tuple());
-        });
+        std::vector<Field*> fields;
+        fields.reserve(variables.size());
+        for (Description::Variable& variable : variables) fields.push_back(&variable.initial);
+        read_cells_file("initialvariablesvalue", fields,
+                        fmt::format("a line has one cell and a value for each state variable ({})",
+                                    fields.size()));
     }
 
     // Published models have stray words after rules. With a brace they would be a damaged rule.
@@ -270,6 +383,8 @@ private:
                 !(is_inside(low, space_.shape) && is_inside(high, space_.shape))) {
                 start.fail("this range reaches outside the wrapped space");
             }
+            if (std::ranges::min(high) < 0 || !std::ranges::equal(low, space_.shape, std::less()))
+                surroundings_.warn_sparingly("this range has no cell of the space", start);
             space_.zones.push_back({rules, low, high});
         }
     }
@@ -277,6 +392,9 @@ private:
     void read_port_rules(Scanner& ports) {
         const Address address = read_address(ports);
         require_cell(address, section_.name, space_);
+        if (!ruled_ports_.emplace(address.cell, address.port).second)
+            surroundings_.warn_sparingly("this port has rules already, which these replace",
+                                         address.start);
         space_.port_rules.push_back({address.cell, address.port, rules_named_by(ports, true)});
     }
 
@@ -285,6 +403,8 @@ private:
     const Surroundings& surroundings_;
     Description space_;
     std::size_t cells_ = 1;
+    std::set<std::int64_t> given_rows_;
+    std::set<std::pair<Position, std::string>> ruled_ports_;
     std::map<std::pair<const Section*, bool>, Rules> rules_;
 };
 
