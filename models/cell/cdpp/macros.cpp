@@ -17,6 +17,9 @@ using hitwarp::Place;
 constexpr std::size_t most_files = 255;
 constexpr std::size_t most_uses = 1'000'000;
 constexpr std::size_t deepest_macros = 64;
+constexpr std::size_t most_like_warnings = 3;
+constexpr std::size_t npos = std::string::npos;
+constexpr std::string_view end_mark = "#endmacro";
 
 // A part of one line, without its comment.
 struct Line {
@@ -29,6 +32,12 @@ struct Line {
             static_cast<std::uint32_t>(std::ranges::count_if(dropped, hitwarp::starts_character));
         at += dropped.size();
     }
+};
+
+struct Macro {
+    std::string name;
+    Place place;
+    std::vector<Line> body{};
 };
 
 std::vector<Line> lines_of(const hitwarp::Sources& sources, Place place) {
@@ -55,6 +64,13 @@ std::string argument_of(std::string_view word, Line& line, std::size_t& at) {
         hitwarp::trim(std::string_view(line.text).substr(open + 1, close - open - 1)));
 }
 
+// Such as the rest of "1 000", or a second "(1,2) = 3".
+bool looks_like_data(std::string_view text) {
+    const std::size_t digit = text.find_first_of("0123456789");
+    const bool is_number = digit != npos && text.find_first_not_of("+-.,;e([ \t") == digit;
+    return is_number || text.starts_with('?') || text.find('=') != npos;
+}
+
 class Expander {
 public:
     explicit Expander(const Surroundings& surroundings) : surroundings_(surroundings) {}
@@ -76,27 +92,45 @@ private:
         where.append("#", line.place);
         const Place start =
             surroundings_.load_named(argument_of("#include", line, at), Scanner(where));
-        std::optional<std::pair<std::string, Place>> open;
-        std::vector<Line> body;
+        std::optional<Macro> open;
         for (Line& next : lines_of(surroundings_.sources, start)) {
+            const std::size_t begin = next.text.find("#beginmacro");
+            const std::size_t end = next.text.find(end_mark);
             std::size_t from = 0;
-            if (const std::size_t begin = next.text.find("#beginmacro");
-                begin != std::string::npos) {
+            if (begin < end) {
                 if (open) break;
                 next.drop(begin, from);
                 const Place place = next.place;
-                open.emplace(argument_of("#beginmacro", next, from), place);
+                open = Macro{argument_of("#beginmacro", next, from), place};
+                if (end == npos) ignore_rest(next, from, "#BeginMacro(...)");
             }
             if (!open) continue;
-            const std::size_t end = next.text.find("#endmacro", from);
             const std::string inside = next.text.substr(from, end - from);
-            if (!hitwarp::trim(inside).empty()) body.push_back({inside, next.place});
-            if (end != std::string::npos)
-                macros_.try_emplace(std::exchange(open, std::nullopt)->first,
-                                    std::exchange(body, {}));
+            if (!hitwarp::trim(inside).empty()) open->body.push_back({inside, next.place});
+            if (end == npos) continue;
+            define(*std::exchange(open, std::nullopt));
+            if (end >= from) next.drop(end + end_mark.size() - from, from);
+            ignore_rest(next, from, "#EndMacro");
         }
-        if (open)
-            fail_at(open->second, fmt::format("the macro '{}' has no #EndMacro", open->first));
+        if (open) fail_at(open->place, fmt::format("the macro '{}' has no #EndMacro", open->name));
+    }
+
+    // As CD++ does, even if another macro begins there.
+    void ignore_rest(Line& line, std::size_t& at, std::string_view mark) const {
+        line.drop(std::min(line.text.find_first_not_of(" \t", at), line.text.size()) - at, at);
+        if (hitwarp::trim(std::string_view(line.text).substr(at)).empty()) return;
+        surroundings_.warn(fmt::format("the rest of the line after {} is ignored", mark),
+                           line.place);
+        at = line.text.size();
+    }
+
+    void define(const Macro& macro) {
+        const std::vector<Line>& first = macros_.try_emplace(macro.name, macro.body).first->second;
+        const auto code = [](const Line& line) { return hitwarp::trim(line.text); };
+        if (std::ranges::equal(first, macro.body, {}, code, code)) return;
+        surroundings_.warn(
+            fmt::format("this is ignored: the macro '{}' is defined already", macro.name),
+            macro.place);
     }
 
     void add(Line& line, std::size_t at, std::size_t note) {
@@ -175,16 +209,36 @@ Place Surroundings::load_named(std::string_view name, const Scanner& where) cons
     }
 }
 
-void Surroundings::read_lines(hitwarp::FunctionRef<void(Scanner&)> read) const {
+void Surroundings::read_lines(hitwarp::FunctionRef<void(Scanner&)> read,
+                              hitwarp::FunctionRef<void()> finish) const {
     Text text;
-    text.append(sources.back().text, {1, 1, static_cast<std::uint8_t>(sources.size() - 1)});
+    const Place start{1, 1, static_cast<std::uint8_t>(sources.size() - 1)};
+    text.append(sources.back().text, start);
     const std::string_view chars = text.chars();
+    bool is_empty = true;
     for (std::size_t at = 0, end = 0; at < chars.size(); at = end + 1) {
         end = std::min(chars.find('\n', at), chars.size());
         Scanner line(text, at, at + std::min(chars.substr(at, end - at).find('%'), end - at));
-        if (!line.at_end()) read(line);
+        if (line.at_end()) continue;
+        is_empty = false;
+        read(line);
     }
+    finish();
+    if (is_empty) warn("this file has no data", start);
     sources.pop_back();
+}
+
+void Surroundings::warn_sparingly(const std::string& message, const Scanner& where) const {
+    const std::size_t times = ++times_warned[{sources.back().name, message}];
+    if (times <= most_like_warnings) warn(message, where.place());
+    if (times == most_like_warnings + 1)
+        warn(message + "; later cases in this file are not named", where.place());
+}
+
+void Surroundings::check_rest(const Scanner& rest, const std::string& reason) const {
+    if (rest.at_end()) return;
+    if (looks_like_data(rest.rest())) rest.fail(reason + ", but more follows here");
+    warn_sparingly("this text is ignored: " + reason, rest);
 }
 
 Text expand(const std::string& path, const Surroundings& surroundings) {
