@@ -35,15 +35,9 @@ Real power(Real base, Real exponent) {
     if (base < 0 && exponent != std::floor(exponent)) {
         hitwarp::fault("the negative number {} cannot be raised to the power {}", base, exponent);
     }
-    const Real result = hitwarp::math::pow(base, exponent);
-    if (exponent < 0 || exponent != std::floor(exponent) || base != std::floor(base) ||
-        std::abs(base) < 2 || std::abs(result) > 0x1p53) {
-        return result;
-    }
-    // The library may be off in the last bit, and a whole number should come out exact.
-    Real exact = 1;
-    for (int i = 0; i < static_cast<int>(exponent); ++i) exact *= base;
-    return exact;
+    // The library may be off in the last bit, which would show in 10 ** -5 or x ** 2.
+    const std::optional<Real> simple = hitwarp::rounded::simple_power(base, exponent);
+    return simple ? *simple : hitwarp::math::pow(base, exponent);
 }
 
 Real sqrt(Real x) {

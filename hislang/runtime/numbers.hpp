@@ -7,6 +7,7 @@
 
 #include "lib/error.hpp"
 #include "lib/math.hpp"
+#include "lib/rounded.hpp"
 
 namespace hs {
 
@@ -15,9 +16,9 @@ using Real = double;
 
 using hitwarp::math::atan;
 using hitwarp::math::cos;
-using hitwarp::math::exp;
 using hitwarp::math::sin;
 using hitwarp::math::tan;
+using hitwarp::rounded::exp;
 
 [[noreturn, gnu::cold]] void overflow();
 [[noreturn, gnu::cold]] void division_by_zero();
