@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <forward_list>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "hit/process.hpp"
+#include "lib/codec.hpp"
 
 namespace hit {
 
@@ -51,6 +53,13 @@ struct Binding {
     bool is_array = false;
 };
 
+// The used services of a SERVICE ARRAY. All that are bound alike share one.
+struct UseTable {
+    const void* choice;  // stands for the code that chose the services, if that has no state
+    std::size_t hash;
+    hitwarp::Bytes uses;
+};
+
 struct Blueprint {
     struct Service {
         Body* body;
@@ -66,6 +75,7 @@ struct Blueprint {
     std::vector<PartList> parts;
     std::vector<Enclosure> enclosures;
     std::vector<Binding> bindings;
+    std::forward_list<UseTable> tables;  // over the array whose first element this is
     std::vector<Stream> streams;
     const Probe* probe = nullptr;  // if it is measured
 };

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "hit/messages.hpp"
 #include "hit/meter.hpp"
@@ -12,6 +14,11 @@ namespace detail {
 namespace {
 
 constinit thread_local Binding next_binding;
+
+// Once it has, other threads may be reading the blueprints.
+bool has_run_begun() {
+    return oopdes::detail::current_store != nullptr;
+}
 
 }  // namespace
 
@@ -31,11 +38,41 @@ void name_binding(const char* service, const char* used) {
 
 void note_binding(Address provider, bool is_array) {
     Binding binding = std::exchange(next_binding, {});
-    if (!current_component || oopdes::detail::current_store) return;  // the run has begun
+    if (!current_component || has_run_begun()) return;
     binding.provider = provider;
     binding.is_array = is_array;
     const hitwarp::OutsideArena outside;
     Access::blueprint(*current_component).bindings.push_back(binding);
+}
+
+hitwarp::Bytes chosen_table(const Component& first, const void* choice, Address provider) {
+    for (const UseTable& table : Access::blueprint(first).tables) {
+        if (table.choice == choice &&
+            std::memcmp(table.uses.data(), &provider, sizeof provider) == 0)
+            return table.uses;
+    }
+    return {};
+}
+
+hitwarp::Bytes keep_table(oopdes::World& world, const Component* first, const void* choice,
+                          hitwarp::Bytes uses) {
+    const hitwarp::OutsideArena outside;
+    const auto copy = [&]() -> hitwarp::Bytes {
+        const std::span<std::byte> kept = world.constants<std::byte>(uses.size());
+        std::ranges::copy(uses, kept.begin());
+        return kept;
+    };
+    if (!first || has_run_begun()) return copy();
+    const std::size_t hash =
+        std::hash<std::string_view>()({reinterpret_cast<const char*>(uses.data()), uses.size()});
+    std::forward_list<UseTable>& tables = Access::blueprint(*first).tables;
+    const auto same = std::ranges::find_if(tables, [&](const UseTable& table) {
+        return table.hash == hash && std::ranges::equal(table.uses, uses);
+    });
+    const bool is_new = same == tables.end();
+    const hitwarp::Bytes kept = is_new ? copy() : same->uses;
+    if (is_new || choice) tables.push_front({choice, hash, kept});
+    return kept;
 }
 
 void reject_index(Integer index, Integer first, std::size_t size) {

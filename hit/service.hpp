@@ -6,18 +6,38 @@
 #include <string_view>
 #include <tuple>
 #include <type_traits>
+#include <vector>
 
 #include "hit/component.hpp"
 #include "oopdes/kernel/world.hpp"
 
 namespace hit {
+
+template <class T>
+class Parts;
+template <class T>
+class EnclosedArray;
+
 namespace detail {
+
+template <class Array>
+inline constexpr bool is_whole_array = false;
+template <class T>
+inline constexpr bool is_whole_array<Parts<T>> = true;
+template <class T>
+inline constexpr bool is_whole_array<EnclosedArray<T>> = true;
 
 Address add_service(Component& owner, std::string_view name, Body& body);
 
 // While `refer` runs, these add to the component's bindings. A name is for the next one.
 void name_binding(const char* service, const char* used);
 void note_binding(Address provider, bool is_array);
+
+// The table of an earlier binding with this `choice` and first provider, if there is one.
+hitwarp::Bytes chosen_table(const Component& first, const void* choice, Address provider);
+// A lasting copy of `uses`, or an earlier one. Without a `first` element nothing is shared.
+hitwarp::Bytes keep_table(oopdes::World& world, const Component* first, const void* choice,
+                          hitwarp::Bytes uses);
 
 [[noreturn]] void reject_index(Integer index, Integer first, std::size_t size);
 
@@ -165,14 +185,14 @@ private:
 template <class Signature>
 class UseArray {
 public:
-    // `provided` takes an element and gives its service.
+    // `provided` takes an element and gives its service. Equal bindings share their memory; and if
+    // it captures nothing, all but the first take constant time.
     template <class Array, class Provided>
     void bind(Component& user, const Array& components, Provided provided) {
         first_ = components.first_index();
-        uses_ = user.world().constants<Use<Signature>>(components.size());
-        for (std::size_t i = 0; i < uses_.size(); ++i) {
-            uses_[i].address_ = provided(components[first_ + static_cast<Integer>(i)]).address_;
-        }
+        const hitwarp::Bytes table =
+            components.size() == 0 ? hitwarp::Bytes() : table_for(user, components, provided);
+        uses_ = {reinterpret_cast<const Use<Signature>*>(table.data()), components.size()};
         detail::note_binding(uses_.empty() ? detail::Address() : uses_[0].address_, true);
     }
 
@@ -189,8 +209,37 @@ public:
     Integer last_index() const { return first_ + static_cast<Integer>(uses_.size()) - 1; }
 
 private:
+    // Its address tells one way of choosing from another.
+    template <class Provided>
+    static inline char choice_of = 0;
+
+    template <class Array, class Provided>
+    hitwarp::Bytes table_for(Component& user, const Array& components, Provided& provided) const {
+        const Component* first = nullptr;
+        if constexpr (std::is_convertible_v<decltype(components[first_]), const Component&>)
+            first = &static_cast<const Component&>(components[first_]);
+        const detail::Address first_provider = provided(components[first_]).address_;
+        // A service keeps its address, whereas a used one that is passed on may be bound later.
+        using Chosen = std::remove_cvref_t<decltype(provided(components[first_]))>;
+        const void* choice = nullptr;
+        if constexpr (detail::is_whole_array<Array> && std::is_empty_v<Provided> &&
+                      std::is_same_v<Chosen, Service<Signature>>) {
+            choice = &choice_of<Provided>;
+            const hitwarp::Bytes known = detail::chosen_table(*first, choice, first_provider);
+            if (!known.empty()) return known;
+        }
+        std::vector<Use<Signature>> uses = [&] {
+            const hitwarp::OutsideArena outside;  // or each user's arena would keep the room
+            return std::vector<Use<Signature>>(components.size());
+        }();
+        uses[0].address_ = first_provider;
+        for (std::size_t i = 1; i < uses.size(); ++i)
+            uses[i].address_ = provided(components[first_ + static_cast<Integer>(i)]).address_;
+        return detail::keep_table(user.world(), first, choice, std::as_bytes(std::span(uses)));
+    }
+
     Integer first_ = 1;
-    std::span<Use<Signature>> uses_;
+    std::span<const Use<Signature>> uses_;
 };
 
 // A stream of the user's own, for measures.

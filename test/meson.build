@@ -6,7 +6,7 @@ executable('unit_tests',
   'oopdes/protocol_test.cpp', 'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
   'models/cell/space_test.cpp',
   'hit/component_test.cpp', 'hit/rollback_test.cpp', 'hit/statistics_test.cpp',
-  'hit/picture_test.cpp', 'hit/solve_test.cpp',
+  'hit/picture_test.cpp', 'hit/service_array_test.cpp', 'hit/solve_test.cpp',
   dependencies: [hitwarp_dep, jemalloc])
 
 # A program of its own, since it has its own malloc.
