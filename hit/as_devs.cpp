@@ -14,9 +14,10 @@ constexpr std::uint32_t depths_to_cross = 3;
 struct Parcel {
     oopdes::Key key;
     oopdes::Kind kind = 0;
+    hitwarp::Place place;  // where it was sent
     std::string bytes;
 
-    auto fields() { return std::tie(key, kind, bytes); }
+    auto fields() { return std::tie(key, kind, place, bytes); }
 };
 
 class Carrier final : public devs::Atomic {
@@ -27,6 +28,7 @@ public:
         devs::detail::Structure& structure = devs::detail::structure();
         devs::detail::BlockPlan& plan = structure.blocks[structure.members[number()].block];
         plan.foreign_port = inside_.number();
+        plan.is_traced = false;  // which messages cross depends on the mapping
         block = plan.id;
     }
 
@@ -37,8 +39,10 @@ private:
 
     // Which services call which shows only as they run, so parcels go by address.
     void output() const override {
-        for (const Parcel& parcel : leaving_)
+        for (const Parcel& parcel : leaving_) {
+            hitwarp::current_place = parcel.place;  // the bundle may become too large
             out_.send_to(carrier_of_[parcel.key.receiver]->in_, parcel);
+        }
     }
 
     void internal() override { leaving_.clear(); }
@@ -46,7 +50,7 @@ private:
     void external(Time) override {
         for (const auto& message : inside_)
             leaving_.push_back(hitwarp::Reader(message.bytes).read<Parcel>());
-        for (const auto& [key, kind, bytes] : in_)
+        for (const auto& [key, kind, place, bytes] : in_)
             devs::detail::send_foreign(key.receiver, kind, bytes, &key);
     }
 
@@ -91,10 +95,14 @@ std::shared_ptr<devs::detail::Structure> make_devs_blocks(oopdes::World& world,
 void send_through_block(oopdes::detail::Event* event, oopdes::Id block) {
     oopdes::detail::Lsm& lsm = *oopdes::detail::current_lsm;
     const std::string_view bytes(reinterpret_cast<const char*>(event->payload()), event->size);
-    auto* wrapper = lsm.compose(*lsm.running_process(), block, event->key.time, 0,
-                                hitwarp::encoded_size(event->key, event->kind, bytes));
+    const hitwarp::Place place = hitwarp::current_place;
+    const std::size_t size = hitwarp::encoded_size(event->key, event->kind, place, bytes);
+    // The block would find it too, but knows no place before it has read the parcel.
+    if (size + hitwarp::encoded_size(devs::detail::Foreign{}) > oopdes::largest_payload)
+        hitwarp::fault("a value of {} bytes is too large to send", static_cast<double>(size));
+    auto* wrapper = lsm.compose(*lsm.running_process(), block, event->key.time, 0, size);
     wrapper->key.depth -= depths_to_cross;
-    hitwarp::encode_to(wrapper->payload(), event->key, event->kind, bytes);
+    hitwarp::encode_to(wrapper->payload(), event->key, event->kind, place, bytes);
     lsm.store.release(event);
     lsm.post_anywhere(wrapper);
 }

@@ -4,6 +4,7 @@
 // That takes three depths: a transition, an output, and a transition at the other end. So events
 // without delay are made four deeper than their causes instead of one, and a message that has
 // crossed gets back its own key. The order of the model's events, and so every result, stays.
+// The trace counts depths in steps and leaves out the blocks, so it stays too.
 #pragma once
 
 #include <memory>

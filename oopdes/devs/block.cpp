@@ -233,7 +233,7 @@ inline void Block::make_transition(Number atomic, bool is_imminent) {
     const bool has_input = desk->sorter.fill_bags(structure_, atomic);
     if (!has_input && !is_imminent) return;
     active_at_ = now();
-    if (current_lsm->is_tracing() && !plan().holds_cells) [[unlikely]] {
+    if (current_lsm->is_tracing() && plan().is_traced && !plan().holds_cells) [[unlikely]] {
         const std::string name = structure_.path(atomic);
         current_lsm->write_trace(name, name,
                                  !has_input    ? "internal"

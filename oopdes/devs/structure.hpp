@@ -47,6 +47,7 @@ struct BlockPlan {
     oopdes::Id id = oopdes::nobody;  // once it has an atomic
     std::vector<Number> atomics;
     bool has_classic_models = false;
+    bool is_traced = true;
     bool holds_cells = false;    // its atomics write their own trace, and give times for advances
     Number foreign_port = none;  // takes the messages of other simprocesses
 };

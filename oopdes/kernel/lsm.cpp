@@ -37,8 +37,9 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
       locations_(mapping.locations.data()),
       instant_limit_(plan.instant_limit),
       depth_step_(world.depth_step()),
-      deepest_(static_cast<std::uint32_t>(
-          std::min<std::uint64_t>(std::uint64_t{plan.instant_limit} * depth_step_, 4'100'000'000))),
+      // Events in the room between two steps must not reach the limit ahead of their cause.
+      deepest_(static_cast<std::uint32_t>(std::min<std::uint64_t>(
+          (std::uint64_t{plan.instant_limit} + 1) * depth_step_ - 1, 4'100'000'003))),
       tracing_(plan.trace),
       is_large_(world.size() > 4096),
       index_(index),
@@ -153,8 +154,8 @@ void Lsm::trace(const Event& event) {
 void Lsm::write_trace(std::string_view sender, std::string_view receiver, std::string_view what) {
     const OutsideArena outside;
     const Key& key = running_->key;
-    write(Channel::trace, fmt::format("{}\t{}\t{}\t{}\t{}", hitwarp::real_text(key.time), key.depth,
-                                      sender, receiver, what));
+    write(Channel::trace, fmt::format("{}\t{}\t{}\t{}\t{}", hitwarp::real_text(key.time),
+                                      key.depth / depth_step_, sender, receiver, what));
 }
 
 Time Lsm::last_active() const {

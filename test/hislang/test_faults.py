@@ -118,7 +118,8 @@ def fault_of(hitwarp, which, words, mark, *options):
 def test_fault(hitwarp, which):
     message = fault_of(hitwarp, which, *FAULTS[which][1:])
     assert "2.5" in message and "m.units[2]" in message
-    assert fault_of(hitwarp, which, *FAULTS[which][1:], "--lsms", 2, "--map", "scatter") == message
+    for options in [["--lsms", 2], ["--as-devs"]]:
+        assert fault_of(hitwarp, which, *FAULTS[which][1:], *options, "--map", "scatter") == message
 
 
 @pytest.mark.parametrize("which, words, mark, path", [
@@ -128,4 +129,6 @@ def test_fault(hitwarp, which):
     (-4, "deep", "below : ARRAY", "m.pit[-4]"),
 ])
 def test_fault_in_a_part(hitwarp, which, words, mark, path):
-    assert path in fault_of(hitwarp, which, words, mark)
+    message = fault_of(hitwarp, which, words, mark)
+    assert path in message
+    assert fault_of(hitwarp, which, words, mark, "--as-devs", "--map", "scatter") == message

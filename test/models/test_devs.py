@@ -106,3 +106,40 @@ def test_a_devs_frame_around_a_translated_component(hitwarp):
                                                    rel=0.03)
     for options in [*PARALLEL, ["--verify-rollback"]]:
         assert results("--until=200", *options) == results("--until=200"), options
+
+
+RALLY = """
+CONSTANT endless : BOOLEAN;
+TYPE player COMPONENT (me : INTEGER);
+  PROVIDE SERVICE take; END PROVIDE;
+  TYPE take SERVICE;
+  BEGIN IF NOT endless THEN spend (randint (0, 1)); END IF; CREATE 1 PROCESS hit; END TYPE;
+  TYPE hit SERVICE; USE SERVICE take; END USE; BEGIN take; END TYPE;
+  ENCLOSE players : ARRAY OF player;
+  REFER hit TO players EQUATING hit.take WITH players[me MOD 3 + 1].take; END REFER;
+BEGIN CREATE 1 PROCESS hit; END TYPE;
+TYPE court MODEL; COMPONENT players : ARRAY [1..3] OF player (index); END TYPE;
+EXPERIMENT e METHOD SIMULATIVE; BEGIN EVALUATE MODEL m : court; BEGIN END EVALUATE; END EXPERIMENT;
+"""
+AS_DEVS = [["--as-devs", *options] for options in [[], ["--map", "scatter"], *PARALLEL]]
+
+
+def test_as_devs_keeps_the_trace_under_any_mapping(hitwarp):
+    def trace(*options):
+        hitwarp.simulate(hitwarp.write(RALLY), "--until=20", "--trace=trace.txt", *options)
+        return (hitwarp.folder / "trace.txt").read_text()
+
+    plain = trace()
+    assert "\t2\tm.players[1]\tm.players[2]\tcall take\n" in plain
+    for options in AS_DEVS:
+        assert trace(*options) == plain, options
+
+
+@pytest.mark.parametrize("limit", [1000, 1001])
+def test_as_devs_keeps_the_place_of_an_endless_chain(hitwarp, limit):
+    command = ["run", hitwarp.write(RALLY).name, "--set=endless=TRUE", f"--instant-limit={limit}"]
+    plain = hitwarp(*command).stderr
+    assert plain.startswith("model.hit:") and f"{limit} events in a row" in plain
+    for options in AS_DEVS:
+        done = hitwarp(*command, *options)
+        assert (done.returncode, done.stderr) == (1, plain), options
