@@ -2,8 +2,10 @@ translator_sources = files(
   'model.cpp',
   'syntax/lexer.cpp', 'syntax/parser.cpp', 'syntax/parse_declarations.cpp',
   'syntax/parse_experiment.cpp', 'syntax/parse_expressions.cpp', 'syntax/parse_statements.cpp',
+  'check/changes.cpp',
   'check/calls.cpp', 'check/components.cpp', 'check/declarations.cpp', 'check/experiment.cpp',
   'check/expressions.cpp', 'check/predefined.cpp', 'check/statements.cpp',
+  'emit/borrowing.cpp', 'emit/bounds.cpp',
   'emit/components.cpp', 'emit/declarations.cpp', 'emit/experiment.cpp', 'emit/expressions.cpp',
   'emit/names.cpp', 'emit/statements.cpp', 'emit/waiting.cpp')
 translator_sources += files(

@@ -16,7 +16,9 @@ std::string class_of(const Part& part) {
     const ComponentType& type = *part.type;
     if (type.standard_class.empty()) return class_name(type.name());
     if (!type.takes_message_type) return type.standard_class;
-    return fmt::format("{}<{}>", type.standard_class, cpp_type(part.message_type));
+    const std::string channel =
+        fmt::format("{}<{}>", type.standard_class, cpp_type(part.message_type));
+    return part.bounds_messages() && !part.is_enclosed ? "hs::Bounded<" + channel + ">" : channel;
 }
 
 std::string function_type(const Signature& signature) {
@@ -158,7 +160,9 @@ void Emitter::part(const Part& part) {
         names_.open_scope();
         const std::string index = names_.claim(&element_index(), "index");
         Temporaries temporaries = temporaries_for(part.instance);
-        const std::vector<std::string> arguments = actuals(part.instance, temporaries);
+        temporaries.are_needed = temporaries.are_needed || part.bounds_messages();
+        std::vector<std::string> arguments = actuals(part.instance, temporaries);
+        if (part.bounds_messages()) arguments.push_back(shape_of(*part.message));
         names_.close_scope();
         if (temporaries.declarations.empty() && (!part.is_array || arguments.empty())) {
             values.insert(values.end(), arguments.begin(), arguments.end());

@@ -125,8 +125,10 @@ std::string Emitter::parameter_list(const Signature& signature) {
     std::vector<std::string> parameters;
     parameters.reserve(signature.parameters.size());
     for (const Variable& parameter : signature.parameters) {
-        parameters.push_back(cpp_type(parameter.declared.type) + " " +
-                             names_.claim(&parameter, parameter.name.text));
+        const std::string type = cpp_type(parameter.declared.type);
+        parameters.push_back(
+            (changes_.is_borrowed(parameter) ? "const " + type + "& " : type + " ") +
+            names_.claim(&parameter, parameter.name.text));
     }
     return fmt::format("{}", fmt::join(parameters, ", "));
 }
@@ -136,16 +138,6 @@ std::string Emitter::prototype(const Routine& routine, const std::string& name) 
     const std::string parameters = parameter_list(routine.signature);
     names_.close_scope();
     return fmt::format("{} {}({})", cpp_type(routine.signature.result.type), name, parameters);
-}
-
-void Emitter::fit_parameters(const Signature& signature) {
-    for (const Variable& parameter : signature.parameters) {
-        const auto& dimensions = parameter.declared.dimensions;
-        if (std::ranges::none_of(dimensions, &std::optional<Range>::has_value)) continue;
-        const std::string& name = names_.of(&parameter);
-        mark(parameter.name.place);
-        line(fmt::format("{} = {};", name, fitted(name, parameter.declared)));
-    }
 }
 
 void Emitter::routine(const Routine& routine, const std::string& name) {

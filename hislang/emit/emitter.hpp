@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hislang/check/changes.hpp"
 #include "hislang/emit/names.hpp"
 #include "hislang/model.hpp"
 
@@ -20,7 +21,7 @@ std::string cpp_type(const Type& type);
 
 class Emitter {
 public:
-    explicit Emitter(const Model& model) : model_(model), file_(model.file) {}
+    explicit Emitter(const Model& model) : model_(model), file_(model.file), changes_(file_) {}
 
     // Has a `main` if the model has an experiment.
     std::string translation();
@@ -29,6 +30,7 @@ private:
     // Values that are computed in order, ahead of the expression that uses them.
     struct Temporaries {
         bool are_needed = false;
+        const Expr* whole = nullptr;  // whose operands they are; without it, all are copies
         std::vector<std::string> declarations{};
     };
 
@@ -44,7 +46,6 @@ private:
     std::string prototype(const Routine& routine, const std::string& name);
     void routine(const Routine& routine, const std::string& name);
     static bool needs_initializer(const Variable& variable);
-    void fit_parameters(const Signature& signature);
     void constants_struct();
     void constants();
     void main();
@@ -95,31 +96,46 @@ private:
     std::string binary(const Expr& expr);
     std::string call(const Expr& expr);
     std::string special_call(const Expr& expr);
+    std::string use_call(const Signature& use, const std::string& function,
+                         const std::vector<std::string>& values);
     std::string callee(const Expr& expr, Temporaries& temporaries);
     std::vector<std::string> actuals(const Expr& call, Temporaries& temporaries,
                                      bool is_model = false);
-    std::string fitted_result(const std::string& result, const Signature& use,
-                              const std::vector<std::string>& values);
     std::string hold_in(Temporaries& temporaries, const std::string& type,
                         const std::string& value);
     static Temporaries temporaries_for(const Expr& expr);
-    static std::string with(const Temporaries& temporaries, const std::string& result);
-    std::string bounds(const Range& range);
-    std::string fitted(std::string value, const TypeExpr& declared, std::size_t from = 0);
-    std::string initial_value(const Variable& variable);
+    static std::string with(const Temporaries& temporaries, const std::string& result,
+                            bool gives_reference = false);
     std::string random_stream() const { return in_component_ ? "random()" : "hs::random()"; }
     static bool can_fault(const Expr& expr);
     static bool has_effects(const Expr& expr);
 
+    // bounds.cpp
+    std::string bounds(const Range& range);
+    std::string levels(const TypeExpr& declared, std::size_t from = 0);
+    std::string fitted(std::string value, const TypeExpr& declared, std::size_t from = 0);
+    std::string shape_of(const TypeExpr& message);
+    void fit_parameters(const Signature& signature);
+    std::string initial_value(const Variable& variable);
+
+    // borrowing.cpp
+    static bool is_reference(const Expr& expr);
+    bool stays(const Expr& operand, const Expr& whole, bool is_needed_after_waiting) const;
+    std::string fitted_reference(const std::string& name, const std::string& value,
+                                 const TypeExpr& declared);
+    bool is_tail(const Expr& expr) const;
+
     const Model& model_;
     const File& file_;
+    const Changes changes_;
     Names names_;
     std::string text_;
     int indent_ = 0;
 
     bool in_component_ = false;
     const Signature* routine_ = nullptr;
-    Place place_;  // the latest mark
+    const Expr* head_ = nullptr;  // of the append that is being written
+    Place place_;                 // the latest mark
     std::map<std::string, const Stream*> streams_;
     std::map<const Signature*, const Binding*> bindings_;
     std::map<const ComponentType*, std::set<std::string>> member_names_;

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "hislang/check/predefined.hpp"
 #include "hislang/emit/emitter.hpp"
@@ -54,6 +55,10 @@ bool is_control(const Expr& actual) {
     return actual.predefined && actual.predefined->is_control();
 }
 
+bool is_use(const Expr& expr) {
+    return expr.kind == Kind::call && expr.signature->of == Signature::Of::use;
+}
+
 bool computes_default(const Expr& call) {
     const std::vector<Variable>& parameters = call.signature->parameters;
     std::vector<bool> is_given(parameters.size());
@@ -66,18 +71,14 @@ bool computes_default(const Expr& call) {
     return false;
 }
 
-bool has_bounds(const TypeExpr& declared) {
-    return std::ranges::any_of(declared.dimensions, &std::optional<Range>::has_value);
-}
-
 // Arrays usually get their declared bounds in the callee. But a default sees the parameters before
 // it at the call, and a provider knows nothing of the bounds that a USE declares.
 bool fits_at_call(const Expr& call) {
     const Signature& signature = *call.signature;
     if (computes_default(call)) return true;
     return signature.of == Signature::Of::use &&
-           (has_bounds(signature.result) ||
-            std::ranges::any_of(signature.parameters, has_bounds, &Variable::declared));
+           (signature.result.has_bounds() ||
+            std::ranges::any_of(signature.parameters, &TypeExpr::has_bounds, &Variable::declared));
 }
 
 // Whether the actuals cannot simply be written in their places.
@@ -113,6 +114,10 @@ const char* checked_operator(const std::string& op, bool is_integer) {
 
 std::string plain_operator(const std::string& op) {
     return op == "and" ? "&&" : op == "or" ? "||" : op == "=" ? "==" : op == "<>" ? "!=" : op;
+}
+
+const char* lambda_head(bool gives_reference) {
+    return gives_reference ? "[&]() -> auto&" : "[&]";
 }
 
 bool can_fault_itself(const Expr& expr) {
@@ -194,7 +199,8 @@ std::string Emitter::expression(const Expr& expr) {
     const std::string place = place_arguments(expr.place);
     const std::string text = bare(expr);
     place_ = outer;
-    return fmt::format("hs::on([&] {{ return {}; }}, {})", text, place);
+    return fmt::format("hs::on({} {{ return {}; }}, {})", lambda_head(is_reference(expr)), text,
+                       place);
 }
 
 std::string Emitter::bare(const Expr& expr) {
@@ -219,7 +225,7 @@ std::string Emitter::bare(const Expr& expr) {
         case Kind::field: {
             Temporaries temporaries = temporaries_for(expr);
             const std::string text = path(expr, temporaries);
-            return with(temporaries, text);
+            return with(temporaries, text, is_reference(expr));
         }
         case Kind::unary: break;
     }
@@ -234,14 +240,15 @@ Emitter::Temporaries Emitter::temporaries_for(const Expr& expr) {
     collect_operands(expr, effects);
     const bool order_shows = std::ranges::count(effects, Effect::changes) > 0 &&
                              std::ssize(effects) - std::ranges::count(effects, Effect::none) > 1;
-    return {order_shows || needs_rearranging(expr)};
+    return {order_shows || needs_rearranging(expr), &expr};
 }
 
 // In brackets, since `a[[&] ...]` would start an attribute.
-std::string Emitter::with(const Temporaries& temporaries, const std::string& result) {
+std::string Emitter::with(const Temporaries& temporaries, const std::string& result,
+                          bool gives_reference) {
     if (temporaries.declarations.empty()) return result;
-    return fmt::format("([&] {{ {} return {}; }}())", fmt::join(temporaries.declarations, " "),
-                       result);
+    return fmt::format("({} {{ {} return {}; }}())", lambda_head(gives_reference),
+                       fmt::join(temporaries.declarations, " "), result);
 }
 
 std::string Emitter::hold_in(Temporaries& temporaries, const std::string& type,
@@ -253,8 +260,16 @@ std::string Emitter::hold_in(Temporaries& temporaries, const std::string& type,
 
 std::string Emitter::operand(const Expr& expr, const Type& type, Temporaries& temporaries) {
     std::string value = as(expr, type);
-    if (!temporaries.are_needed || expr.is_literal()) return value;
-    return hold_in(temporaries, is_control(expr) ? "auto" : cpp_type(type), value);
+    if (&expr == head_) value = fmt::format("hs::Tail({})", value);
+    const bool is_lent = &expr != head_ && expr.type == type && is_reference(expr);
+    const Expr* whole = temporaries.whole;
+    // Defaults and bounds of a USE may be evaluated after some wait.
+    const bool can_lend =
+        is_lent && whole && stays(expr, *whole, is_use(*whole) && fits_at_call(*whole));
+    if (!temporaries.are_needed || expr.is_literal())
+        return is_lent && whole && !can_lend ? fmt::format("{}({})", cpp_type(type), value) : value;
+    const std::string held = is_control(expr) || is_tail(expr) ? "auto" : cpp_type(type);
+    return hold_in(temporaries, can_lend ? held + "&" : held, value);
 }
 
 // A variable at the root is not copied, so this also gives the target of an assignment.
@@ -316,8 +331,11 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
                                 fmt::format("hs::parameter<{}>({}, {}{})", type, literal_of(name),
                                             values[i], can_be_set ? "" : ", false"));
         }
-        if (must_fit && has_bounds(parameter.declared))
-            values[i] = hold_in(temporaries, type, fitted(values[i], parameter.declared));
+        if (must_fit && parameter.declared.has_bounds()) {
+            const std::string given = std::exchange(values[i], names_.fresh("Value"));
+            temporaries.declarations.push_back(
+                fitted_reference(values[i], given, parameter.declared));
+        }
         own_names.push_back(names_.rename(&parameter, values[i]));
     }
     for (std::size_t i = 0; i < parameters.size(); ++i) names_.rename(&parameters[i], own_names[i]);
@@ -345,14 +363,18 @@ std::string Emitter::call(const Expr& expr) {
     const std::string function = callee(expr, temporaries);
     std::vector<std::string> values = actuals(expr, temporaries);
     if (function == "hs::discrete") values.insert(values.begin(), random_stream());
-    const std::string result = fmt::format("{}({})", function, fmt::join(values, ", "));
-    const bool is_use = expr.signature->of == Signature::Of::use;
-    return with(temporaries, is_use ? fitted_result(result, *expr.signature, values) : result);
+    if (is_use(expr)) return with(temporaries, use_call(*expr.signature, function, values));
+    return with(temporaries, fmt::format("{}({})", function, fmt::join(values, ", ")));
 }
 
-// Its bounds may name the parameters, which stand for `values` here.
-std::string Emitter::fitted_result(const std::string& result, const Signature& use,
-                                   const std::vector<std::string>& values) {
+// The bounds of the result may name the parameters, which stand for `values` here.
+std::string Emitter::use_call(const Signature& use, const std::string& function,
+                              const std::vector<std::string>& values) {
+    std::string result = fmt::format("{}({})", function, fmt::join(values, ", "));
+    if (const TypeExpr* message = bindings_.at(&use)->enclosed_message()) {
+        result = values.empty() ? fitted(result, *message)
+                                : fmt::format("{}({})", function, fitted(values[0], *message));
+    }
     for (std::size_t i = 0; i < values.size(); ++i) names_.rename(&use.parameters[i], values[i]);
     return fitted(result, use.result);
 }
@@ -373,39 +395,6 @@ std::string Emitter::special_call(const Expr& expr) {
     if (function.kind != Predefined::Kind::writeln) return {};
     for (const Expr& actual : expr.operands) values.push_back(" << " + expression(actual));
     return fmt::format("({}(){}).write()", function.cpp, fmt::join(values, ""));
-}
-
-std::string Emitter::bounds(const Range& range) {
-    const std::string first = expression(range.first);
-    return fmt::format("{{{}, {}}}", first, expression(range.last));
-}
-
-// Gives a value the bounds that are declared for the dimensions from `from` on.
-std::string Emitter::fitted(std::string value, const TypeExpr& declared, std::size_t from) {
-    std::vector<std::string> levels;
-    std::size_t needed = 0;
-    for (std::size_t i = from; i < declared.dimensions.size(); ++i) {
-        const std::optional<Range>& range = declared.dimensions[i];
-        levels.push_back(range ? "hs::Bounds" + bounds(*range) : "hs::unbounded");
-        if (range) needed = levels.size();
-    }
-    levels.resize(needed);
-    return levels.empty() ? value : fmt::format("hs::fit({}, {})", value, fmt::join(levels, ", "));
-}
-
-std::string Emitter::initial_value(const Variable& variable) {
-    const TypeExpr& declared = variable.declared;
-    if (variable.initial) return fitted(as(*variable.initial, declared.type), declared);
-    Type type = declared.type;
-    std::string head;
-    std::string tail;
-    for (const std::optional<Range>& range : declared.dimensions) {
-        if (!range) break;
-        head += fmt::format("{}{{hs::Bounds{}, ", cpp_type(type), bounds(*range));
-        tail += "}";
-        type = type.element();
-    }
-    return head + cpp_type(type) + (type.is(Base::record) ? "::Initial()" : "()") + tail;
 }
 
 }  // namespace hislang

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "hislang/emit/emitter.hpp"
 #include "hislang/emit/waiting.hpp"
@@ -65,7 +66,17 @@ void Emitter::assignment(const Expr& target, const Expr& value) {
     const bool is_call_free = !has_effects(target) && !has_effects(value);
     Temporaries temporaries{!is_call_free && target.kind != Expr::Kind::name};
     const std::string place = path(target, temporaries);
-    const std::string text = store(target, place, operand(value, target.type, temporaries));
+    head_ = changes_.head_of_append(target, value);
+    std::string source = as(value, target.type);
+    if (temporaries.are_needed && !value.is_literal()) {
+        const std::string name = names_.fresh("Value");
+        temporaries.declarations.push_back(
+            fmt::format("{} {} = {};", head_ ? "hs::Tail" : cpp_type(target.type), name, source));
+        source = target.type.is_compound() && !head_ ? "std::move(" + name + ")" : name;
+    }
+    const std::string text = std::exchange(head_, nullptr)
+                                 ? fmt::format("hs::append({}, {});", place, source)
+                                 : store(target, place, source);
     if (temporaries.declarations.empty()) {
         line(text);
         return;
@@ -111,8 +122,15 @@ void Emitter::if_statement(const Statement& statement) {
 void Emitter::case_statement(const Statement& statement) {
     const Expr& selector = statement.exprs[0];
     const std::string name = names_.fresh("Case");
-    line(fmt::format("[[maybe_unused]] const {} {} = {};", cpp_type(selector.type), name,
-                     expression(selector)));
+    const auto changes_selector = [&](const Arm& arm) {
+        return std::ranges::any_of(arm.exprs, [&](const Expr& label) {
+            return changes_.may_change(label, *variable_at_root(selector));
+        });
+    };
+    const bool can_lend =
+        is_reference(selector) && std::ranges::none_of(statement.arms, changes_selector);
+    line(fmt::format("[[maybe_unused]] const {}{} {} = {};", cpp_type(selector.type),
+                     can_lend ? "&" : "", name, expression(selector)));
     for (const Arm& arm : statement.arms) {
         std::vector<std::string> tests;
         for (const Expr& label : arm.exprs) {

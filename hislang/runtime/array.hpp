@@ -102,15 +102,39 @@ private:
     std::vector<Cell> cells_;
 };
 
-// The value with the declared bounds, dimension by dimension. The lengths must agree.
+// Gives an array the declared bounds, dimension by dimension. The lengths must agree.
 template <class T, class Outer, class... Inner>
-Array<T> fit(Array<T> value, Outer outer, Inner... inner) {
-    value.rebase(outer);
+void refit(Array<T>& array, Outer outer, Inner... inner) {
+    array.rebase(outer);
     if constexpr (sizeof...(Inner) > 0) {
-        for (std::size_t i = 0; i < value.size(); ++i)
-            value.nth(i) = hs::fit(std::move(value.nth(i)), inner...);
+        for (std::size_t i = 0; i < array.size(); ++i) hs::refit(array.nth(i), inner...);
     }
+}
+
+template <class T, class... Levels>
+Array<T> fit(Array<T> value, Levels... levels) {
+    hs::refit(value, levels...);
     return value;
+}
+
+template <class T, class Outer, class... Inner>
+bool has_bounds(const Array<T>& array, Outer outer, Inner... inner) {
+    if constexpr (std::is_same_v<Outer, Bounds>) {
+        if (array.first_index() != outer.first || array.last_index() != outer.last) return false;
+    }
+    if constexpr (sizeof...(Inner) > 0) {
+        for (std::size_t i = 0; i < array.size(); ++i) {
+            if (!hs::has_bounds(array.nth(i), inner...)) return false;
+        }
+    }
+    return true;
+}
+
+// The array itself if it has these bounds already, or else a fitted copy in `spare`.
+template <class T, class... Levels>
+const Array<T>& fitted(const Array<T>& array, Array<T>& spare, Levels... levels) {
+    if (hs::has_bounds(array, levels...)) return array;
+    return spare = hs::fit(array, levels...);
 }
 
 // Assigns to an array whose first `Fixed` dimensions keep the bounds that they have.

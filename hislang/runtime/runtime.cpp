@@ -25,6 +25,11 @@ Experiment& experiment() {
     return *current_experiment;
 }
 
+void check_length(std::size_t length) {
+    constexpr std::size_t longest = 100'000'000;
+    if (length > longest) hitwarp::fault("a text would be longer than {} bytes", longest);
+}
+
 }  // namespace
 
 std::size_t Bounds::size(std::size_t cells) const {
@@ -77,10 +82,19 @@ Integer process_count(Integer count) {
 }
 
 Text join(const Text& left, const Text& right) {
-    constexpr std::size_t longest = 100'000'000;
-    if (left.size() + right.size() > longest)
-        hitwarp::fault("a text would be longer than {} bytes", longest);
+    check_length(left.size() + right.size());
     return left + right;
+}
+
+Text join(Text&& left, const Text& right) {
+    check_length(left.size() + right.size());
+    return std::move(left) + right;
+}
+
+Tail join(Tail left, const Text& right) {
+    check_length(left.head_size + left.text.size() + right.size());
+    left.text += right;
+    return left;
 }
 
 void Line::append(const oopdes::Value& value) {

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "hislang/runtime/array.hpp"
+#include "hislang/runtime/channel.hpp"
 #include "hislang/runtime/numbers.hpp"
 #include "lib/inherited.hpp"
 #include "models/standard/standard.hpp"
@@ -37,10 +38,10 @@ inline hit::Component* here(hit::Component* owner, unsigned line, unsigned colum
 
 // The same for a part of a statement that is on another line.
 template <class F>
-auto on(F part, unsigned line, unsigned column, unsigned file = 0) {
+decltype(auto) on(F part, unsigned line, unsigned column, unsigned file = 0) {
     const hitwarp::Place statement = hitwarp::current_place;
     at(line, column, file);
-    auto value = part();
+    decltype(auto) value = part();
     hitwarp::current_place = statement;
     return value;
 }
@@ -107,7 +108,22 @@ hitwarp::Random& random();
 
 Integer discrete(hitwarp::Random& random, const Array<Real>& weights);
 Integer process_count(Integer count);
+
+// In `t := t & a & b` this stands for the second `t`, and gathers what is to be appended.
+struct Tail {
+    explicit Tail(const Text& head) : head_size(head.size()) {}
+
+    std::size_t head_size;
+    Text text;
+};
+
 Text join(const Text& left, const Text& right);
+Text join(Text&& left, const Text& right);
+Tail join(Tail left, const Text& right);
+
+inline void append(Text& head, const Tail& tail) {
+    head += tail.text;
+}
 
 // The number of the arm taken, from 1; or 0 for what is left of 1.
 inline int branch(hitwarp::Random& random, std::initializer_list<Real> probabilities) {

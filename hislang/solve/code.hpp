@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "hislang/check/changes.hpp"
 #include "hislang/solve/slice.hpp"
 #include "hislang/solve/value.hpp"
 
@@ -72,6 +73,7 @@ struct Instruction {
     Space space = Space::local;
     std::size_t slot = 0;
     std::size_t fixed = 0;  // for `store`: how many dimensions keep their bounds
+    bool appends = false;   // for `store`: the text is added to the one that is there
     Value value{};
     std::string_view name{};
     const Signature* signature = nullptr;
@@ -126,6 +128,7 @@ private:
 
     const File& file_;
     const Slice* slice_;
+    Changes changes_;
     std::map<const Variable*, Home> homes_;
     std::map<const Signature*, const Routine*> routines_;
     std::map<const Routine*, const ComponentType*> owners_;

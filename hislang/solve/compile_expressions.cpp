@@ -116,9 +116,21 @@ void Compiler::call(const Expr& expr) {
     const auto outer = locals_;
     actuals(expr);
     const bool is_use = signature.of == Signature::Of::use;
+    const TypeExpr* message = is_use ? enclosed_message(signature) : nullptr;
+    const bool sends = !signature.parameters.empty();
+    if (message && sends) fit(*message);
     emit(is_use ? Op::call : Op::invoke, signature.parameters.size()).signature = &signature;
+    if (message && !sends) fit(*message);
     if (is_use) fit(signature.result);
     locals_ = outer;
+}
+
+const TypeExpr* Compiler::enclosed_message(const Signature& use) const {
+    for (const Refer& refer : component_->refers) {
+        const auto binding = std::ranges::find(refer.bindings, &use, &Binding::used);
+        if (binding != refer.bindings.end()) return binding->enclosed_message();
+    }
+    return nullptr;
 }
 
 void Compiler::predefined(const Expr& expr) {

@@ -38,9 +38,7 @@ void Compiler::statement(const Statement& statement) {
     place_ = statement.place;
     switch (statement.kind) {
         case Kind::assignment: {
-            const std::size_t count = indices(exprs[0]);
-            as(exprs[1], exprs[0].type);
-            store(exprs[0], count);
+            assignment(exprs[0], exprs[1]);
             if (!program_.slice_) break;
             for (const Statement* stop : program_.slice_->stopwatches_from(statement))
                 emit(Op::start, stream_number(stop->stream));
@@ -64,6 +62,34 @@ void Compiler::statement(const Statement& statement) {
             break;
         default: loop(statement); break;
     }
+}
+
+void Compiler::assignment(const Expr& target, const Expr& value) {
+    const std::size_t count = indices(target);
+    const bool appends = program_.changes_.head_of_append(target, value) != nullptr;
+    if (appends) {
+        tail(value);
+    } else {
+        as(value, target.type);
+    }
+    store(target, count);
+    code_.instructions.back().appends = appends;
+}
+
+// Of `t & a & b` it leaves `a & b`. The `t` is read all the same, since its indices may be wrong.
+void Compiler::tail(const Expr& join) {
+    const Place outer = place_;
+    if (join.place.line != place_.line || join.place.file != place_.file) place_ = join.place;
+    const Expr& left = join.operands[0];
+    if (left.is_join()) {
+        tail(left);
+    } else {
+        expression(left);
+        emit(Op::pop);
+    }
+    expression(join.operands[1]);
+    if (left.is_join()) emit(Op::binary, number_of(Operator::join));
+    place_ = outer;
 }
 
 void Compiler::store(const Expr& target, std::size_t indices) {

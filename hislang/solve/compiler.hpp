@@ -49,6 +49,7 @@ private:
     void element(const Expr& expr);
     std::size_t indices(const Expr& path);
     void call(const Expr& expr);
+    const TypeExpr* enclosed_message(const Signature& use) const;
     void predefined(const Expr& expr);
     void actuals(const Expr& call, bool is_model = false);
     void fit(const TypeExpr& declared, std::size_t from = 0);
@@ -57,6 +58,8 @@ private:
     // compile_statements.cpp
     void block(const Block& statements);
     void statement(const Statement& statement);
+    void assignment(const Expr& target, const Expr& value);
+    void tail(const Expr& join);
     void store(const Expr& target, std::size_t indices);
     void update(const Statement& statement);
     std::size_t stream_number(const Name& stream) const;

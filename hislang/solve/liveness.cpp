@@ -37,7 +37,8 @@ bool update(Code& code, std::size_t at) {
     if (instruction.space == Space::local && instruction.op == Op::load)
         live[instruction.slot] = true;
     if (instruction.space == Space::local && instruction.op == Op::store)
-        live[instruction.slot] = instruction.count > 0 || instruction.fixed > 0;
+        live[instruction.slot] =
+            instruction.count > 0 || instruction.fixed > 0 || instruction.appends;
     bool has_grown = false;
     for (std::size_t slot = 0; slot < code.slots; ++slot) {
         if (live[slot] && !code.live[at][slot]) has_grown = code.live[at][slot] = true;

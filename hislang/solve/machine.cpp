@@ -47,7 +47,12 @@ void store(const Instruction& instruction, Frame& frame, Surroundings& surroundi
         List& list = target->edit_list();
         target = &list.items[offset_in(index.integer(), list.first, list.items.size())];
     }
-    assign(*target, std::move(value), instruction.fixed);
+    if (instruction.appends) {
+        std::string& text = target->edit_text();
+        text = hs::join(std::move(text), value.text());
+    } else {
+        assign(*target, std::move(value), instruction.fixed);
+    }
 }
 
 void select(Frame& frame, std::size_t count) {

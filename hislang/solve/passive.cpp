@@ -3,6 +3,7 @@
 
 #include "hislang/runtime/numbers.hpp"
 #include "hislang/solve/instant.hpp"
+#include "hislang/solve/operations.hpp"
 
 namespace hislang::solve {
 namespace {
@@ -109,9 +110,14 @@ void Instant::use_counter(const Entry& entry, std::vector<Value>& members) {
 void Instant::use_channel(const Entry& entry, std::vector<Value>& members) {
     std::vector<Value>& buffer = members[1].edit_list().items;
     const auto sends = [&](const Entry& each) { return stacks_[each.stack].code->name == "send"; };
-    const auto store = [&](const Entry& sender) {
-        buffer.push_back(stacks_.locals(sender.stack)[0]);
+    const auto message_of = [&](const Entry& sender) {
+        Value message = stacks_.locals(sender.stack)[0];
+        for (const auto& [level, first, last] : system_[entry.component].message_bounds)
+            fit(message, level, first, last);
+        return message;
     };
+    if (sends(entry)) message_of(entry);  // a wrong length is a fault even if nobody receives
+    const auto store = [&](const Entry& sender) { buffer.push_back(message_of(sender)); };
     const auto hand_over = [&](Entry receiver) {
         receiver.stack = stacks_.with_locals(receiver.stack, {buffer.front()});
         buffer.erase(buffer.begin());

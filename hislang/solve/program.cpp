@@ -6,7 +6,8 @@
 
 namespace hislang::solve {
 
-Program::Program(const File& file, const Slice* slice) : file_(file), slice_(slice) {
+Program::Program(const File& file, const Slice* slice)
+    : file_(file), slice_(slice), changes_(file) {
     place(file.constants, Space::global);
     if (file.experiment) place(file.experiment->routine.locals, Space::member);
     for (const Routine& procedure : file.procedures) routines_[&procedure.signature] = &procedure;

@@ -70,6 +70,9 @@ Slice::Slice(const File& file, const Evaluation& evaluation) {
     routines.reserve(file.procedures.size());
     for (const Routine& procedure : file.procedures) routines.push_back(&procedure);
     for (const ComponentType& type : file.types) {
+        for (const Part& part : type.parts) {
+            if (part.is_enclosed && part.message) note(*part.message);
+        }
         routines.push_back(&type.begin);
         for (const Routine& procedure : type.procedures) routines.push_back(&procedure);
         for (const Routine& service : type.services) {

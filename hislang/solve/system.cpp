@@ -111,8 +111,20 @@ void System::build_parts(ComponentId id, int depth) {
                 owner.path + "." + part.name.text + (part.range ? fmt::format("[{}]", index) : "");
             parts.components.push_back(build({part.type, path, part.name.place, id}, part.instance,
                                              {owner.members, index}, depth + 1));
+            if (part.message)
+                bound_messages(parts.components.back(), *part.message, {owner.members});
             if (index == last) break;  // the next might overflow
         }
+    }
+}
+
+void System::bound_messages(ComponentId channel, const TypeExpr& message, Setup::Scope scope) {
+    for (std::size_t level = 0; level < message.dimensions.size(); ++level) {
+        const std::optional<Range>& range = message.dimensions[level];
+        if (!range) continue;
+        components_[channel].message_bounds.push_back(
+            {level, setup_.value(range->first, Base::integer, scope).integer(),
+             setup_.value(range->last, Base::integer, scope).integer()});
     }
 }
 

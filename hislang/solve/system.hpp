@@ -51,6 +51,12 @@ struct Provider {
     const Signature* service;
 };
 
+struct MessageBounds {
+    std::size_t level;
+    Integer first;
+    Integer last;
+};
+
 struct Component {
     enum class Kind : std::uint8_t { users, server, semaphor, tokenpool, counter, channel };
 
@@ -62,6 +68,7 @@ struct Component {
     Control control{};
     // Parameters and then variables. A token pool adds the number allocated, a channel its buffer.
     std::vector<Value> members{};
+    std::vector<MessageBounds> message_bounds{};  // of a channel
     std::map<std::string, Parts> parts{};
     std::map<const Signature*, Provider> providers{};
 
@@ -82,6 +89,7 @@ public:
 private:
     ComponentId build(Component component, const Expr& instance, Setup::Scope scope, int depth);
     void build_parts(ComponentId id, int depth);
+    void bound_messages(ComponentId channel, const TypeExpr& message, Setup::Scope scope);
     void set_control(Control& control, const Expr& actual, Setup::Scope scope);
     const Parts& parts_named(ComponentId id, const Part& part) const;
     void bind(ComponentId id);

@@ -23,7 +23,7 @@ std::string Law::mystery() const {
     }
 }
 
-Value::Value(std::string text) : data_(std::make_shared<const std::string>(std::move(text))) {}
+Value::Value(std::string text) : data_(std::make_shared<std::string>(std::move(text))) {}
 Value::Value(List list) : data_(std::make_shared<List>(std::move(list))) {}
 Value::Value(const Law& law) : data_(std::make_shared<const Law>(law)) {}
 
@@ -47,6 +47,11 @@ double Value::real() const {
 }
 
 const std::string& Value::text() const {
+    return *get<Text>();
+}
+
+std::string& Value::edit_text() {
+    if (get<Text>().use_count() > 1) *this = text();
     return *get<Text>();
 }
 

@@ -59,6 +59,7 @@ public:
     Integer integer() const;
     double real() const;  // also of an integer
     const std::string& text() const;
+    std::string& edit_text();
     const List& list() const;
     List& edit_list();
 
@@ -73,7 +74,7 @@ public:
     static Value decode(std::string_view& bytes);
 
 private:
-    using Text = std::shared_ptr<const std::string>;
+    using Text = std::shared_ptr<std::string>;
     template <class T>
     const T& get() const;
 

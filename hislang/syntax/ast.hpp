@@ -2,6 +2,7 @@
 // tree that it accepts is the model that every back end works from.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -38,6 +39,7 @@ struct Type {
 
     bool is(Base wanted) const { return base == wanted && rank == 0; }
     bool is_number() const { return is(Base::integer) || is(Base::real); }
+    bool is_compound() const { return rank > 0 || base == Base::text || base == Base::record; }
     bool is_known() const { return base != Base::unknown; }
     Type element() const { return {base, record, rank - 1}; }
     bool operator==(const Type&) const = default;
@@ -77,6 +79,7 @@ struct Expr {
     std::size_t slot = 0;  // as an actual: its parameter
 
     bool is_literal() const { return kind <= Kind::text; }
+    bool is_join() const { return kind == Kind::binary && name.text == "&"; }
     Place start() const {
         const bool is_postfix = kind == Kind::index || kind == Kind::field || kind == Kind::binary;
         return is_postfix ? operands[0].start() : place;
@@ -95,6 +98,10 @@ struct TypeExpr {
     Name record;
 
     Type type{Base::nothing};  // checked
+
+    bool has_bounds() const {
+        return std::ranges::any_of(dimensions, &std::optional<Range>::has_value);
+    }
 };
 
 // A constant, variable, parameter or field.
@@ -248,6 +255,8 @@ struct Part {
     // Checked.
     const ComponentType* type = nullptr;
     Type message_type;
+
+    bool bounds_messages() const { return message && message->has_bounds(); }
 };
 
 struct Stream {
@@ -264,6 +273,13 @@ struct Binding {
     // Checked.
     const Signature* used = nullptr;
     const Signature* target = nullptr;
+
+    // Bounds that an ENCLOSE declares for a channel's messages. Like those of a USE, they are the
+    // caller's business.
+    const TypeExpr* enclosed_message() const {
+        const Part& part = *provider.part;
+        return part.is_enclosed && part.bounds_messages() ? &*part.message : nullptr;
+    }
 };
 
 struct Refer {

@@ -155,8 +155,12 @@ namespace detail {
 
 Channel::Channel(Integer capacity) : room_(not_negative("the capacity", capacity)) {}
 
-void Channel::hand_over(Process receiver, hitwarp::Bytes message) {
+void Channel::deliver(Process receiver, hitwarp::Bytes message) const {
     set_encoded_result(receiver, message);
+}
+
+void Channel::hand_over(Process receiver, hitwarp::Bytes message) {
+    deliver(receiver, message);
     admit(receiver);
 }
 

@@ -113,6 +113,8 @@ protected:
     void on_receive(Process receiver);
 
 private:
+    virtual void deliver(Process receiver, hitwarp::Bytes message) const;
+
     struct Letter {
         oopdes::Ref<Letter> next;
     };
@@ -132,9 +134,14 @@ class TypedChannel : public Channel {
 public:
     explicit TypedChannel(Integer capacity) : Channel(capacity) {}
 
-    Service<void(T message)> send{this, "send",
-                                  on_entry([this](Process p, const T&) { on_send(p); })};
+    Service<void(T message)> send{this, "send", on_entry([this](Process p, const T& message) {
+                                      check(message);
+                                      on_send(p);
+                                  })};
     Service<T()> receive{this, "receive", on_entry([this](Process p) { on_receive(p); })};
+
+private:
+    virtual void check(const T&) const {}
 };
 
 }  // namespace detail
