@@ -27,9 +27,14 @@ endif
 if sanitizer.contains('address')
   model_args += '-DHITWARP_POISONS_POOLS'
 endif
+if get_option('checks') or sanitizer != 'none'
+  model_args += '-DHITWARP_CHECKS'
+endif
 # See lib/lazy_statics.cpp.
 model_link_args = ['-Wl,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release,--wrap=__cxa_guard_abort']
 
+# See hislang/builtin/builtins.hpp.
+add_project_arguments('-Werror=switch', language: 'cpp')
 add_project_arguments(model_args, '-DHITWARP_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp')
 

@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "lib/invariant.hpp"
 #include "lib/text.hpp"
 
 namespace hitwarp {
@@ -24,6 +25,11 @@ void usage_error(const std::string& message) {
 
 void environment_error(const std::string& message) {
     throw Error(Status::environment, message);
+}
+
+void break_invariant(const char* condition, const char* file, int line) {
+    environment_error(
+        fmt::format("internal error: '{}' does not hold, at {}:{}", condition, file, line));
 }
 
 void system_error(const std::string& what) {

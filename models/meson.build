@@ -1,4 +1,4 @@
-sources += files('standard/standard.cpp')
+sources += files('standard/rules.cpp', 'standard/standard.cpp')
 sources += files('cell/blueprint.cpp', 'cell/cells.cpp', 'cell/delays.cpp', 'cell/description.cpp',
   'cell/evaluator.cpp', 'cell/functions.cpp', 'cell/kernels.cpp', 'cell/layout.cpp', 'cell/part.cpp', 'cell/picture.cpp',
   'cell/program.cpp', 'cell/rules.cpp', 'cell/space.cpp', 'cell/strip.cpp', 'cell/text.cpp')

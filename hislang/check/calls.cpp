@@ -72,7 +72,7 @@ Type Checker::check_predefined(Expr& call, const Context& context) {
 }
 
 Type Checker::check_number_function(Expr& call, const Context& context) {
-    const bool is_abs = call.name.text == "abs";
+    const bool is_abs = call.predefined->is(Function::abs);
     if (is_abs ? call.operands.size() != 1 : call.operands.size() < 2) {
         reject_arity(
             call, is_abs ? "abs takes 1 argument" : call.name.text + " takes 2 or more arguments",

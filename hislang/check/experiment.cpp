@@ -89,7 +89,7 @@ void Checker::check_measure(Measure& measure, const Index<ComponentType>& object
     const ComponentType* type = find(types_, measure.due_to_type, "unknown component type '{}'");
     if (!type) return;
     const std::string problem = "'" + type->name() + "' has no service '{}'";
-    if (type->standard_class.empty()) {
+    if (!type->standard) {
         find(members_[type].services, measure.due_to_service, problem);
     } else {
         find(members_[type].provides, measure.due_to_service, problem);

@@ -1,8 +1,9 @@
-// The functions, control procedures and component types that every model knows.
+// The built-ins as the checker enters them into the outermost scope, with their signatures parsed.
 #pragma once
 
 #include <cstdint>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "hislang/syntax/ast.hpp"
@@ -31,7 +32,13 @@ struct Predefined {
     Kind kind;
     std::string_view cpp;  // the function that it becomes
     Signature signature;
+    // Nothing for those that are a kind by themselves.
+    std::variant<std::monostate, Function, Distribution, ControlProcedure> id;
 
+    template <class Id>
+    bool is(Id wanted) const {
+        return id == decltype(id)(wanted);
+    }
     bool is_control() const { return kind >= Kind::accept; }
 };
 

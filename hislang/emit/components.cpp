@@ -14,7 +14,7 @@ namespace {
 
 std::string class_of(const Part& part) {
     const ComponentType& type = *part.type;
-    if (type.standard_class.empty()) return class_name(type.name());
+    if (!type.standard) return class_name(type.name());
     if (!type.takes_message_type) return type.standard_class;
     const std::string channel =
         fmt::format("{}<{}>", type.standard_class, cpp_type(part.message_type));
@@ -122,7 +122,7 @@ void Emitter::service_members(const Routine& service) {
     for (const Signature& use : service.uses) {
         // The counter is the one standard type that takes an array, which it knows as a vector.
         const bool is_counter =
-            bindings_.at(&use)->provider.part->type->standard_class == "hit::Counter";
+            bindings_.at(&use)->provider.part->type->standard == StandardType::counter;
         line(fmt::format(
             "hit::{}<{}> {};", use.is_array ? "UseArray" : "Use",
             is_counter ? "void(hit::Counter::Amounts, hs::Integer)" : function_type(use),
@@ -206,7 +206,7 @@ void Emitter::binding(const Binding& binding) {
     const std::string use =
         fmt::format("{}.named({}, {})", names_.of(binding.used), literal_of(binding.service.text),
                     literal_of(binding.used->name.text));
-    const std::string service = provider.part->type->standard_class.empty()
+    const std::string service = !provider.part->type->standard
                                     ? names_.of(binding.target)
                                     : binding.provided.text;
     if (binding.used->is_array) {

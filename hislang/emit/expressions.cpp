@@ -55,6 +55,11 @@ bool is_control(const Expr& actual) {
     return actual.predefined && actual.predefined->is_control();
 }
 
+// Its result is an index of the array, whose bounds the random stream does not know.
+bool is_discrete(const Expr& call) {
+    return call.predefined && call.predefined->is(Distribution::discrete);
+}
+
 bool is_use(const Expr& expr) {
     return expr.kind == Kind::call && expr.signature->of == Signature::Of::use;
 }
@@ -346,9 +351,9 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
 std::string Emitter::callee(const Expr& expr, Temporaries& temporaries) {
     if (expr.predefined) {
         const std::string name(expr.predefined->cpp);
-        const bool is_method =
-            expr.predefined->kind == Predefined::Kind::random && !name.starts_with("hs::");
-        return is_method ? random_stream() + "." + name : name;
+        if (is_discrete(expr)) return "hs::" + name;
+        return expr.predefined->kind == Predefined::Kind::random ? random_stream() + "." + name
+                                                                 : name;
     }
     std::string name = names_.of(expr.signature);
     // Qualified, or the types of the arguments could lead to a function of another namespace.
@@ -362,7 +367,7 @@ std::string Emitter::call(const Expr& expr) {
     Temporaries temporaries = temporaries_for(expr);
     const std::string function = callee(expr, temporaries);
     std::vector<std::string> values = actuals(expr, temporaries);
-    if (function == "hs::discrete") values.insert(values.begin(), random_stream());
+    if (is_discrete(expr)) values.insert(values.begin(), random_stream());
     if (is_use(expr)) return with(temporaries, use_call(*expr.signature, function, values));
     return with(temporaries, fmt::format("{}({})", function, fmt::join(values, ", ")));
 }

@@ -31,7 +31,9 @@ enum class Op : std::uint8_t {
     fit,          // array, first, last -> array with those bounds at the level `count`
     widen,        // x -> x as REAL
     binary,       // a, b -> result of the operator `count`
-    function,     // `count` arguments -> result of `name`
+    negate,       // x -> -x
+    invert,       // x -> NOT x
+    function,     // `count` arguments -> result of `function`
     count_from,   // first, step, limit -> goes on?, variable, state
     count_on,     // state, variable -> goes on?, variable, state
     passes,       // mean -> state of an AVERAGE loop
@@ -44,7 +46,7 @@ enum class Op : std::uint8_t {
     popul,        // -> population
     bound,        // -> first index of the used array `signature`, or with `count` 1 its last
     // These may have several outcomes.
-    random,   // `count` arguments -> result of `name`
+    random,   // `count` arguments -> result of `distribution`
     compare,  // like `binary`
     branch,   // `count` probabilities -> number of the arm, from 0
     repeat,   // state -> goes on?; the state is kept in `slot`
@@ -76,6 +78,8 @@ struct Instruction {
     bool appends = false;   // for `store`: the text is added to the one that is there
     Value value{};
     std::string_view name{};
+    Function function{};
+    Distribution distribution{};
     const Signature* signature = nullptr;
     const Record* record = nullptr;
     const Variable* variable = nullptr;
@@ -87,6 +91,7 @@ struct Instruction {
 struct Code {
     std::uint32_t id = 0;
     std::string name;
+    std::optional<StandardService> standard;
     std::size_t slots = 0;  // the parameters come first
     std::vector<Instruction> instructions;
     // Before each instruction, the locals that may still be read. No others are part of a state.

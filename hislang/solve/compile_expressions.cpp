@@ -4,6 +4,7 @@
 #include "hislang/check/predefined.hpp"
 #include "hislang/solve/compiler.hpp"
 #include "hislang/solve/operations.hpp"
+#include "lib/invariant.hpp"
 
 namespace hislang::solve {
 namespace {
@@ -51,7 +52,7 @@ void Compiler::expression(const Expr& expr) {
             break;
         case Kind::unary:
             expression(expr.operands[0]);
-            if (expr.name.text != "+") emit(Op::function, 1).name = expr.name.text;
+            if (expr.name.text != "+") emit(expr.name.text == "not" ? Op::invert : Op::negate);
             break;
     }
     place_ = outer;
@@ -70,7 +71,7 @@ void Compiler::binary(const Expr& expr) {
 void Compiler::logical(const Expr& expr) {
     const bool is_or = expr.name.text == "or";
     expression(expr.operands[0]);
-    if (is_or) emit(Op::function, 1).name = "not";
+    if (is_or) emit(Op::invert);
     const std::size_t decided = emit_jump(Op::jump_unless);
     expression(expr.operands[1]);
     const std::size_t done = emit_jump(Op::jump);
@@ -137,7 +138,7 @@ void Compiler::predefined(const Expr& expr) {
     using Is = Predefined::Kind;
     const Is kind = expr.predefined->kind;
     if (kind == Is::bound && !expr.operands[0].type.is_known()) {
-        emit(Op::bound, expr.name.text == "upperbound" ? 1 : 0).signature =
+        emit(Op::bound, expr.predefined->is(Function::upperbound) ? 1 : 0).signature =
             expr.operands[0].signature;
         return;
     }
@@ -152,9 +153,19 @@ void Compiler::predefined(const Expr& expr) {
         case Is::present: emit(Op::popul); break;
         case Is::hold: emit(Op::hold); break;
         case Is::spend: emit(Op::spend); break;
-        case Is::random: emit(Op::random, count).name = expr.name.text; break;
         case Is::writeln: emit(Op::write, count).expr = &expr; break;
-        default: emit(Op::function, count).name = expr.name.text; break;
+        case Is::random:
+            emit(Op::random, count).distribution = std::get<Distribution>(expr.predefined->id);
+            break;
+        case Is::pure:
+        case Is::number:
+        case Is::bound:
+            emit(Op::function, count).function = std::get<Function>(expr.predefined->id);
+            break;
+        case Is::accept:
+        case Is::schedule:
+        case Is::dispatch:
+        case Is::offer: HITWARP_UNREACHABLE();  // only the system evaluates their actuals
     }
 }
 

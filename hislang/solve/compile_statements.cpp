@@ -183,7 +183,7 @@ void Compiler::loop(const Statement& statement) {
     if (statement.until) {
         place_ = statement.until->start();
         expression(*statement.until);
-        emit(Op::function, 1).name = "not";
+        emit(Op::invert);
         exits.push_back(emit_jump(Op::jump_unless));
     }
     place_ = statement.place;
@@ -315,7 +315,7 @@ void Compiler::create_processes(const Statement& statement) {
     fetch(left);
     if (!is_batch) {
         push(Integer{1});
-        emit(Op::function, 2).name = "min";
+        emit(Op::function, 2).function = Function::min;
     }
     const auto outer = locals_;
     actuals(call);

@@ -257,7 +257,7 @@ void Instant::rank(Entry entry) {
             fmt::format("{} makes a preempted process repeat the same amount, which a Markov chain "
                         "cannot remember",
                         component.path));
-    if (ahead >= places && (component.kind != Component::Kind::server ||
+    if (ahead >= places && (!component.is_server() ||
                             stacks_.move(entry.stack, *this).amount.is_zero()))
         refuse(
             fmt::format("{} has a preemptive schedule, under which only a server's requests for "

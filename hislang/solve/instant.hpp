@@ -78,7 +78,10 @@ private:
 
     // passive.cpp
     void enter_passive(const Entry& entry);
-    void use_tokens(const Entry& entry, std::vector<Value>& members);
+    Integer tokens_of(StackId stack) const;
+    void take_tokens(const Entry& entry, std::vector<Value>& members);
+    void give_tokens(const Entry& entry, std::vector<Value>& members);
+    void hand_out_tokens(ComponentId pool, std::vector<Value>& members);
     void use_counter(const Entry& entry, std::vector<Value>& members);
     void use_channel(const Entry& entry, std::vector<Value>& members);
     Entry unblock(std::size_t index);

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "hislang/solve/refusal.hpp"
+#include "lib/invariant.hpp"
 #include "lib/math.hpp"
 
 namespace hislang::solve {
@@ -34,28 +35,42 @@ Law between(Family family, double mean, double low, double high) {
     return {family, false, mean, 0, low, high};
 }
 
-Value continuous(std::string_view function, const std::vector<double>& given) {
-    const double a = given.front();
-    const double b = given.back();
-    if (function == "negexp") return positive(Family::erlang, 1 / a, 1);
-    if (function == "erlang") return positive(Family::erlang, 1 / a, b);
-    if (function == "cox" && b * b < 1e-12) return 1 / a;
-    if (function == "cox") return positive(b == 1 ? Family::erlang : Family::cox, 1 / a, b);
-    if (function == "gamma")
-        return positive(a == std::floor(a) ? Family::erlang : Family::other, a * b, a);
-    if (function == "weibull" && a == 1) return positive(Family::erlang, b, 1);
-    if (function == "weibull")
-        return positive(Family::other, b * math::exp(math::lgamma(1 + 1 / a)));
-    if (function == "pareto")
-        return between(Family::other, a > 1 ? a * b / (a - 1) : infinity, b, infinity);
-    if (function == "lognormal")
-        return b == 0 ? Value(math::exp(a)) : positive(Family::other, math::exp(a + b * b / 2));
-    // Values beyond four deviations are too rare to matter for a mean.
-    if (function == "normal")
-        return b == 0 ? Value(a) : between(Family::other, a, a - 4 * b, a + 4 * b);
-    if (a == b) return a;
-    if (function == "uniform") return between(Family::uniform, (a + b) / 2, a, b);
-    return between(Family::other, (a + given[1] + b) / 3, a, b);
+std::vector<Outcome> only(const Value& value) {
+    return {{1, value}};
+}
+
+Value cox(double rate, double cv) {
+    if (cv * cv < 1e-12) return 1 / rate;
+    return positive(cv == 1 ? Family::erlang : Family::cox, 1 / rate, cv);
+}
+
+Value gamma(double shape, double scale) {
+    return positive(shape == std::floor(shape) ? Family::erlang : Family::other, shape * scale,
+                    shape);
+}
+
+Value weibull(double shape, double scale) {
+    if (shape == 1) return positive(Family::erlang, scale, 1);
+    return positive(Family::other, scale * math::exp(math::lgamma(1 + 1 / shape)));
+}
+
+Value pareto(double shape, double minimum) {
+    const double mean = shape > 1 ? shape * minimum / (shape - 1) : infinity;
+    return between(Family::other, mean, minimum, infinity);
+}
+
+Value lognormal(double mu, double sigma) {
+    if (sigma == 0) return math::exp(mu);
+    return positive(Family::other, math::exp(mu + sigma * sigma / 2));
+}
+
+// Values beyond four deviations are too rare to matter for a mean.
+Value normal(double mean, double sd) {
+    return sd == 0 ? Value(mean) : between(Family::other, mean, mean - 4 * sd, mean + 4 * sd);
+}
+
+Value bounded(Family family, double mean, double low, double high) {
+    return low == high ? Value(low) : between(family, mean, low, high);
 }
 
 std::vector<Outcome> evenly(const Value& low, const Value& high) {
@@ -119,38 +134,55 @@ Value of_two_draws(Operator op, const Law& a, const Law& b) {
 
 }  // namespace
 
-Value sample(std::string_view function, std::span<const Value> arguments, hitwarp::Random& random) {
-    if (function == "discrete") {
-        const List& weights = arguments[0].list();
-        return weights.first + static_cast<Integer>(random.discrete(reals_of(weights.items)));
+Value sample(Distribution distribution, std::span<const Value> arguments, hitwarp::Random& random) {
+    const auto real = [&](std::size_t i) { return arguments[i].real(); };
+    const auto integer = [&](std::size_t i) { return arguments[i].integer(); };
+    switch (distribution) {
+        case Distribution::negexp: return random.negexp(real(0));
+        case Distribution::erlang: return random.erlang(real(0), integer(1));
+        case Distribution::cox: return random.cox(real(0), real(1));
+        case Distribution::uniform: return random.uniform(real(0), real(1));
+        case Distribution::randint: return random.randint(integer(0), integer(1));
+        case Distribution::normal: return random.normal(real(0), real(1));
+        case Distribution::lognormal: return random.lognormal(real(0), real(1));
+        case Distribution::gamma: return random.gamma(real(0), real(1));
+        case Distribution::weibull: return random.weibull(real(0), real(1));
+        case Distribution::pareto: return random.pareto(real(0), real(1));
+        case Distribution::triangular: return random.triangular(real(0), real(1), real(2));
+        case Distribution::poisson: return random.poisson(real(0));
+        case Distribution::draw: return random.draw(real(0));
+        case Distribution::discrete: {
+            const List& weights = arguments[0].list();
+            return weights.first + static_cast<Integer>(random.discrete(reals_of(weights.items)));
+        }
     }
-    if (function == "randint")
-        return random.randint(arguments[0].integer(), arguments[1].integer());
-    const double a = arguments.front().real();
-    const double b = arguments.back().real();
-    if (function == "negexp") return random.negexp(a);
-    if (function == "erlang") return random.erlang(a, arguments[1].integer());
-    if (function == "cox") return random.cox(a, b);
-    if (function == "uniform") return random.uniform(a, b);
-    if (function == "normal") return random.normal(a, b);
-    if (function == "lognormal") return random.lognormal(a, b);
-    if (function == "gamma") return random.gamma(a, b);
-    if (function == "weibull") return random.weibull(a, b);
-    if (function == "pareto") return random.pareto(a, b);
-    if (function == "triangular") return random.triangular(a, arguments[1].real(), b);
-    if (function == "poisson") return random.poisson(a);
-    return random.draw(a);
+    HITWARP_UNREACHABLE();
 }
 
-std::vector<Outcome> outcomes_of(std::string_view function, std::span<const Value> arguments) {
+std::vector<Outcome> outcomes_of(Distribution distribution, std::span<const Value> arguments) {
     // A draw that is thrown away rejects impossible parameters in the simulator's words.
     static hitwarp::Random scratch(0, "");
-    sample(function, arguments, scratch);
-    if (function == "draw") return true_with(arguments[0].real());
-    if (function == "randint") return evenly(arguments[0], arguments[1]);
-    if (function == "poisson") return poisson(arguments[0].real());
-    if (function == "discrete") return by_weight(arguments[0].list());
-    return {{1, continuous(function, reals_of(arguments))}};
+    sample(distribution, arguments, scratch);
+    const auto real = [&](std::size_t i) { return arguments[i].real(); };
+    switch (distribution) {
+        case Distribution::negexp: return only(positive(Family::erlang, 1 / real(0), 1));
+        case Distribution::erlang: return only(positive(Family::erlang, 1 / real(0), real(1)));
+        case Distribution::cox: return only(cox(real(0), real(1)));
+        case Distribution::uniform:
+            return only(bounded(Family::uniform, (real(0) + real(1)) / 2, real(0), real(1)));
+        case Distribution::randint: return evenly(arguments[0], arguments[1]);
+        case Distribution::normal: return only(normal(real(0), real(1)));
+        case Distribution::lognormal: return only(lognormal(real(0), real(1)));
+        case Distribution::gamma: return only(gamma(real(0), real(1)));
+        case Distribution::weibull: return only(weibull(real(0), real(1)));
+        case Distribution::pareto: return only(pareto(real(0), real(1)));
+        case Distribution::triangular:
+            return only(bounded(Family::other, (real(0) + real(1) + real(2)) / 3, real(0), real(2)));
+        case Distribution::poisson: return poisson(real(0));
+        case Distribution::draw: return true_with(real(0));
+        case Distribution::discrete: return by_weight(arguments[0].list());
+    }
+    HITWARP_UNREACHABLE();
 }
 
 Law function_of(const Law& law) {

@@ -9,10 +9,10 @@
 namespace hislang::solve {
 
 // Draws a value as a simulation does.
-Value sample(std::string_view function, std::span<const Value> arguments, hitwarp::Random& random);
+Value sample(Distribution distribution, std::span<const Value> arguments, hitwarp::Random& random);
 
-// All values of a discrete function; for any other, its law as the only outcome.
-std::vector<Outcome> outcomes_of(std::string_view function, std::span<const Value> arguments);
+// All values of a discrete distribution; for any other, its law as the only outcome.
+std::vector<Outcome> outcomes_of(Distribution distribution, std::span<const Value> arguments);
 
 // For operands of which at least one is a law.
 Value combine_laws(Operator op, const Value& left, const Value& right);

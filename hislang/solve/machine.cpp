@@ -190,8 +190,10 @@ void Machine::compute(const Instruction& instruction, Frame& frame, Surroundings
             operands.back() = passes(operands.back().real(), surroundings.random());
             break;
         case Op::popul: operands.emplace_back(surroundings.population()); break;
+        case Op::negate: operands.back() = negated(operands.back()); break;
+        case Op::invert: operands.back() = inverted(operands.back()); break;
         case Op::function:
-            replace_top(frame, count, call_function(instruction.name, top_of(frame, count)));
+            replace_top(frame, count, call_function(instruction.function, top_of(frame, count)));
             break;
         case Op::binary:
             replace_top(
@@ -263,8 +265,8 @@ bool Machine::decide(const Instruction& instruction, Frame& frame, hitwarp::Rand
     } else if (instruction.op == Op::branch) {
         outcomes_ = arms_of(given, random);
     } else if (instruction.op == Op::random) {
-        outcomes_ = random ? std::vector<Outcome>{{1, sample(instruction.name, given, *random)}}
-                           : outcomes_of(instruction.name, given);
+        outcomes_ = random ? std::vector<Outcome>{{1, sample(instruction.distribution, given, *random)}}
+                           : outcomes_of(instruction.distribution, given);
     } else if (random) {
         outcomes_ = true_with(given[0].integer() > 0 ? 1 : 0);
         frame.locals[instruction.slot] = given[0].integer() - 1;

@@ -5,6 +5,7 @@
 
 #include "hislang/runtime/runtime.hpp"
 #include "hislang/solve/laws.hpp"
+#include "lib/invariant.hpp"
 
 namespace hislang::solve {
 namespace {
@@ -42,17 +43,6 @@ double of_reals(Operator op, double a, double b) {
     }
 }
 
-Value of_real(std::string_view function, double x) {
-    if (function == "entier") return hs::entier(x);
-    if (function == "round") return hs::round(x);
-    if (function == "sqrt") return hs::sqrt(x);
-    if (function == "exp") return hs::exp(x);
-    if (function == "ln") return hs::ln(x);
-    if (function == "sin") return hs::sin(x);
-    if (function == "cos") return hs::cos(x);
-    return function == "tan" ? hs::tan(x) : hs::atan(x);
-}
-
 std::size_t cells_in(const Value& value) {
     if (!value.is_list() || value.list().items.empty()) return 1;
     return value.list().items.size() * cells_in(value.list().items[0]);
@@ -83,19 +73,42 @@ Value operate(Operator op, const Value& left, const Value& right) {
     return of_reals(op, left.real(), right.real());
 }
 
-Value call_function(std::string_view function, std::span<const Value> arguments) {
-    const Value& first = arguments[0];
-    if (function == "-") return operate(Operator::multiply, first, Integer{-1});
+Value negated(const Value& number) {
+    return operate(Operator::multiply, number, Integer{-1});
+}
+
+Value inverted(const Value& condition) {
+    return condition.law() ? Value(function_of(*condition.law())) : Value(condition.integer() == 0);
+}
+
+Value call_function(Function function, std::span<const Value> arguments) {
     for (const Value& argument : arguments) {
         if (argument.law()) return function_of(*argument.law());
     }
-    if (function == "not") return first.integer() == 0;
-    if (function == "lowerbound") return first.list().first;
-    if (function == "upperbound") return first.list().last();
-    if (function == "abs") return first.real() < 0 ? call_function("-", arguments) : first;
-    if (function == "min") return *std::ranges::min_element(arguments, is_less);
-    if (function == "max") return *std::ranges::max_element(arguments, is_less);
-    return of_real(function, first.real());
+    const Value& first = arguments[0];
+    switch (function) {
+        case Function::abs: return first.real() < 0 ? negated(first) : first;
+        case Function::min: return *std::ranges::min_element(arguments, is_less);
+        case Function::max: return *std::ranges::max_element(arguments, is_less);
+        case Function::lowerbound: return first.list().first;
+        case Function::upperbound: return first.list().last();
+        case Function::sqrt: return hs::sqrt(first.real());
+        case Function::exp: return hs::exp(first.real());
+        case Function::ln: return hs::ln(first.real());
+        case Function::sin: return hs::sin(first.real());
+        case Function::cos: return hs::cos(first.real());
+        case Function::tan: return hs::tan(first.real());
+        case Function::arctan: return hs::atan(first.real());
+        case Function::entier: return hs::entier(first.real());
+        case Function::round: return hs::round(first.real());
+    }
+    HITWARP_UNREACHABLE();
+}
+
+std::vector<Integer> integers_of(const Value& array) {
+    std::vector<Integer> integers(array.list().items.size());
+    std::ranges::transform(array.list().items, integers.begin(), &Value::integer);
+    return integers;
 }
 
 void widen(Value& value) {

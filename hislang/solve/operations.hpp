@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "hislang/builtin/builtins.hpp"
 #include "hislang/solve/value.hpp"
 
 namespace hislang::solve {
@@ -29,8 +30,11 @@ Operator operator_named(std::string_view text);
 
 // Both operands have the type that the operator works in.
 Value operate(Operator op, const Value& left, const Value& right);
-// A predefined function, or one of the signs "-" and "not".
-Value call_function(std::string_view function, std::span<const Value> arguments);
+Value negated(const Value& number);
+Value inverted(const Value& condition);
+Value call_function(Function function, std::span<const Value> arguments);
+
+std::vector<Integer> integers_of(const Value& array);
 
 // INTEGER to REAL, in arrays too.
 void widen(Value& value);

@@ -1,29 +1,17 @@
 // The standard types that block processes, with the rules of models/standard on a state.
-#include <fmt/format.h>
-
-#include "hislang/runtime/numbers.hpp"
 #include "hislang/solve/instant.hpp"
 #include "hislang/solve/operations.hpp"
+#include "lib/invariant.hpp"
+#include "models/standard/rules.hpp"
 
 namespace hislang::solve {
 namespace {
 
-void add(Value& total, Integer amount) {
-    total = hs::add(total.integer(), amount);
-}
+namespace rules = hit::standard;
+using Service = StandardService;
 
-// The members of a counter are its minimum, maximum and values.
-bool fits(const std::vector<Value>& members, const List& amounts) {
-    for (std::size_t i = 0; i < amounts.items.size(); ++i) {
-        const auto member = [&](std::size_t which) {
-            return members[which].list().items[i].integer();
-        };
-        Integer sum = 0;
-        if (__builtin_add_overflow(member(2), amounts.items[i].integer(), &sum) ||
-            sum < member(0) || sum > member(1))
-            return false;
-    }
-    return true;
+void add(Value& total, Integer amount) {
+    total = rules::sum(total.integer(), amount);
 }
 
 }  // namespace
@@ -31,10 +19,23 @@ bool fits(const std::vector<Value>& members, const List& amounts) {
 void Instant::enter_passive(const Entry& entry) {
     hitwarp::current_place = stacks_[entry.stack].place;
     std::vector<Value>& members = variables(entry.component);
-    switch (system_[entry.component].kind) {
-        case Component::Kind::counter: use_counter(entry, members); break;
-        case Component::Kind::channel: use_channel(entry, members); break;
-        default: use_tokens(entry, members); break;
+    switch (*stacks_[entry.stack].code->standard) {
+        case Service::server_request:
+        case Service::prioserver_request: HITWARP_UNREACHABLE();
+        case Service::semaphor_p:
+        case Service::tokenpool_allocate:
+        case Service::tokenpool_destroy: take_tokens(entry, members); break;
+        case Service::tokenpool_release:
+            rules::check_release(tokens_of(entry.stack), members[1].integer());
+            add(members[1], -tokens_of(entry.stack));
+            [[fallthrough]];
+        case Service::semaphor_v:
+        case Service::tokenpool_produce: give_tokens(entry, members); break;
+        case Service::counter_change: use_counter(entry, members); break;
+        case Service::synchsend_send:
+        case Service::synchsend_receive:
+        case Service::nowaitsend_send:
+        case Service::nowaitsend_receive: use_channel(entry, members); break;
     }
     has_written_ = true;
     commit();
@@ -50,45 +51,47 @@ Entry Instant::unblock(std::size_t index) {
     return state_->take(index);
 }
 
-// The members are the tokens that are free and those allocated. A semaphore is a pool whose p
-// destroys one token and whose v produces one.
-void Instant::use_tokens(const Entry& entry, std::vector<Value>& members) {
-    const bool is_pool = system_[entry.component].kind == Component::Kind::tokenpool;
-    const auto tokens_of = [&](StackId stack) {
-        return is_pool ? stacks_.locals(stack)[0].integer() : 1;
-    };
-    const std::string& service = stacks_[entry.stack].code->name;
-    const Integer tokens = tokens_of(entry.stack);
-    if (tokens < 0) hitwarp::fault(fmt::format("the number of tokens {} is negative", tokens));
-    if (service == "release") {
-        if (tokens > members[1].integer())
-            hitwarp::fault(fmt::format("cannot release {} tokens: only {} are allocated", tokens,
-                                       members[1].integer()));
-        add(members[1], -tokens);
-    }
-    if (service == "release" || service == "produce" || service == "v") {
-        add(members[0], tokens);
-        make_ready(entry);
-    } else {
-        block(entry);
-    }
-    while (const auto first = state_->first(entry.component, Area::blocked)) {
+// A semaphore is a pool whose p destroys one token and whose v produces one.
+Integer Instant::tokens_of(StackId stack) const {
+    const auto service = stacks_[stack].code->standard;
+    if (service == Service::semaphor_p || service == Service::semaphor_v) return 1;
+    return rules::checked_tokens(stacks_.locals(stack)[0].integer());
+}
+
+// The members are the tokens that are free and those allocated.
+void Instant::take_tokens(const Entry& entry, std::vector<Value>& members) {
+    tokens_of(entry.stack);  // a negative number is a fault even behind other waiters
+    block(entry);
+    hand_out_tokens(entry.component, members);
+}
+
+void Instant::give_tokens(const Entry& entry, std::vector<Value>& members) {
+    add(members[0], tokens_of(entry.stack));
+    make_ready(entry);
+    hand_out_tokens(entry.component, members);
+}
+
+void Instant::hand_out_tokens(ComponentId pool, std::vector<Value>& members) {
+    while (const auto first = state_->first(pool, Area::blocked)) {
         const StackId stack = state_->entries[*first].stack;
         const Integer wanted = tokens_of(stack);
         if (wanted > members[0].integer()) break;
         add(members[0], -wanted);
-        if (stacks_[stack].code->name == "allocate") add(members[1], wanted);
+        if (stacks_[stack].code->standard == Service::tokenpool_allocate) add(members[1], wanted);
         make_ready(unblock(*first));
     }
 }
 
 // No waiter fits between changes, so a newcomer that fits is the first to go.
 void Instant::use_counter(const Entry& entry, std::vector<Value>& members) {
-    const auto amounts_of = [&](const Entry& each) { return stacks_.locals(each.stack)[0].list(); };
-    const std::size_t dimensions = members[2].list().items.size();
-    if (const std::size_t given = amounts_of(entry).items.size(); given != dimensions)
-        hitwarp::fault(fmt::format("the change has {} amounts, but the counter has {} dimensions",
-                                   given, dimensions));
+    const auto amounts_of = [&](const Entry& each) {
+        return integers_of(stacks_.locals(each.stack)[0]);
+    };
+    const std::vector<Integer> minimum = integers_of(members[0]);
+    const std::vector<Integer> maximum = integers_of(members[1]);
+    std::vector<Integer> values = integers_of(members[2]);
+    const rules::CounterState counter{minimum, maximum, values};
+    counter.check_change(amounts_of(entry));
     block(entry);
     for (const std::vector<Entry>& entries = state_->entries;;) {
         std::optional<std::size_t> best;
@@ -96,12 +99,12 @@ void Instant::use_counter(const Entry& entry, std::vector<Value>& members) {
             if (!entries[i].is_in(entry.component, Area::blocked)) continue;
             const bool is_ahead = !best || stacks_[entries[i].stack].priority <
                                                stacks_[entries[*best].stack].priority;
-            if (is_ahead && fits(members, amounts_of(entries[i]))) best = i;
+            if (is_ahead && counter.fits(amounts_of(entries[i]))) best = i;
         }
         if (!best) return;
-        const List amounts = amounts_of(entries[*best]);
-        for (std::size_t i = 0; i < dimensions; ++i)
-            add(members[2].edit_list().items[i], amounts.items[i].integer());
+        const std::vector<Integer> amounts = amounts_of(entries[*best]);
+        for (std::size_t i = 0; i < values.size(); ++i)
+            members[2].edit_list().items[i] = values[i] += amounts[i];
         make_ready(unblock(*best));
     }
 }
@@ -109,7 +112,10 @@ void Instant::use_counter(const Entry& entry, std::vector<Value>& members) {
 // The members are the capacity and the buffer. Of two partners, the one that has waited goes first.
 void Instant::use_channel(const Entry& entry, std::vector<Value>& members) {
     std::vector<Value>& buffer = members[1].edit_list().items;
-    const auto sends = [&](const Entry& each) { return stacks_[each.stack].code->name == "send"; };
+    const auto sends = [&](const Entry& each) {
+        const auto service = stacks_[each.stack].code->standard;
+        return service == Service::synchsend_send || service == Service::nowaitsend_send;
+    };
     const auto message_of = [&](const Entry& sender) {
         Value message = stacks_.locals(sender.stack)[0];
         for (const auto& [level, first, last] : system_[entry.component].message_bounds)

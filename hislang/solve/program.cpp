@@ -150,8 +150,11 @@ void Compiler::standard_service(const Signature& service) {
     code_.name = service.name.text;
     code_.slots = std::max<std::size_t>(service.parameters.size(), 1);
     fetch(0);
-    if (code_.name == "request") emit(Op::spend);
-    emit(Op::result, code_.name == "receive" ? 1 : 0);
+    code_.standard = service.standard;
+    const bool spends = service.standard == StandardService::server_request ||
+                        service.standard == StandardService::prioserver_request;
+    if (spends) emit(Op::spend);
+    emit(Op::result, service.result.type.is(Base::nothing) ? 0 : 1);
 }
 
 void Compiler::new_record(const Record& record) {

@@ -243,8 +243,8 @@ StackId Stacks::new_process(StackId below, ComponentId id, const Signature& serv
     Top top{below, id, Top::Role::process,
             tops_[below].causes | watches_.causes_of(*component.type, service.name.text)};
     const bool is_ranked =
-        component.kind == Component::Kind::counter ||
-        (component.kind == Component::Kind::server && component.control.has_priorities());
+        component.type->standard == StandardType::counter ||
+        (component.is_server() && component.control.has_priorities());
     if (is_ranked && arguments.size() == 2) top.priority = arguments[1].integer();
     return add(top, {Frame(program_.routine(service), std::move(arguments))});
 }

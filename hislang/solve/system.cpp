@@ -2,57 +2,77 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <array>
-
 #include "hislang/check/predefined.hpp"
 #include "hislang/solve/operations.hpp"
 #include "hislang/solve/refusal.hpp"
 #include "hit/control.hpp"
 #include "lib/interrupt.hpp"
+#include "models/standard/rules.hpp"
 
 namespace hislang::solve {
 namespace {
 
-using Kind = Component::Kind;
-
 constexpr std::size_t most_components = 1'000'000;
 constexpr int deepest_parts = 200;
 
-Kind kind_of(const ComponentType& type) {
-    if (type.standard_class.empty()) return Kind::users;
-    if (type.takes_message_type) return Kind::channel;
-    if (type.name() == "semaphor") return Kind::semaphor;
-    if (type.name() == "tokenpool") return Kind::tokenpool;
-    return type.name() == "counter" ? Kind::counter : Kind::server;
-}
-
-void check_counter(const List& minimum, const List& maximum, const List& initial) {
-    if (minimum.items.size() != initial.items.size() ||
-        maximum.items.size() != initial.items.size())
-        hitwarp::fault("a counter's minimum, maximum and initial values differ in length");
-    for (std::size_t i = 0; i < initial.items.size(); ++i) {
-        const Integer value = initial.items[i].integer();
-        if (value < minimum.items[i].integer() || value > maximum.items[i].integer())
-            hitwarp::fault("a counter's initial values are outside its bounds");
+// Checks the parameters, and adds the members that a type has besides.
+void complete_members(StandardType type, std::vector<Value>& members) {
+    namespace rules = hit::standard;
+    switch (type) {
+        case StandardType::server:
+        case StandardType::prioserver: return;
+        case StandardType::semaphor:
+            members = {rules::checked_initial_value(members[0].integer()), Value()};
+            return;
+        case StandardType::tokenpool:
+            members = {rules::checked_tokens(members[0].integer()), Value()};
+            return;
+        case StandardType::counter:
+            rules::CounterState{integers_of(members[0]), integers_of(members[1]),
+                                integers_of(members[2])}
+                .check();
+            return;
+        case StandardType::synchsend: members = {Value(), List{}}; return;
+        case StandardType::nowaitsend:
+            members = {rules::checked_capacity(members[0].integer()), List{}};
+            return;
     }
 }
 
-// Its processes take no time once they are let through, so a schedule makes no difference.
-void complete_passive(Component& component) {
-    std::vector<Value>& members = component.members;
-    component.control = {component.control.limit, {}, {}};
-    if (component.kind == Kind::counter) {
-        check_counter(members[0].list(), members[1].list(), members[2].list());
-        return;
+// The simulator's own procedures are made just to check the arguments.
+void apply(ControlProcedure procedure, const std::vector<Value>& given, Control& control) {
+    using Order = Control::Order;
+    hit::solve::Station& station = control.station;
+    const auto schedule = [&](Order order, Integer places) {
+        control.order = order;
+        hit::fcfs(station.places = places);
+    };
+    const auto dispatch = [&](const std::vector<Value>& speeds, bool is_shared) {
+        station.speeds.clear();
+        for (const Value& speed : speeds) station.speeds.push_back(speed.real());
+        station.is_shared = is_shared;
+        hit::sdshared(station.speeds);
+    };
+    switch (procedure) {
+        case ControlProcedure::always:
+        case ControlProcedure::all: return;
+        case ControlProcedure::limited: hit::limited(control.limit = given[0].integer()); return;
+        case ControlProcedure::immediate: return schedule(Order::fcfs, unlimited);
+        case ControlProcedure::fcfs: return schedule(Order::fcfs, given[0].integer());
+        case ControlProcedure::lcfs: return schedule(Order::lcfs, given[0].integer());
+        case ControlProcedure::random: return schedule(Order::random, given[0].integer());
+        case ControlProcedure::lcfspr: return schedule(Order::lcfspr, given[0].integer());
+        case ControlProcedure::roundrobin:
+            hit::roundrobin(given[0].real());
+            return schedule(Order::roundrobin, 1);
+        case ControlProcedure::prionp: return schedule(Order::prionp, given[0].integer());
+        case ControlProcedure::priopres: return schedule(Order::priopres, given[0].integer());
+        case ControlProcedure::prioprep: return schedule(Order::prioprep, given[0].integer());
+        case ControlProcedure::equal: return dispatch(given, false);
+        case ControlProcedure::shared: return dispatch(given, true);
+        case ControlProcedure::sdequal: return dispatch(given[0].list().items, false);
+        case ControlProcedure::sdshared: return dispatch(given[0].list().items, true);
     }
-    members.resize(1);
-    if (members[0].integer() < 0) {
-        hitwarp::fault(fmt::format("'{}' of {} is negative: {}",
-                                   component.type->signature.parameters[0].name.text,
-                                   component.path, members[0].integer()));
-    }
-    members.push_back(component.kind == Kind::channel ? Value(List{}) : Value());
 }
 
 }  // namespace
@@ -77,19 +97,21 @@ ComponentId System::build(Component component, const Expr& instance, Setup::Scop
     if (components_.size() == most_components)
         refuse(fmt::format("the model has more than {} components", most_components));
     const ComponentType& type = *component.type;
-    component.kind = kind_of(type);
-    if (component.kind == Kind::server && type.name() == "prioserver")
+    if (type.standard == StandardType::prioserver)
         component.control = {unlimited, Control::Order::prionp, {1}};
     component.members = setup_.actuals(instance, scope, depth == 0);
     for (Value& parameter : component.members) parameter.forget_draws();
     for (const Expr& actual : instance.operands) {
-        if (actual.predefined && actual.predefined->is_control())
-            set_control(component.control, actual, scope);
+        if (!actual.predefined || !actual.predefined->is_control()) continue;
+        apply(std::get<ControlProcedure>(actual.predefined->id), setup_.actuals(actual, scope),
+              component.control);
     }
-    if (component.is_passive()) complete_passive(component);
+    // Such processes take no time once they are let through, so a schedule makes no difference.
+    if (component.is_passive()) component.control = {component.control.limit, {}, {}};
+    if (type.standard) complete_members(*type.standard, component.members);
     const ComponentId id = size();
     std::vector<Value>& members = components_.emplace_back(std::move(component)).members;
-    if (!type.standard_class.empty()) return id;
+    if (type.standard) return id;
     members.resize(members.size() + type.variables.size());
     setup_.initialize(type, {members});
     build_parts(id, depth);
@@ -125,32 +147,6 @@ void System::bound_messages(ComponentId channel, const TypeExpr& message, Setup:
         components_[channel].message_bounds.push_back(
             {level, setup_.value(range->first, Base::integer, scope).integer(),
              setup_.value(range->last, Base::integer, scope).integer()});
-    }
-}
-
-// The simulator's own procedures are made just to check the arguments.
-void System::set_control(Control& control, const Expr& actual, Setup::Scope scope) {
-    constexpr std::array<std::string_view, 8> orders{
-        "fcfs", "lcfs", "random", "lcfspr", "roundrobin", "prionp", "priopres", "prioprep"};
-    const std::string& name = actual.name.text;
-    const std::vector<Value> given = setup_.actuals(actual, scope);
-    hit::solve::Station& station = control.station;
-    if (name == "limited") {
-        hit::limited(control.limit = given[0].integer());
-    } else if (name == "immediate") {
-        control.order = Control::Order::fcfs;
-        station.places = unlimited;
-    } else if (actual.predefined->kind == Predefined::Kind::schedule) {
-        control.order =
-            static_cast<Control::Order>(std::ranges::find(orders, name) - orders.begin());
-        if (name == "roundrobin") hit::roundrobin(given[0].real());
-        hit::fcfs(station.places = name == "roundrobin" ? 1 : given[0].integer());
-    } else if (actual.predefined->kind == Predefined::Kind::dispatch) {
-        station.speeds.clear();
-        for (const Value& speed : given[0].is_list() ? given[0].list().items : given)
-            station.speeds.push_back(speed.real());
-        station.is_shared = name.ends_with("shared");
-        hit::sdshared(station.speeds);
     }
 }
 

@@ -58,13 +58,10 @@ struct MessageBounds {
 };
 
 struct Component {
-    enum class Kind : std::uint8_t { users, server, semaphor, tokenpool, counter, channel };
-
     const ComponentType* type;
     std::string path;
     Place place;
     std::optional<ComponentId> parent;
-    Kind kind = Kind::users;
     Control control{};
     // Parameters and then variables. A token pool adds the number allocated, a channel its buffer.
     std::vector<Value> members{};
@@ -72,7 +69,10 @@ struct Component {
     std::map<std::string, Parts> parts{};
     std::map<const Signature*, Provider> providers{};
 
-    bool is_passive() const { return kind > Kind::server; }
+    bool is_server() const {
+        return type->standard == StandardType::server || type->standard == StandardType::prioserver;
+    }
+    bool is_passive() const { return type->standard && !is_server(); }
 };
 
 class System {
@@ -90,7 +90,6 @@ private:
     ComponentId build(Component component, const Expr& instance, Setup::Scope scope, int depth);
     void build_parts(ComponentId id, int depth);
     void bound_messages(ComponentId channel, const TypeExpr& message, Setup::Scope scope);
-    void set_control(Control& control, const Expr& actual, Setup::Scope scope);
     const Parts& parts_named(ComponentId id, const Part& part) const;
     void bind(ComponentId id);
 

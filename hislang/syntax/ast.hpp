@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "hislang/builtin/builtins.hpp"
 #include "lib/error.hpp"
 
 namespace hislang {
@@ -128,6 +129,7 @@ struct Signature {
     std::vector<Variable> parameters;
     TypeExpr result;
     bool is_array = false;  // a used SERVICE ARRAY
+    std::optional<StandardService> standard;
     std::size_t visible_from = 0;
 };
 
@@ -300,7 +302,8 @@ struct ComponentType {
     std::vector<Refer> refers;
     Routine begin;
 
-    std::string standard_class;  // for the standard types: their C++ class
+    std::optional<StandardType> standard;
+    std::string standard_class;  // its C++ class
     bool takes_message_type = false;
 
     const std::string& name() const { return signature.name.text; }

@@ -1,23 +1,14 @@
 #include "models/standard/standard.hpp"
 
 #include <algorithm>
-#include <string>
+
+#include "models/standard/rules.hpp"
 
 namespace hit {
-namespace {
 
-Integer not_negative(const char* what, Integer count) {
-    if (count < 0) hitwarp::fault(std::string(what) + " " + std::to_string(count) + " is negative");
-    return count;
-}
-
-Integer sum(Integer a, Integer b) {
-    Integer result = 0;
-    if (__builtin_add_overflow(a, b, &result)) hitwarp::fault("integer overflow");
-    return result;
-}
-
-}  // namespace
+using standard::checked_tokens;
+using standard::CounterState;
+using standard::sum;
 
 Server::Server()
     : request(this, "request",
@@ -41,7 +32,7 @@ Semaphor::Semaphor(Integer initial)
             admit(process);
             wake();
         })),
-      free_(not_negative("the semaphore's initial value", initial)) {}
+      free_(standard::checked_initial_value(initial)) {}
 
 void Semaphor::wake() {
     for (; free_ > 0 && !waiting_.empty(); --free_) admit(waiting_.pop_front());
@@ -51,28 +42,25 @@ TokenPool::TokenPool(Integer tokens)
     : allocate(this, "allocate",
                on_entry([this](Process p, Integer count) { take(p, count, true); })),
       release(this, "release", on_entry([this](Process process, Integer count) {
-                  if (count > allocated_) {
-                      hitwarp::fault("cannot release {} tokens: only {} are allocated",
-                                     static_cast<double>(count), static_cast<double>(allocated_));
-                  }
-                  allocated_ -= not_negative("the number of tokens", count);
+                  standard::check_release(count, allocated_);
+                  allocated_ -= count;
                   give(process, count);
               })),
       destroy(this, "destroy",
               on_entry([this](Process p, Integer count) { take(p, count, false); })),
       produce(this, "produce", on_entry([this](Process p, Integer count) { give(p, count); })),
-      free_(not_negative("the number of tokens", tokens)) {}
+      free_(checked_tokens(tokens)) {}
 
 // While a process waits, its priority tells what its tokens are taken for.
 void TokenPool::take(Process process, Integer count, bool comes_back) {
-    not_negative("the number of tokens", count);
+    checked_tokens(count);
     process.set_priority(comes_back ? 1 : 0);
     waiting_.push_back(process);
     wake();
 }
 
 void TokenPool::give(Process process, Integer count) {
-    free_ = sum(free_, not_negative("the number of tokens", count));
+    free_ = sum(free_, checked_tokens(count));
     admit(process);
     wake();
 }
@@ -97,20 +85,11 @@ Counter::Counter(Amounts minimum, Amounts maximum, Amounts initial)
       minimum_(std::move(minimum)),
       maximum_(std::move(maximum)),
       values_(std::move(initial)) {
-    if (minimum_.size() != values_.size() || maximum_.size() != values_.size()) {
-        hitwarp::fault("a counter's minimum, maximum and initial values differ in length");
-    }
-    if (!fits(Amounts(values_.size())))
-        hitwarp::fault("a counter's initial values are outside its bounds");
+    CounterState{minimum_, maximum_, values_}.check();
 }
 
 bool Counter::fits(const Amounts& amounts) const {
-    for (std::size_t i = 0; i < values_.size(); ++i) {
-        Integer value = 0;
-        if (__builtin_add_overflow(values_[i], amounts[i], &value)) return false;
-        if (value < minimum_[i] || value > maximum_[i]) return false;
-    }
-    return true;
+    return CounterState{minimum_, maximum_, values_}.fits(amounts);
 }
 
 void Counter::apply(Process process, const Amounts& amounts) {
@@ -120,10 +99,7 @@ void Counter::apply(Process process, const Amounts& amounts) {
 
 // No waiter fits between changes, so a newcomer that fits overtakes nobody who could go.
 void Counter::request(Process process, const Amounts& amounts, Integer priority) {
-    if (amounts.size() != values_.size()) {
-        hitwarp::fault("the change has {} amounts, but the counter has {} dimensions",
-                       static_cast<double>(amounts.size()), static_cast<double>(values_.size()));
-    }
+    CounterState{minimum_, maximum_, values_}.check_change(amounts);
     process.set_priority(priority);
     if (fits(amounts)) {
         apply(process, amounts);
@@ -153,7 +129,7 @@ bool Counter::wake_one() {
 
 namespace detail {
 
-Channel::Channel(Integer capacity) : room_(not_negative("the capacity", capacity)) {}
+Channel::Channel(Integer capacity) : room_(standard::checked_capacity(capacity)) {}
 
 void Channel::deliver(Process receiver, hitwarp::Bytes message) const {
     set_encoded_result(receiver, message);
