@@ -26,7 +26,7 @@ bool Emitter::stays(const Expr& operand, const Expr& whole, bool is_needed_after
 // Like `fitted`, for a value that outlasts the name. It is copied only if its bounds must change.
 std::string Emitter::fitted_reference(const std::string& name, const std::string& value,
                                       const TypeExpr& declared) {
-    return fmt::format("{0} {1}; const {0}& {2} = hs::fitted({3}, {1}, {4});",
+    return fmt::format("{0} {1}; const {0}& {2} = *hs::fitted(&{3}, {1}, {4});",
                        cpp_type(declared.type), names_.fresh("Spare"), name, value,
                        levels(declared));
 }

@@ -132,9 +132,10 @@ bool has_bounds(const Array<T>& array, Outer outer, Inner... inner) {
 
 // The array itself if it has these bounds already, or else a fitted copy in `spare`.
 template <class T, class... Levels>
-const Array<T>& fitted(const Array<T>& array, Array<T>& spare, Levels... levels) {
-    if (hs::has_bounds(array, levels...)) return array;
-    return spare = hs::fit(array, levels...);
+const Array<T>* fitted(const Array<T>* array, Array<T>& spare, Levels... levels) {
+    if (hs::has_bounds(*array, levels...)) return array;
+    spare = hs::fit(*array, levels...);
+    return &spare;
 }
 
 // Assigns to an array whose first `Fixed` dimensions keep the bounds that they have.
