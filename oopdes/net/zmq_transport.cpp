@@ -4,6 +4,7 @@
 #include "oopdes/net/zmq_transport.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <array>
 #include <map>
@@ -12,6 +13,7 @@
 #include <zmq_addon.hpp>
 
 #include "lib/error.hpp"
+#include "oopdes/net/address.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -35,6 +37,12 @@ auto retrying(Call call) {
 }
 
 std::string public_key_of(const std::string& secret) {
+    if (zmq_has("curve") == 0) {
+        hitwarp::environment_error(
+            "traffic between hosts must be encrypted, but the ZeroMQ library on " + host_name() +
+            " was built without CURVE; install one that has it, or use mpirun with --transport "
+            "mpi");
+    }
     KeyText key{};
     if (secret.size() != key_characters || zmq_curve_public(key.data(), secret.c_str()) != 0) {
         hitwarp::environment_error("the key of the run is damaged");
@@ -100,7 +108,7 @@ class ZmqTransport final : public Transport {
 public:
     explicit ZmqTransport(const ZmqSettings& settings)
         : settings_(settings),
-          public_key_(public_key_of(settings.secret)),
+          public_key_(settings.encrypts ? public_key_of(settings.secret) : ""),
           context_(1, most_sockets),
           doorkeeper_(context_, credential()),
           inlet_(context_, zmq::socket_type::pull) {
@@ -206,13 +214,13 @@ private:
 
 }  // namespace
 
+// Any 32 random bytes are a CURVE key, so making one needs no CURVE.
 std::string make_secret() {
-    KeyText public_key{};
+    std::array<std::uint8_t, 32> bytes{};
+    if (getentropy(bytes.data(), bytes.size()) != 0)
+        hitwarp::system_error("cannot make the key of the run");
     KeyText secret{};
-    if (zmq_curve_keypair(public_key.data(), secret.data()) != 0) {
-        hitwarp::environment_error("this ZeroMQ library was built without CURVE");
-    }
-    return secret.data();
+    return zmq_z85_encode(secret.data(), bytes.data(), bytes.size());
 }
 
 std::unique_ptr<Transport> make_zmq_transport(const ZmqSettings& settings) {

@@ -16,7 +16,7 @@ struct ZmqSettings {
     std::uint16_t last_port = 0;
 };
 
-// A new CURVE secret key.
+// Serves as a password, or as a CURVE secret key.
 std::string make_secret();
 
 // Its address has the form "host:port".

@@ -101,6 +101,27 @@ def fake_ssh(hitwarp, script):
     return ["--ssh-command", f"'{path}'", "--address", "lo", "--timeout", "3"]
 
 
+WITHOUT_CURVE = """
+extern "C" {
+int zmq_has(const char*) { return 0; }
+int zmq_curve_keypair(char*, char*) { return -1; }
+int zmq_curve_public(char*, const char*) { return -1; }
+}
+"""
+
+
+def test_only_other_hosts_need_curve(hitwarp):
+    library = hitwarp.folder / "without_curve.so"
+    subprocess.run(["c++", "-shared", "-fPIC", "-o", library,
+                    hitwarp.write(WITHOUT_CURVE, "without_curve.cpp")], check=True)
+    env = {**os.environ, "LD_PRELOAD": str(library)}
+    expected = hitwarp("run", *SMALL, "--format=csv").stdout
+    for where in ["--nodes=2", "--hosts=localhost:2"]:
+        assert hitwarp("run", *SMALL, "--format=csv", where, env=env).stdout == expected != ""
+    done = hitwarp("run", *SMALL, "--hosts=far", *fake_ssh(hitwarp, 'exec sh -c "$3"'), env=env)
+    assert done.returncode == 3 and "built without CURVE" in done.stderr
+
+
 def test_names_and_paths_stay_data(hitwarp):
     hosts = ["-oProxyCommand=touch pwned", "a b'c\"$(touch pwned)"]
     program = hitwarp.folder / "-a 'b\" $(touch pwned)"
