@@ -2,7 +2,9 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <poll.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -19,6 +21,13 @@ namespace {
 
 [[noreturn]] void cannot_read(const std::string& path) {
     usage_error(fmt::format("cannot read '{}': {}", path, std::generic_category().message(errno)));
+}
+
+// After a read or a write has failed. It waits until a non-blocking descriptor is ready.
+bool may_try_again(int descriptor, short event) {
+    if (errno != EAGAIN) return errno == EINTR;
+    pollfd ready{descriptor, event, 0};
+    return poll(&ready, 1, -1) >= 0 || errno == EINTR;
 }
 
 void write_in_place(const std::string& path, std::string_view contents, mode_t mode,
@@ -43,7 +52,7 @@ std::string read_file(const std::string& path, std::size_t largest) {
     for (;;) {
         const ssize_t count = read(file.get(), buffer.data(), buffer.size());
         if (count == 0) return contents;
-        if (count < 0 && errno != EINTR) cannot_read(path);
+        if (count < 0 && !may_try_again(file.get(), POLLIN)) cannot_read(path);
         if (count > 0) contents.append(buffer.data(), static_cast<std::size_t>(count));
         if (contents.size() > largest) {
             usage_error(fmt::format("'{}' is larger than {} MB", path, largest >> 20));
@@ -51,12 +60,24 @@ std::string read_file(const std::string& path, std::size_t largest) {
     }
 }
 
-void write_all(int descriptor, std::string_view text, const std::string& name) {
+bool try_write_all(int descriptor, std::string_view text) {
     while (!text.empty()) {
         const ssize_t count = write(descriptor, text.data(), text.size());
-        if (count < 0 && errno != EINTR) system_error("cannot write " + name);
+        if (count < 0 && !may_try_again(descriptor, POLLOUT)) return false;
         if (count > 0) text.remove_prefix(static_cast<std::size_t>(count));
     }
+    return true;
+}
+
+void write_all(int descriptor, std::string_view text, const std::string& name) {
+    if (try_write_all(descriptor, text)) return;
+    rlimit limit{};
+    if (errno == EFBIG && getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+        environment_error(
+            fmt::format("cannot write {}: File too large; 'ulimit -f' allows only {} bytes", name,
+                        limit.rlim_cur));
+    }
+    system_error("cannot write " + name);
 }
 
 void write_file(const std::string& path, std::string_view contents, unsigned mode) {

@@ -22,6 +22,9 @@ void require_writable(const std::string& path);
 // Writes everything, or throws an environment error that holds `name`.
 void write_all(int descriptor, std::string_view text, const std::string& name);
 
+// The same, but false with `errno` set. Both wait if the descriptor is non-blocking.
+bool try_write_all(int descriptor, std::string_view text);
+
 bool same_file(const std::string& a, const std::string& b);
 
 // A usage error if writing to `target` would destroy the file that a model is read from.

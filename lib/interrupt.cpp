@@ -4,9 +4,11 @@
 
 #include <atomic>
 #include <csignal>
-#include <cstdio>
 #include <mutex>
 #include <optional>
+#include <string>
+
+#include "lib/files.hpp"
 
 namespace hitwarp {
 namespace {
@@ -64,8 +66,8 @@ void withdraw_interrupt() {
 
 void end_process(Status status, std::string_view message) {
     if (!message.empty()) {
-        dprintf(STDERR_FILENO, "hitwarp: error: %.*s\n", static_cast<int>(message.size()),
-                message.data());
+        // Not by stdio, whose lock the main thread may hold.
+        try_write_all(STDERR_FILENO, "hitwarp: error: " + std::string(message) + "\n");
     }
     _exit(static_cast<int>(status));
 }

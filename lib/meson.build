@@ -1,4 +1,4 @@
 sources += files('arena.cpp', 'batch_means.cpp', 'child.cpp', 'diagnostics.cpp', 'error.cpp',
   'files.cpp', 'graphviz.cpp', 'hash.cpp', 'interrupt.cpp', 'machine.cpp', 'math.cpp', 'random.cpp', 'slabs.cpp', 'source.cpp', 'static_guard.cpp',
   'text.cpp')
-sources += files('inherited.cpp')
+sources += files('inherited.cpp', 'streams.cpp')

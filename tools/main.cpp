@@ -13,6 +13,7 @@
 #include "hislang/solve/experiment.hpp"
 #include "lib/files.hpp"
 #include "lib/interrupt.hpp"
+#include "lib/streams.hpp"
 #include "lib/text.hpp"
 #include "models/builtin/builtin.hpp"
 #include "models/cell/cdpp/run.hpp"
@@ -185,7 +186,7 @@ int graph(Invocation invocation) {
 }  // namespace tools
 
 int main(int argc, char** argv) {
-    return hitwarp::exit_status_of([&] {
+    return hitwarp::run_as_program([&] {
         const auto invocation = oopdes::detail::parse_command_line(argc, argv, tools::commands);
         if (!invocation) return 0;
         if (invocation->command == "node") oopdes::detail::serve_job();

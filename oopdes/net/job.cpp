@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <filesystem>
 
 #include "lib/clock.hpp"
@@ -71,6 +72,7 @@ std::string read_job() {
         pollfd input{STDIN_FILENO, POLLIN, 0};
         if (poll(&input, 1, static_cast<int>(patience * 1000)) == 0) break;
         const ssize_t count = TEMP_FAILURE_RETRY(read(STDIN_FILENO, buffer.data(), buffer.size()));
+        if (count < 0 && errno == EAGAIN) continue;
         if (count <= 0) return bytes;
         bytes.append(buffer.data(), static_cast<std::size_t>(count));
         if (bytes.size() < 64) continue;

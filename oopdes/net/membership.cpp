@@ -1,5 +1,6 @@
 #include "oopdes/net/membership.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
 #include <unistd.h>
@@ -21,8 +22,8 @@ bool Membership::is_first() {
 
 Membership::Membership(const ClusterOptions& options, Roster roster, const std::string& fingerprint,
                        const std::vector<std::string>& arguments)
-    : options_(options) {
-    const std::optional<LaunchedTask> task = is_invited() ? std::nullopt : launched_task();
+    : options_(options), error_flags_(fcntl(STDERR_FILENO, F_GETFL)) {
+    const std::optional<LaunchedTask> task = is_invited() ? std::nullopt : launched_task(options);
     if (task && (task->launcher == Launcher::mpirun || options.uses_mpi)) {
         const hitwarp::Deadline deadline(options.timeout,
                                          "MPI has not started in time; see --timeout");
@@ -128,6 +129,8 @@ void Membership::end_children(double seconds) {
         while (!process->poll() && hitwarp::wall_seconds() < end) poll(nullptr, 0, 1);
     }
     children_.clear();
+    // An ssh that is killed leaves it non-blocking, which would trip the script's next command.
+    if (roster().launcher == Launcher::ssh) fcntl(STDERR_FILENO, F_SETFL, error_flags_);
 }
 
 }  // namespace oopdes::detail

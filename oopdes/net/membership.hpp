@@ -46,6 +46,7 @@ private:
     bool listens_on_all() const;
 
     const ClusterOptions& options_;
+    const int error_flags_;  // of standard error, before any ssh has shared it
     Invitation own_;
     std::unique_ptr<Transport> mpi_;  // for the invitations, or for the whole run
     std::unique_ptr<Transport> transport_;

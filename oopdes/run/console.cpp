@@ -53,7 +53,15 @@ void LineFile::flush() {
     if (std::exchange(is_stale_, false) && ftruncate(descriptor_, 0) != 0) {
         hitwarp::system_error("cannot write " + name_);
     }
-    hitwarp::write_all(descriptor_, std::exchange(buffer_, {}), name_);
+    if (buffer_.empty()) return;
+    const off_t whole = file_.get() < 0 ? -1 : lseek(descriptor_, 0, SEEK_CUR);
+    try {
+        hitwarp::write_all(descriptor_, std::exchange(buffer_, {}), name_);
+    } catch (const hitwarp::Error&) {
+        // A full disk must not leave half a line.
+        if (whole >= 0 && ftruncate(descriptor_, whole) == 0) lseek(descriptor_, whole, SEEK_SET);
+        throw;
+    }
 }
 
 void Course::note(Time time) {

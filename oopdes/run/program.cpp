@@ -12,6 +12,7 @@
 #include "lib/files.hpp"
 #include "lib/hash.hpp"
 #include "lib/interrupt.hpp"
+#include "lib/streams.hpp"
 #include "oopdes/kernel/crash.hpp"
 #include "oopdes/kernel/lsm.hpp"
 #include "oopdes/net/cluster.hpp"
@@ -281,6 +282,7 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
             OtherProcess(options, sources).run(body);
             std::quick_exit(0);  // the rest of `main` is for the first process
         }
+        hitwarp::require_standard_output();
         hitwarp::catch_interrupts();
         return static_cast<int>(FirstProcess(options, sources).run(body));
     };
@@ -290,7 +292,7 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
 }  // namespace detail
 
 int run(int argc, char** argv, detail::Body body, const hitwarp::Sources& sources, Series series) {
-    return hitwarp::exit_status_of([&] {
+    return hitwarp::run_as_program([&] {
         auto invocation = detail::parse_command_line(argc, argv);
         if (invocation) invocation->options.is_series = series == Series::independent;
         return invocation ? detail::run_with(invocation->options, body, sources) : 0;
