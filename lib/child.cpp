@@ -5,13 +5,16 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <utility>
 
+#include "lib/clock.hpp"
 #include "lib/error.hpp"
 #include "lib/files.hpp"
 #include "lib/interrupt.hpp"
@@ -35,8 +38,8 @@ bool is_overridden(std::string_view entry, const std::vector<std::string>& addit
 }
 
 // A group of its own keeps Ctrl-C for the parent, which then ends the whole group.
-void depend_on(pid_t parent) {
-    setpgid(0, 0);
+void depend_on(pid_t parent, pid_t group = 0) {
+    setpgid(0, group);
     std::signal(SIGTTOU, SIG_IGN);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (getppid() != parent) _exit(127);
@@ -48,7 +51,30 @@ int status_of(int raw) {
 
 }  // namespace
 
+Child::Guard::Guard() {
+    const pid_t parent = getpid();
+    id_ = fork();
+    if (id_ < 0) system_error("cannot start a process");
+    setpgid(id_, id_);  // in both, whichever comes first
+    if (id_ > 0) return;
+    sigset_t signals;
+    sigfillset(&signals);
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    prctl(PR_SET_NAME, "guard");  // so that killing all processes of our name spares it
+    prctl(PR_SET_PDEATHSIG, SIGHUP);
+    while (getppid() == parent && sigwaitinfo(&signals, nullptr) != SIGHUP) {
+    }
+    kill(-getpid(), SIGKILL);
+    _exit(0);
+}
+
+Child::Guard::~Guard() {
+    kill(-id_, SIGKILL);
+    TEMP_FAILURE_RETRY(waitpid(id_, nullptr, 0));
+}
+
 Child::Child(const Launch& launch) {
+    if (launch.is_guarded) guard_.emplace();
     std::vector<char*> arguments = pointers_to(launch.arguments);
     std::vector<char*> environment = pointers_to(launch.environment);
     for (char** entry = environ; *entry; ++entry) {
@@ -66,7 +92,7 @@ Child::Child(const Launch& launch) {
     id_ = fork();
     if (id_ < 0) system_error("cannot start '" + launch.arguments[0] + "'");
     if (id_ == 0) {
-        depend_on(parent);
+        depend_on(parent, guard_ ? guard_->group() : 0);
         if (launch.output >= 0) dup2(launch.output, STDOUT_FILENO);
         if (launch.errors >= 0) dup2(launch.errors, STDERR_FILENO);
         if (launch.input >= 0) dup2(launch.input, STDIN_FILENO);
@@ -103,7 +129,7 @@ Child::Child(FunctionRef<void()> work) {
 
 Child::~Child() {
     if (status_) return;
-    kill(-id_, SIGKILL);
+    kill(guard_ ? id_ : -id_, SIGKILL);
     TEMP_FAILURE_RETRY(waitpid(id_, nullptr, 0));
 }
 
@@ -124,6 +150,17 @@ int Child::wait() {
         }
     }
     return *status_;
+}
+
+// A long gap between two looks counts for little: this process may have stood still as well.
+double Child::seconds_stopped() {
+    constexpr double longest_gap = 0.25;
+    const double now = wall_seconds();
+    const double gap = std::min(now - std::exchange(last_look_, now), longest_gap);
+    siginfo_t info{};
+    waitid(P_PID, static_cast<id_t>(id_), &info, WSTOPPED | WNOHANG | WNOWAIT);
+    seconds_stopped_ = info.si_pid == id_ ? seconds_stopped_ + gap : 0;
+    return seconds_stopped_;
 }
 
 std::string own_executable() {

@@ -21,6 +21,7 @@ public:
         int errors = -1;
         int input = -1;
         const char* program = nullptr;  // in place of the first argument
+        bool is_guarded = false;  // its own children end with us too, at the cost of a process
     };
 
     // A program that cannot be started is an environment error.
@@ -37,11 +38,32 @@ public:
     std::optional<int> poll();
     int wait();
 
+    // Call often. For how long a signal such as SIGSTOP has held the child; 0 if it runs.
+    double seconds_stopped();
+
     pid_t id() const { return id_; }
 
 private:
+    // Leads a process group, and kills it when this thread ends. PR_SET_PDEATHSIG alone would not
+    // do, since a child's children do not inherit it.
+    class Guard {
+    public:
+        Guard();
+        Guard(const Guard&) = delete;
+        Guard& operator=(const Guard&) = delete;
+        ~Guard();
+
+        pid_t group() const { return id_; }
+
+    private:
+        pid_t id_;
+    };
+
+    std::optional<Guard> guard_;
     pid_t id_ = -1;
     std::optional<int> status_;
+    double seconds_stopped_ = 0;
+    double last_look_ = 0;
 };
 
 // The running program, even if its file is gone or never had a name; and that name.
