@@ -43,8 +43,8 @@ Cluster::Cluster(const ClusterOptions& options, Roster roster, std::string finge
 void Cluster::assemble() {
     if (membership_.parent_fingerprint() != fingerprint_) {
         hitwarp::environment_error(
-            fmt::format("{} has another model, another build of it, or other options than {}",
-                        host_name(), roster().name(parent())));
+            fmt::format("{} has another model, another build of it, or other options than {}; {}",
+                        host_name(), roster().name(parent()), how_to_run_alone));
     }
     const std::string own = hitwarp::encode(membership_.transport().address(), host_name());
     const std::vector<std::string> gathered = gather(own);

@@ -6,6 +6,7 @@
 
 #include "lib/error.hpp"
 #include "oopdes/frame.pb.h"
+#include "oopdes/net/launcher.hpp"
 
 namespace oopdes::detail {
 
@@ -95,12 +96,14 @@ void Exchange::beat(double seconds, double patience) {
     for (const auto& [rank, peer] : peers_) {
         if (peer.silence < patience) continue;
         const bool never = peer.frames_received == 0;
+        const bool may_be_other_task = never && roster_.launcher == Launcher::srun;
         hitwarp::environment_error(fmt::format(
-            "{} {} {} for {:.2g} s; {}", roster_.name(rank),
+            "{} {} {} for {:.2g} s; {}{}", roster_.name(rank),
             never ? "has not reached" : "has not answered", roster_.name(rank_), patience,
             never
                 ? "it has not started, or the way is blocked: see --address, --ports and --timeout"
-                : "it has died or is cut off"));
+                : "it has died or is cut off",
+            may_be_other_task ? std::string("; ") + how_to_run_alone : ""));
     }
 }
 

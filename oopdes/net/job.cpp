@@ -17,6 +17,7 @@
 #include "lib/interrupt.hpp"
 #include "lib/text.hpp"
 #include "oopdes/net/address.hpp"
+#include "oopdes/net/launcher.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -180,8 +181,8 @@ Invitation InvitationFile::await(double seconds) const {
     }
     environment_error(fmt::format(
         "{} has waited in vain for the file '{}': the node that writes it has not started, or "
-        "HITWARP_RENDEZVOUS must name a folder that all hosts share",
-        host_name(), path_));
+        "HITWARP_RENDEZVOUS must name a folder that all hosts share; {}",
+        host_name(), path_, how_to_run_alone));
 }
 
 }  // namespace oopdes::detail

@@ -15,8 +15,8 @@
 
 namespace oopdes::detail {
 
-bool Membership::is_first() {
-    const std::optional<LaunchedTask> task = launched_task();
+bool Membership::is_first(const ClusterOptions& options) {
+    const std::optional<LaunchedTask> task = launched_task(options);
     return !is_invited() && (!task || task->rank == 0);
 }
 
@@ -29,7 +29,7 @@ Membership::Membership(const ClusterOptions& options, Roster roster, const std::
                                          "MPI has not started in time; see --timeout");
         mpi_ = load_mpi_transport(task->rank, task->size);
     }
-    if (is_first()) {
+    if (is_first(options)) {
         own_ = {0, std::move(roster), make_secret(), {}, fingerprint};
     } else {
         own_ = task ? await_invitation(*task) : read_invitation();

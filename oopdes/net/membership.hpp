@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "oopdes/net/job.hpp"
+#include "oopdes/net/launcher.hpp"
 #include "oopdes/net/transport.hpp"
 
 namespace oopdes::detail {
@@ -16,7 +17,7 @@ namespace oopdes::detail {
 class Membership {
 public:
     // Whether this process is rank 0, or alone.
-    static bool is_first();
+    static bool is_first(const ClusterOptions& options);
 
     // Only rank 0 brings a roster. `arguments` are this program's own.
     Membership(const ClusterOptions& options, Roster roster, const std::string& fingerprint,

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/child.hpp"
 #include "lib/error.hpp"
 #include "lib/files.hpp"
 #include "lib/source.hpp"
 #include "lib/text.hpp"
+#include "oopdes/net/launcher.hpp"
 #include "oopdes/protocol/tree.hpp"
 
 namespace oopdes::detail {
@@ -19,11 +19,6 @@ using hitwarp::usage_error;
 
 // Past this many, hosts start each other, which needs ssh between them.
 constexpr std::uint32_t hosts_started_by_one = 64;
-
-std::uint32_t number_in(const char* variable) {
-    const auto number = hitwarp::parse_integer(hitwarp::environment_variable(variable));
-    return static_cast<std::uint32_t>(std::clamp<std::int64_t>(number.value_or(0), 0, INT32_MAX));
-}
 
 std::uint32_t parse_slots(std::string_view text, const std::string& where) {
     const std::int64_t slots = hitwarp::parse_integer(text).value_or(-1);
@@ -135,28 +130,13 @@ std::string Roster::name(std::uint32_t rank) const {
     return fmt::format("node {}{}", rank - first_node(), host.empty() ? "" : " (" + host + ")");
 }
 
-// An mpirun inside a Slurm job leaves Slurm's variables in place, so its own go first.
-std::optional<LaunchedTask> launched_task() {
-    const auto task = [](Launcher launcher, const char* rank, const char* size, bool spans_hosts) {
-        const LaunchedTask found{launcher, number_in(rank), number_in(size), spans_hosts};
-        return found.size > 1 && found.rank < found.size ? std::optional(found) : std::nullopt;
-    };
-    if (const std::uint32_t here = number_in("OMPI_COMM_WORLD_LOCAL_SIZE")) {
-        return task(Launcher::mpirun, "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE",
-                    here < number_in("OMPI_COMM_WORLD_SIZE"));
-    }
-    if (const std::uint32_t here = number_in("MPI_LOCALNRANKS")) {
-        return task(Launcher::mpirun, "PMI_RANK", "PMI_SIZE", here < number_in("PMI_SIZE"));
-    }
-    return task(Launcher::srun, "SLURM_PROCID", "SLURM_STEP_NUM_TASKS",
-                number_in("SLURM_STEP_NUM_NODES") > 1);
-}
-
 Roster make_roster(const ClusterOptions& options) {
     const std::vector<std::string> hosts = hosts_of(options);
-    if (const std::optional<LaunchedTask> task = launched_task()) {
+    if (const std::optional<LaunchedTask> task = launched_task(options)) {
         if (!hosts.empty() || options.nodes.value_or(task->size) != task->size) {
-            usage_error("the launcher has started the nodes; leave out --nodes and the hosts");
+            usage_error(fmt::format(
+                "the launcher has started the nodes; leave out --nodes and the hosts; {}",
+                how_to_run_alone));
         }
         if (task->size > most_nodes) usage_error(fmt::format("over {} nodes", most_nodes));
         return tree_of(task->launcher, task->size, task->spans_hosts);

@@ -53,15 +53,6 @@ struct Roster {
     auto fields() { return std::tie(launcher, spans_hosts, members); }
 };
 
-// What `mpirun` or `srun` says about this process, if one of them has started several.
-struct LaunchedTask {
-    Launcher launcher;
-    std::uint32_t rank;
-    std::uint32_t size;
-    bool spans_hosts;
-};
-std::optional<LaunchedTask> launched_task();
-
 // Options that contradict each other or the launcher are usage errors.
 Roster make_roster(const ClusterOptions& options);
 

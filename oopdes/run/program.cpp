@@ -16,7 +16,9 @@
 #include "oopdes/kernel/crash.hpp"
 #include "oopdes/kernel/lsm.hpp"
 #include "oopdes/net/cluster.hpp"
+#include "oopdes/net/launcher.hpp"
 #include "oopdes/net/node.hpp"
+#include "oopdes/run/cores.hpp"
 #include "oopdes/run/ledger.hpp"
 #include "oopdes/run/preview.hpp"
 
@@ -28,7 +30,8 @@ using hitwarp::Status;
 
 // Hosts that each compile a model get different programs, so its text counts if there is one.
 std::string fingerprint(const Options& options, const hitwarp::Sources& sources) {
-    if (is_invited() || !launched_task()) return {};  // the program itself is passed on
+    if (is_invited() || !launched_task(options.cluster))
+        return {};  // the program itself is passed on
     std::string all = hitwarp::encode(options.given);
     for (const hitwarp::SourceFile& source : sources) all += hitwarp::encode(source.text);
     if (sources.empty()) all += hitwarp::read_file(hitwarp::own_program, SIZE_MAX);
@@ -71,6 +74,7 @@ protected:
             plan_.map = hitwarp::decode_text(read_file(plan_.map.substr(1)));
         }
         complete_plan(plan_);
+        warn_of_few_cores(plan_, cluster_ ? &*cluster_ : nullptr);
         if (is_spread()) {
             Farm(study_, plan_, options_.is_series, cluster_ ? &*cluster_ : nullptr, sources_)
                 .run(body, *this);
@@ -278,7 +282,7 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
             Preview(options).run(body);
             return 0;
         }
-        if (!Membership::is_first()) {
+        if (!Membership::is_first(options.cluster)) {
             OtherProcess(options, sources).run(body);
             std::quick_exit(0);  // the rest of `main` is for the first process
         }

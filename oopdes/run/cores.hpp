@@ -1,0 +1,13 @@
+// LSMs that have to take turns on a core wait for each other for whole time slices.
+#pragma once
+
+#include "oopdes/kernel/plan.hpp"
+
+namespace oopdes::detail {
+
+class Cluster;
+
+// Every process calls this. The first says once, on standard error, if some LSMs lack a core.
+void warn_of_few_cores(const Plan& plan, Cluster* cluster);
+
+}  // namespace oopdes::detail
