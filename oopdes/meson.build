@@ -7,7 +7,7 @@ sources += custom_target('frame',
 sources += files('kernel/sampler.cpp', 'run/advice.cpp', 'run/embed.cpp', 'run/execution.cpp', 'run/farm.cpp',
   'run/ledger.cpp', 'run/pooling.cpp', 'run/preview.cpp', 'run/study.cpp', 'run/worker.cpp',
   'run/writer_html.cpp')
-sources += files('net/launcher.cpp', 'run/cores.cpp')
+sources += files('net/launcher.cpp', 'run/backlog.cpp', 'run/cores.cpp', 'run/mailslot.cpp')
 sources += files(
   'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
   'devs/agenda.cpp', 'devs/block.cpp', 'devs/classic.cpp', 'devs/ensemble.cpp', 'devs/model.cpp',

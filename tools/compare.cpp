@@ -1,10 +1,12 @@
 #include "tools/compare.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 #include <thread>
 
@@ -13,7 +15,9 @@
 #include "lib/files.hpp"
 #include "lib/hash.hpp"
 #include "lib/interrupt.hpp"
+#include "lib/streams.hpp"
 #include "lib/text.hpp"
+#include "oopdes/net/launcher.hpp"
 #include "oopdes/protocol/catalogue.hpp"
 #include "oopdes/run/writer.hpp"
 
@@ -47,18 +51,74 @@ struct Trial {
     }
 };
 
-void carry_out(Words command, double patience, Trial& trial) {
+// Takes a run's lines through a pipe and keeps only their hash, since they may be many.
+class LineSink {
+public:
+    LineSink() {
+        std::array<int, 2> ends{};
+        if (pipe2(ends.data(), O_CLOEXEC | O_NONBLOCK) != 0)
+            hitwarp::system_error("cannot make a pipe");
+        reader_.reset(ends[0]);
+        writer_.reset(ends[1]);
+        fcntl(ends[0], F_SETPIPE_SZ, block_size);  // so that the timed run seldom waits
+    }
+
+    std::string path() const { return fmt::format("/proc/{}/fd/{}", getpid(), writer_.get()); }
+
+    // False if nothing has come in that time.
+    bool drain(int milliseconds) {
+        pollfd input{reader_.get(), POLLIN, 0};
+        poll(&input, 1, milliseconds);
+        const ssize_t count = read(reader_.get(), block_.data() + filled_, block_size - filled_);
+        if (count <= 0) return false;
+        filled_ += static_cast<std::size_t>(count);
+        if (filled_ == block_size) end_block();
+        return true;
+    }
+
+    std::string finish() {
+        while (drain(0)) {
+        }
+        end_block();
+        return hash_;
+    }
+
+private:
+    // Blocks of one size make the hash independent of how the lines arrive.
+    static constexpr std::size_t block_size = std::size_t{1} << 20;
+
+    void end_block() {
+        const std::string_view block(block_.data(), std::exchange(filled_, 0));
+        hash_ = hitwarp::hash_of(hash_ + hitwarp::hash_of(block));
+    }
+
+    hitwarp::Descriptor reader_;
+    hitwarp::Descriptor writer_;
+    std::string block_ = std::string(block_size, '\0');
+    std::size_t filled_ = 0;
+    std::string hash_;
+};
+
+void carry_out(Words command, double patience, double timeout, Trial& trial) {
     const hitwarp::MemoryFile results;
     const hitwarp::MemoryFile errors;
-    const hitwarp::MemoryFile lines;
+    LineSink lines;
     command.insert(command.end(), trial.settings.begin(), trial.settings.end());
-    command.insert(command.end(), {"--protocol=" + trial.protocol, "--format=json",
-                                   fmt::format("--output=/proc/{}/fd/{}", getpid(), lines.get())});
+    command.insert(command.end(),
+                   {"--protocol=" + trial.protocol, "--format=json", "--output=" + lines.path()});
     const double start = hitwarp::wall_seconds();
-    hitwarp::Child child({.arguments = command, .output = results.get(), .errors = errors.get()});
+    hitwarp::Child child({.arguments = command,
+                          .environment = oopdes::detail::environment_without_launcher(),
+                          .output = results.get(),
+                          .errors = errors.get()});
     while (!(trial.status = child.poll()) && trial.whole_seconds < patience) {
         hitwarp::check_interrupt();
-        poll(nullptr, 0, 10);
+        if (child.seconds_stopped() >= timeout) {
+            hitwarp::environment_error(fmt::format(
+                "the run under {} was stopped by a signal, and not continued within {:.3g} s",
+                trial.protocol, timeout));
+        }
+        lines.drain(10);
         trial.whole_seconds = hitwarp::wall_seconds() - start;
     }
     trial.errors = errors.contents();
@@ -66,7 +126,7 @@ void carry_out(Words command, double patience, Trial& trial) {
     trial.report = Json::parse(results.contents(), nullptr, false);
     if (!trial.report.contains("run"))
         hitwarp::environment_error("a run has not printed its results");
-    trial.output_hash = hitwarp::hash_of(lines.contents());
+    trial.output_hash = lines.finish();
 }
 
 bool is_about_placement(const std::string& option) {
@@ -182,6 +242,7 @@ int compare(const Words& command, const Options& options) {
         hitwarp::usage_error("compare takes no --output, --trace or --verify-rollback");
     }
     if (!options.report_file.empty()) hitwarp::usage_error("compare takes no --report");
+    hitwarp::require_standard_output();
     hitwarp::catch_interrupts();
     Words common = command;
     std::ranges::remove_copy_if(options.given, std::back_inserter(common), is_about_placement);
@@ -193,7 +254,8 @@ int compare(const Words& command, const Options& options) {
     for (Trial& trial : trials) {
         if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "running {}\n", options_text(trial));
         const double patience = least_patience + most_slowdown * first.whole_seconds;
-        carry_out(common, &trial == &first ? oopdes::forever : patience, trial);
+        carry_out(common, &trial == &first ? oopdes::forever : patience, options.cluster.timeout,
+                  trial);
         if (&trial == &first || trial.status.value_or(0) != 0)
             std::fputs(trial.errors.c_str(), stderr);
         if (!first.has_run()) return *first.status;

@@ -2,24 +2,30 @@
 
 #include <poll.h>
 
+#include "lib/clock.hpp"
 #include "lib/interrupt.hpp"
 #include "oopdes/net/cluster.hpp"
 
 namespace oopdes::detail {
 
-Farm::Farm(const Study& study, const Plan& plan, bool is_series, Cluster* cluster,
+Farm::Farm(const Study& study, const Plan& plan, const Options& options, Cluster* cluster,
            const hitwarp::Sources& sources)
-    : study_(study), alone_(plan), cluster_(cluster), sources_(sources) {
+    : study_(study),
+      alone_(plan),
+      cluster_(cluster),
+      sources_(sources),
+      patience_(options.cluster.timeout) {
     alone_.nodes = alone_.lsms = 1;
     places_ = cluster && cluster->rank() < cluster->roster().first_node() ? 0 : plan.lsms;
-    if (is_series) jobs_per_trial_ = (plan.lsms_in_use() + study.trials() - 1) / study.trials();
+    if (options.is_series)
+        jobs_per_trial_ = (plan.lsms_in_use() + study.trials() - 1) / study.trials();
 }
 
 void Farm::run(Body body, Client& client) {
     try {
-        for (int patience = 0;; patience = cluster_ ? 10 : 100) {
+        for (int milliseconds = 0;;) {
             std::vector<Worker::News> all(1);
-            all[0] = listen(patience);
+            all[0] = listen(milliseconds);
             if (cluster_) {
                 const std::vector<std::string> parts = cluster_->gather(hitwarp::encode(all[0]));
                 all.resize(parts.size());
@@ -32,6 +38,7 @@ void Farm::run(Body body, Client& client) {
             if (orders.is_over) return;
             obey(orders, body);
             hitwarp::check_interrupt();
+            milliseconds = !cluster_ ? 100 : orders.is_urgent ? 1 : 10;
         }
     } catch (const hitwarp::Error&) {
         workers_.clear();
@@ -40,25 +47,38 @@ void Farm::run(Body body, Client& client) {
     }
 }
 
+// Lines alone are not worth a round between nodes until there are many. A round takes only so
+// many, so a job that writes faster than they are printed has to wait.
 Worker::News Farm::listen(int milliseconds) {
-    std::vector<pollfd> sockets;
-    for (const Worker& worker : workers_) sockets.push_back({worker.descriptor(), POLLIN, 0});
+    constexpr std::size_t pieces_in_round = 16;
+    constexpr double longest_seconds = 0.05;
+    const std::size_t share = cluster_ ? pieces_in_round / cluster_->roster().nodes() : 0;
+    const double end = hitwarp::wall_seconds() + longest_seconds;
     Worker::News news;
-    for (; poll(sockets.data(), sockets.size(), milliseconds) > 0; milliseconds = 0) {
-        auto socket = sockets.begin();
-        for (auto worker = workers_.begin(); worker != workers_.end();) {
-            const bool is_over = socket->revents != 0 && !worker->receive(news);
-            worker = is_over ? workers_.erase(worker) : std::next(worker);
-            socket = is_over ? sockets.erase(socket) : std::next(socket);
-        }
-    }
+    do {
+        attend_to_workers(milliseconds, news);
+    } while (!news.said.empty() && news.said.size() < share && news.turns.empty() &&
+             hitwarp::wall_seconds() < end);
     news.free_places = places_ - workers_.size();
     return news;
+}
+
+void Farm::attend_to_workers(int milliseconds, Worker::News& news) {
+    std::vector<pollfd> sockets;
+    for (const Worker& worker : workers_) sockets.push_back(worker.awaited());
+    poll(sockets.data(), sockets.size(), milliseconds);
+    auto worker = workers_.begin();
+    for (const pollfd& socket : sockets) {
+        const bool goes_on = worker->attend(socket.revents != 0, patience_, news);
+        worker = goes_on ? std::next(worker) : workers_.erase(worker);
+    }
 }
 
 Farm::Orders Farm::decide(std::vector<Worker::News> all, Client& client) {
     Orders orders;
     for (Worker::News& news : all) {
+        orders.is_urgent = orders.is_urgent || !news.said.empty();
+        for (Said& said : news.said) hear(std::move(said), client);
         for (Turn& turn : news.turns) {
             jobs_done_ += turn.is_last ? 1 : 0;
             finished_[{turn.trial, turn.number}] = std::move(turn);
@@ -79,15 +99,27 @@ Farm::Orders Farm::decide(std::vector<Worker::News> all, Client& client) {
     return orders;
 }
 
+void Farm::hear(Said said, Client& client) {
+    const Place place{said.trial, said.turn};
+    if (place == next_) client.hear(said.trial, said.bytes);
+    if (place > next_) backlog_.add(place, std::move(said.bytes));
+}
+
+void Farm::catch_up(Place place, Client& client) {
+    backlog_.release(place, [&](std::string_view said) { client.hear(place.first, said); });
+}
+
 // A series ends with its first fault, though other jobs may have run later turns.
 bool Farm::hand_over(Client& client, bool skips_gaps) {
     while (!finished_.empty() && (skips_gaps || finished_.begin()->first <= next_)) {
         auto entry = finished_.extract(finished_.begin());
         if (entry.key() < next_) continue;
+        catch_up(entry.key(), client);
         Turn& turn = entry.mapped();
         next_ = turn.is_last ? Place{turn.trial + 1, 0} : Place{turn.trial, turn.number + 1};
         if (!client.take(turn)) return false;
     }
+    if (!skips_gaps) catch_up(next_, client);
     return true;
 }
 

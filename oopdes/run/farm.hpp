@@ -5,6 +5,7 @@
 #include <list>
 #include <map>
 
+#include "oopdes/run/backlog.hpp"
 #include "oopdes/run/worker.hpp"
 
 namespace oopdes::detail {
@@ -18,28 +19,35 @@ public:
     public:
         virtual ~Client() = default;
 
-        // In the order of trials and turns. False gives up the study.
+        // Both in the order of trials and turns; see Said. False gives up the study.
+        virtual void hear(std::size_t trial, std::string_view said) = 0;
         virtual bool take(Turn& turn) = 0;
         virtual void progress(std::size_t done, std::size_t all) = 0;
     };
 
-    Farm(const Study& study, const Plan& plan, bool is_series, Cluster* cluster,
+    Farm(const Study& study, const Plan& plan, const Options& options, Cluster* cluster,
          const hitwarp::Sources& sources);
 
     // Every process calls this. Whatever ends it early, the client still gets the finished turns.
     void run(Body body, Client& client);
 
 private:
+    using Place = Backlog::Place;
+
     struct Orders {
         bool is_over = false;
+        bool is_urgent = false;  // jobs are writing, and would be held up by a slow round
         std::vector<std::vector<Job>> jobs;  // by rank
         std::map<std::string, std::string> files;
 
-        auto fields() { return std::tie(is_over, jobs, files); }
+        auto fields() { return std::tie(is_over, is_urgent, jobs, files); }
     };
 
     Worker::News listen(int milliseconds);
+    void attend_to_workers(int milliseconds, Worker::News& news);
     Orders decide(std::vector<Worker::News> all, Client& client);
+    void hear(Said said, Client& client);
+    void catch_up(Place place, Client& client);
     bool hand_over(Client& client, bool skips_gaps);
     void obey(const Orders& orders, Body body);
 
@@ -47,15 +55,16 @@ private:
     Plan alone_;
     Cluster* cluster_;
     const hitwarp::Sources& sources_;
+    double patience_;  // with a job that is stopped, in seconds
     std::size_t places_;
     std::size_t jobs_per_trial_ = 1;
     std::list<Worker> workers_;
 
     // In the first process.
-    using Place = std::pair<std::uint64_t, std::uint64_t>;  // a trial and a turn
     std::size_t jobs_given_ = 0;
     std::size_t jobs_done_ = 0;
     std::map<Place, Turn> finished_;
+    Backlog backlog_;
     Place next_{0, 0};
     std::map<std::string, std::string> files_;  // so that all trials see the same
 };

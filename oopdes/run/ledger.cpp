@@ -30,10 +30,17 @@ void Ledger::warn(std::size_t trial, const Remark& warning) {
     if (messages_.size() < most_kept) messages_.push_back(text);
 }
 
-bool Ledger::take(Turn& turn) {
-    for (const auto& [is_warning, text] : turn.said) {
-        is_warning ? warn(turn.trial, text) : console.write(Channel::output, text.message);
+void Ledger::hear(std::size_t trial, std::string_view said) {
+    for (hitwarp::Reader reader(said); !reader.rest().empty();) {
+        if (reader.read<bool>()) {
+            warn(trial, reader.read<Remark>());
+        } else {
+            console.write(Channel::output, reader.read<std::string>());
+        }
     }
+}
+
+bool Ledger::take(Turn& turn) {
     for (std::size_t i = 0; i < turn.results.size(); ++i)
         study_.add(turn.trial, turn.number + i, std::move(turn.results[i]));
     execution.merge(turn.execution);

@@ -16,6 +16,7 @@ public:
 
     // False if the study is to be given up.
     bool take(Turn& turn);
+    void hear(std::size_t trial, std::string_view said);
     void warn(std::size_t trial, const Remark& warning);
 
     void keep_message(const std::string& text) { messages_.push_back(text); }

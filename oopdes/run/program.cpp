@@ -76,7 +76,7 @@ protected:
         complete_plan(plan_);
         warn_of_few_cores(plan_, cluster_ ? &*cluster_ : nullptr);
         if (is_spread()) {
-            Farm(study_, plan_, options_.is_series, cluster_ ? &*cluster_ : nullptr, sources_)
+            Farm(study_, plan_, options_, cluster_ ? &*cluster_ : nullptr, sources_)
                 .run(body, *this);
         } else {
             while (trial_ < study_.trials() && run_trial(body)) ++trial_;
@@ -91,6 +91,7 @@ protected:
 
     const Plan& plan() const final { return plan_; }
     Node node() { return Node(plan_, cluster_ ? &*cluster_ : nullptr); }
+    void hear(std::size_t, std::string_view) override {}
     void progress(std::size_t, std::size_t) override {}
 
     const Options& options_;
@@ -181,6 +182,7 @@ public:
 
 private:
     bool take(Turn& turn) override { return ledger_.take(turn); }
+    void hear(std::size_t trial, std::string_view said) override { ledger_.hear(trial, said); }
     void progress(std::size_t done, std::size_t all) override {
         ledger_.console.progress_of_study(done, all);
     }

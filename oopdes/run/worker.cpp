@@ -1,11 +1,9 @@
 #include "oopdes/run/worker.hpp"
 
 #include <fmt/format.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
-#include <array>
 #include <cstdio>
+#include <utility>
 
 #include "lib/arena.hpp"
 #include "oopdes/net/node.hpp"
@@ -16,42 +14,15 @@ namespace {
 
 using hitwarp::OutsideArena;
 
-enum class Topic : std::uint8_t { turn, file, done };
+enum class Topic : std::uint8_t { said, turn, file, done };
 
-// A peer that has gone is noticed by the next read.
-void send_message(int socket, const std::string& message) {
-    const std::string framed = hitwarp::encode(message);
-    for (std::string_view rest = framed; !rest.empty();) {
-        const ssize_t count =
-            TEMP_FAILURE_RETRY(send(socket, rest.data(), rest.size(), MSG_NOSIGNAL));
-        if (count < 0) return;
-        rest.remove_prefix(static_cast<std::size_t>(count));
-    }
-}
-
-bool receive_all(int socket, void* to, std::size_t size) {
-    for (std::size_t done = 0; done < size;) {
-        const ssize_t count =
-            TEMP_FAILURE_RETRY(read(socket, static_cast<char*>(to) + done, size - done));
-        if (count <= 0) return false;
-        done += static_cast<std::size_t>(count);
-    }
-    return true;
-}
-
-std::optional<std::string> receive_message(int socket) {
-    std::uint64_t size = 0;
-    if (!receive_all(socket, &size, sizeof size)) return std::nullopt;
-    std::string message(size, '\0');
-    return receive_all(socket, message.data(), size) ? std::optional(std::move(message))
-                                                     : std::nullopt;
-}
+constexpr std::size_t bytes_in_piece = std::size_t{64} << 10;
 
 class JobSession final : public Session, private Observer {
 public:
     JobSession(const Job& job, const Settings& settings, const Plan& plan,
-               const hitwarp::Sources& sources, int socket)
-        : Session(settings), job_(job), plan_(plan), sources_(sources), socket_(socket) {}
+               const hitwarp::Sources& sources, Mailslot& slot)
+        : Session(settings), job_(job), plan_(plan), sources_(sources), slot_(slot) {}
 
     void run(Body body) {
         try {
@@ -66,7 +37,7 @@ public:
         while (!is_own_turn()) ++number_;
         turn_.is_last = true;
         end_turn();
-        send_message(socket_, hitwarp::encode(Topic::done));
+        slot_.send(hitwarp::encode(Topic::done));
     }
 
     const Plan& plan() const override { return plan_; }
@@ -74,31 +45,44 @@ public:
     std::string read_file(const std::string& path) override {
         const std::string answer = [&] {
             const OutsideArena outside;
-            send_message(socket_, hitwarp::encode(Topic::file, path));
-            return receive_message(socket_).value_or("");
+            slot_.send(hitwarp::encode(Topic::file, path));
+            return slot_.receive().value_or("");
         }();
         return file_in(answer);
     }
 
     void write_line(std::string_view line) override {
         const OutsideArena outside;
-        turn_.said.emplace_back().text.message = line;
+        say(hitwarp::encode(false, line));
     }
 
     void warn(const std::string& message, hitwarp::Place place) override {
         const OutsideArena outside;
-        turn_.said.push_back({true, {{place, message}, "warning", sources_}});
+        say(hitwarp::encode(true, Remark({place, message}, "warning", sources_)));
     }
 
 private:
     bool is_own_turn() const override { return number_ % job_.step == job_.first_turn; }
 
+    void say(const std::string& entry) {
+        if (!is_own_turn()) return;
+        said_ += entry;
+        if (said_.size() >= bytes_in_piece) send_said();
+    }
+
+    void send_said() {
+        if (said_.empty()) return;
+        slot_.send(
+            hitwarp::encode(Topic::said, Said{job_.trial, number_, std::exchange(said_, {})}));
+    }
+
     void end_turn() override {
         std::fflush(nullptr);
+        send_said();
         turn_.trial = job_.trial;
         turn_.number = number_;
         turn_.results = take_results();
-        if (is_own_turn()) send_message(socket_, hitwarp::encode(Topic::turn, turn_));
+        if (is_own_turn()) slot_.send(hitwarp::encode(Topic::turn, turn_));
         turn_ = {};
         ++number_;
     }
@@ -122,8 +106,9 @@ private:
     const Job job_;
     const Plan& plan_;
     const hitwarp::Sources& sources_;
-    const int socket_;
+    Mailslot& slot_;
     std::uint64_t number_ = 0;
+    std::string said_;
     Turn turn_;
     Course course_;
 };
@@ -143,30 +128,37 @@ Worker::Worker(const Job& job, const Settings& settings, const Plan& plan, Body 
     : step_(job.step) {
     next_.trial = job.trial;
     next_.number = job.first_turn;
-    std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
-        hitwarp::system_error("cannot start a run");
-    socket_.reset(ends[0]);
-    const hitwarp::Descriptor theirs(ends[1]);
-    child_.emplace([&] { JobSession(job, settings, plan, sources, ends[1]).run(body); });
+    Mailslot theirs;
+    Mailslot::connect(slot_, theirs);
+    child_.emplace([&] { JobSession(job, settings, plan, sources, theirs).run(body); });
 }
 
-bool Worker::receive(News& news) {
-    const std::optional<std::string> message = receive_message(socket_.get());
-    if (!message) {
-        const int status = child_->wait();
-        next_.is_last = true;
-        next_.status = hitwarp::Status::environment;
-        next_.error = {{{},
-                        status > 128 ? fmt::format("the run was ended by signal {}", status - 128)
-                                     : fmt::format("the run has left with status {}", status)},
-                       "error",
-                       {}};
-        news.turns.push_back(next_);
+bool Worker::attend(bool is_ready, double patience, News& news) {
+    const bool is_overdue = child_->seconds_stopped() >= patience;
+    if (!is_ready) {
+        if (!is_overdue) return true;
+        give_up(fmt::format("the run (process {}) was stopped by a signal, and not continued "
+                            "within {:.3g} s; see --timeout",
+                            child_->id(), patience),
+                news);
         return false;
     }
-    hitwarp::Reader reader(*message);
+    const bool is_open = slot_.exchange();
+    while (const std::optional<std::string> message = slot_.take()) {
+        if (!take(*message, news)) return false;
+    }
+    if (is_open) return true;
+    const int status = child_->wait();
+    give_up(status > 128 ? fmt::format("the run was ended by signal {}", status - 128)
+                         : fmt::format("the run has left with status {}", status),
+            news);
+    return false;
+}
+
+bool Worker::take(const std::string& message, News& news) {
+    hitwarp::Reader reader(message);
     const auto topic = reader.read<Topic>();
+    if (topic == Topic::said) news.said.push_back(reader.read<Said>());
     if (topic == Topic::file)
         news.wanted_files.push_back(wanted_file_.emplace(reader.read<std::string>()));
     if (topic == Topic::turn)
@@ -174,8 +166,15 @@ bool Worker::receive(News& news) {
     return topic != Topic::done;
 }
 
+void Worker::give_up(const std::string& reason, News& news) {
+    next_.is_last = true;
+    next_.status = hitwarp::Status::environment;
+    next_.error = {{{}, reason}, "error", {}};
+    news.turns.push_back(next_);
+}
+
 void Worker::give_file(const std::string& answer) {
-    send_message(socket_.get(), answer);
+    slot_.post(answer);
     wanted_file_.reset();
 }
 

@@ -12,8 +12,8 @@
 
 #include "lib/child.hpp"
 #include "lib/diagnostics.hpp"
-#include "lib/files.hpp"
 #include "oopdes/run/execution.hpp"
+#include "oopdes/run/mailslot.hpp"
 #include "oopdes/run/study.hpp"
 
 namespace oopdes::detail {
@@ -38,23 +38,22 @@ struct Remark {
     std::string excerpt;
 };
 
+// A piece of what a turn says, which may be too much to hold: lines and warnings, in the order in
+// which they came. Each is encoded as whether it is a warning, and then a Remark or a string.
+struct Said {
+    std::uint64_t trial = 0;
+    std::uint64_t turn = 0;
+    std::string bytes;
+
+    auto fields() { return std::tie(trial, turn, bytes); }
+};
+
 struct Turn {
-    // In the order in which they came.
-    struct Said {
-        bool is_warning = false;
-        Remark text;
-
-        auto fields() { return std::tie(is_warning, text); }
-    };
-
-    auto fields() {
-        return std::tie(trial, number, is_last, said, results, status, error, execution);
-    }
+    auto fields() { return std::tie(trial, number, is_last, results, status, error, execution); }
 
     std::uint64_t trial = 0;
     std::uint64_t number = 0;
     bool is_last = false;
-    std::vector<Said> said;
     std::vector<Result> results;
     hitwarp::Status status = hitwarp::Status::ok;
     Remark error;
@@ -65,29 +64,33 @@ class Worker {
 public:
     // What a node has to tell the first process.
     struct News {
+        std::vector<Said> said;  // comes before the turns that it belongs to
         std::vector<Turn> turns;
         std::vector<std::string> wanted_files;
         std::uint64_t free_places = 0;
 
-        auto fields() { return std::tie(turns, wanted_files, free_places); }
+        auto fields() { return std::tie(said, turns, wanted_files, free_places); }
     };
 
     Worker(const Job& job, const Settings& settings, const Plan& plan, Body body,
            const hitwarp::Sources& sources);
 
-    int descriptor() const { return socket_.get(); }
+    pollfd awaited() const { return slot_.awaited(); }
 
-    // Call when the descriptor is readable. False once the job is over.
-    bool receive(News& news);
+    // Never waits. False once the job is over; so it is after being stopped for `patience` seconds.
+    bool attend(bool is_ready, double patience, News& news);
 
     // The job waits for this file. `answer` is true and its contents, or false and a message.
     const std::optional<std::string>& wanted_file() const { return wanted_file_; }
     void give_file(const std::string& answer);
 
 private:
+    bool take(const std::string& message, News& news);
+    void give_up(const std::string& reason, News& news);
+
     Turn next_;  // the one that it has not told of yet
     std::uint64_t step_;
-    hitwarp::Descriptor socket_;
+    Mailslot slot_;
     std::optional<hitwarp::Child> child_;
     std::optional<std::string> wanted_file_;
 };

@@ -1,6 +1,7 @@
 """Nodes that mpirun and a real one-machine Slurm have started."""
 import json
 import os
+import shlex
 import shutil
 import socket
 import subprocess
@@ -12,8 +13,13 @@ from processes import wait_until
 
 ROOT = Path(__file__).resolve().parents[2]
 PAPER = [ROOT / "models/examples/central_server.hit", "--until", "500"]
+SMALL = ["phold", "--set", "lps=64", "--until", "5", "--format=json"]
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
           "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+
+
+def nodes_in(path):
+    return json.loads(path.read_text())["run"]["nodes"]
 
 
 @pytest.fixture
@@ -46,6 +52,37 @@ def test_another_model_is_refused(hitwarp, mpirun):
                   "-np", 1, hitwarp.program, "run", ROOT / "models/examples/mm1.hit", *PAPER[1:])
     assert (done.returncode, done.stdout) == (3, "")
     assert "node 1" in done.stderr and "another model" in done.stderr
+
+
+def test_a_launcher_that_sets_only_the_variables_of_pmi(hitwarp, mpirun):
+    script = ('export PMI_RANK=$OMPI_COMM_WORLD_RANK PMI_SIZE=$OMPI_COMM_WORLD_SIZE; '
+              'unset OMPI_COMM_WORLD_LOCAL_SIZE; exec "$@"')
+    done = mpirun("-np", 2, "sh", "-c", script, "sh", hitwarp.program, "run", *SMALL,
+                  "--address=lo")
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["run"]["nodes"] == 2
+
+
+def test_ranks_with_one_node_each_run_alone(hitwarp, mpirun):
+    done = mpirun("-np", 2, "sh", "-c", '"$@" >"$0/$OMPI_COMM_WORLD_RANK"', hitwarp.folder,
+                  hitwarp.program, "run", *SMALL, "--nodes=1")
+    assert done.returncode == 0, done.stderr
+    assert [nodes_in(hitwarp.folder / rank) for rank in "01"] == [1, 1]
+
+
+def test_the_binding_of_mpirun_is_told(hitwarp, mpirun):
+    if os.cpu_count() < 2:
+        pytest.skip("needs two cores")
+    core = min(os.sched_getaffinity(0))
+    done = mpirun("-np", 2, "taskset", "-c", core, hitwarp.program, "run", *SMALL, "--lsms=2")
+    assert done.returncode == 0 and done.stderr.count("give mpirun --bind-to none") == 1
+
+
+def test_compare_is_no_task_of_a_launcher(hitwarp):
+    env = {**os.environ, "SLURM_PROCID": "1", "SLURM_STEP_NUM_TASKS": "2",
+           "HITWARP_RENDEZVOUS": str(hitwarp.folder)}
+    done = hitwarp("compare", "word", "--protocol=timewarp", env=env)
+    assert done.returncode == 0 and done.stdout.count("same") == 2, done.stderr
 
 
 def test_mpi_is_not_loaded_without_need(hitwarp):
@@ -95,8 +132,8 @@ def slurm(tmp_path_factory):
         network.spawn("slurm", "slurmctld", "-D", env=env)
         network.spawn("slurm", "slurmd", "-D", env=env)
         wait_until(lambda: "idle" in network.run("slurm", "sinfo", env=env), 30)
-        yield lambda *command: network.run("slurm", *command, env=env, cwd=folder)
-        assert list((folder / "hitwarp-jobs").iterdir()) == []
+        yield lambda *command, **more: network.run("slurm", *command, env=env, cwd=folder, **more)
+        assert list(folder.glob("hitwarp-jobs/*")) == []
     finally:
         network.close()
 
@@ -113,3 +150,40 @@ def test_slurm(hitwarp, slurm):
         printed = slurm("srun", "--mpi=pmix", "-n3", hitwarp.program, "run", *PAPER,
                         "--transport=mpi", "--format=json")
         assert json.loads(printed)["results"] == expected
+
+
+def test_a_farm_of_independent_runs(hitwarp, slurm):
+    slurm("srun", "-n3", "sh", "-c", '"$@" --seed $SLURM_PROCID >"$0/$SLURM_PROCID"',
+          hitwarp.folder, hitwarp.program, "run", *SMALL, "--nodes=1")
+    for seed in "012":
+        assert (json.loads((hitwarp.folder / seed).read_text())["results"] ==
+                hitwarp.simulate(*SMALL, "--seed", seed)["results"])
+
+
+def test_a_terminal_from_srun(hitwarp, slurm):
+    def on_terminal(*command, typed=""):
+        keyboard, terminal = os.openpty()
+        os.write(keyboard, typed.encode())
+        try:
+            slurm("sh", "-c", 'exec "$@" >&0', "sh", "srun", "-n3", "--pty", *command,
+                  stdin=terminal)
+        finally:
+            os.close(terminal)
+            os.close(keyboard)
+
+    run = shlex.join([str(hitwarp.program), "run", *SMALL])
+    commands = hitwarp.write(f"""cd {shlex.quote(str(hitwarp.folder))}
+        {run} >typed
+        echo "$({run})" >substituted
+        {run} --nodes 2 >local
+        srun --overlap -n2 {run} >step </dev/null
+        """, "commands")
+    on_terminal("bash", "--norc", typed=f"unset HISTFILE; . {commands}; exit\n")
+    on_terminal("sh", "-c", f'{run} >>"$0"; true', hitwarp.folder / "script")
+    expected = {"typed": 1, "substituted": 1, "local": 2, "step": 2, "script": 3}
+    assert {name: nodes_in(hitwarp.folder / name) for name in expected} == expected
+
+
+def test_the_pmi_of_srun_needs_no_mpi(hitwarp, slurm):
+    printed = slurm("srun", "--mpi=pmi2", "-n2", hitwarp.program, "run", *SMALL)
+    assert json.loads(printed)["run"]["nodes"] == 2

@@ -1,12 +1,15 @@
 """Sweeps, replications and series, wherever they run; and advice."""
 import csv
 import json
+import os
+import re
 import signal
 import statistics
 import time
 from pathlib import Path
 
 import pytest
+from processes import descendants, is_alive, is_busy, status_fields, wait_until
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "models/examples"
 MM1 = [EXAMPLES / "mm1.hit", "--set=horizon=20000"]
@@ -40,7 +43,8 @@ def everywhere(hitwarp, *arguments):
     """Returns the status, the results, and standard error with the model's lines."""
     def run(*options):
         done = hitwarp("run", *arguments, "--format=json", *options)
-        return done.returncode, json.loads(done.stdout)["results"], done.stderr
+        messages = re.sub(r"hitwarp: warning: \d+ LSMs share .*\n", "", done.stderr)
+        return done.returncode, json.loads(done.stdout)["results"], messages
 
     first = run()
     for options in WAYS:
@@ -116,6 +120,43 @@ def test_an_interrupt_keeps_what_is_finished(hitwarp, placement):
     process.send_signal(signal.SIGINT)
     printed, _ = process.communicate(timeout=60)
     assert process.returncode == 130 and len(json.loads(printed)["results"]) == 2
+
+
+def busy_worker(process):
+    """A busy process that has none below it."""
+    return wait_until(lambda: [pid for pid in descendants(process.pid) if is_busy(pid) and
+                               not descendants(pid)])[-1]
+
+
+@pytest.mark.parametrize("placement", ["--lsms=2", "--nodes=2"])
+def test_a_stopped_run_fails_and_the_others_count(hitwarp, placement):
+    process = hitwarp.start("run", "phold", "--sweep=mean=1e-9,1e9", "--set=lookahead=0",
+                            "--until=1", "--timeout=2", "--format=json", placement)
+    worker = busy_worker(process)
+    os.kill(worker, signal.SIGSTOP)
+    printed, errors = process.communicate(timeout=60)
+    assert process.returncode == 3 and not is_alive(worker)
+    assert f"(process {worker}) was stopped by a signal" in errors and "mean=1e-9" in errors
+    assert [result["parameters"]["mean"] for result in json.loads(printed)["results"]] == [1e9]
+
+
+def test_a_run_that_is_continued_in_time_goes_on(hitwarp):
+    study = ["phold", "--until=1000", "--replications=2"]
+    process = hitwarp.start("run", *study, "--lsms=2", "--timeout=1000", "--format=json")
+    worker = wait_until(lambda: descendants(process.pid))[0]
+    os.kill(worker, signal.SIGSTOP)
+    wait_until(lambda: status_fields(worker)[0] == "T" and descendants(process.pid) == [worker])
+    os.kill(worker, signal.SIGCONT)
+    printed, _ = process.communicate(timeout=300)
+    assert json.loads(printed)["results"] == hitwarp.simulate(*study)["results"]
+
+
+def test_a_stopped_run_ends_a_comparison(hitwarp):
+    process = hitwarp.start("compare", "phold", "--until=1e9", "--timeout=1")
+    worker = busy_worker(process)
+    os.kill(worker, signal.SIGSTOP)
+    assert process.wait(60) == 3 and not is_alive(worker)
+    assert "was stopped by a signal" in process.stderr.read()
 
 
 def test_csv_has_a_row_for_each_measure_and_keeps_text_as_text(hitwarp):
