@@ -12,10 +12,13 @@
 #include "lib/files.hpp"
 #include "lib/hash.hpp"
 #include "lib/interrupt.hpp"
+#include "lib/streams.hpp"
 #include "oopdes/kernel/crash.hpp"
 #include "oopdes/kernel/lsm.hpp"
 #include "oopdes/net/cluster.hpp"
+#include "oopdes/net/launcher.hpp"
 #include "oopdes/net/node.hpp"
+#include "oopdes/run/cores.hpp"
 #include "oopdes/run/ledger.hpp"
 #include "oopdes/run/preview.hpp"
 
@@ -27,7 +30,8 @@ using hitwarp::Status;
 
 // Hosts that each compile a model get different programs, so its text counts if there is one.
 std::string fingerprint(const Options& options, const hitwarp::Sources& sources) {
-    if (is_invited() || !launched_task()) return {};  // the program itself is passed on
+    if (is_invited() || !launched_task(options.cluster))
+        return {};  // the program itself is passed on
     std::string all = hitwarp::encode(options.given);
     for (const hitwarp::SourceFile& source : sources) all += hitwarp::encode(source.text);
     if (sources.empty()) all += hitwarp::read_file(hitwarp::own_program, SIZE_MAX);
@@ -71,8 +75,9 @@ protected:
             plan_.map = hitwarp::decode_text(read_file(plan_.map_source));
         }
         complete_plan(plan_);
+        warn_of_few_cores(plan_, cluster_ ? &*cluster_ : nullptr);
         if (is_spread()) {
-            Farm(study_, plan_, options_.is_series, cluster_ ? &*cluster_ : nullptr, sources_)
+            Farm(study_, plan_, options_, cluster_ ? &*cluster_ : nullptr, sources_)
                 .run(body, *this);
         } else {
             while (trial_ < study_.trials() && run_trial(body)) ++trial_;
@@ -87,6 +92,7 @@ protected:
 
     const Plan& plan() const final { return plan_; }
     Node node() { return Node(plan_, cluster_ ? &*cluster_ : nullptr); }
+    void hear(std::size_t, std::string_view) override {}
     void progress(std::size_t, std::size_t) override {}
 
     const Options& options_;
@@ -177,6 +183,7 @@ public:
 
 private:
     bool take(Turn& turn) override { return ledger_.take(turn); }
+    void hear(std::size_t trial, std::string_view said) override { ledger_.hear(trial, said); }
     void progress(std::size_t done, std::size_t all) override {
         ledger_.console.progress_of_study(done, all);
     }
@@ -278,10 +285,11 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
             Preview(options).run(body);
             return 0;
         }
-        if (!Membership::is_first()) {
+        if (!Membership::is_first(options.cluster)) {
             OtherProcess(options, sources).run(body);
             std::quick_exit(0);  // the rest of `main` is for the first process
         }
+        hitwarp::require_standard_output();
         hitwarp::catch_interrupts();
         return static_cast<int>(FirstProcess(options, sources).run(body));
     };
@@ -291,7 +299,7 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
 }  // namespace detail
 
 int run(int argc, char** argv, detail::Body body, const hitwarp::Sources& sources, Series series) {
-    return hitwarp::exit_status_of([&] {
+    return hitwarp::run_as_program([&] {
         auto invocation = detail::parse_command_line(argc, argv);
         if (invocation) invocation->options.is_series = series == Series::independent;
         return invocation ? detail::run_with(invocation->options, body, sources) : 0;
