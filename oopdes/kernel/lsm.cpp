@@ -208,9 +208,9 @@ void attend_long_event() {
     }
     constexpr int pulses_per_look = 1 << 14;
     pulses_left = pulses_per_look;
-    pulses_outside += pulses_per_look;
     hitwarp::check_interrupt();
-    check_pulses(pulses_outside, limit_outside);
+    // The first look may come at the first pass, so only those since then are sure.
+    check_pulses(std::exchange(pulses_outside, pulses_outside + pulses_per_look), limit_outside);
 }
 
 }  // namespace oopdes::detail

@@ -190,3 +190,9 @@ def test_auto_balances_by_measured_load_and_prints_its_choice(hitwarp, where):
     again = hitwarp.simulate(*model, *where, "--map", "@map", "--print-map", "again")
     assert (hitwarp.folder / "again").read_text() == (hitwarp.folder / "map").read_text()
     assert chosen["results"] == again["results"] == hitwarp.simulate(*model)["results"]
+
+
+def test_a_low_instant_limit_lets_a_model_be_built(hitwarp):
+    model = [hitwarp.root / "models/examples/central_server.hit", "--until", "5"]
+    assert (hitwarp.simulate(*model, "--instant-limit", "100")["results"]
+            == hitwarp.simulate(*model)["results"])
