@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <filesystem>
 
 #include "lib/clock.hpp"
@@ -16,6 +17,7 @@
 #include "lib/interrupt.hpp"
 #include "lib/text.hpp"
 #include "oopdes/net/address.hpp"
+#include "oopdes/net/launcher.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -71,6 +73,7 @@ std::string read_job() {
         pollfd input{STDIN_FILENO, POLLIN, 0};
         if (poll(&input, 1, static_cast<int>(patience * 1000)) == 0) break;
         const ssize_t count = TEMP_FAILURE_RETRY(read(STDIN_FILENO, buffer.data(), buffer.size()));
+        if (count < 0 && errno == EAGAIN) continue;
         if (count <= 0) return bytes;
         bytes.append(buffer.data(), static_cast<std::size_t>(count));
         if (bytes.size() < 64) continue;
@@ -178,8 +181,8 @@ Invitation InvitationFile::await(double seconds) const {
     }
     environment_error(fmt::format(
         "{} has waited in vain for the file '{}': the node that writes it has not started, or "
-        "HITWARP_RENDEZVOUS must name a folder that all hosts share",
-        host_name(), path_));
+        "HITWARP_RENDEZVOUS must name a folder that all hosts share; {}",
+        host_name(), path_, how_to_run_alone));
 }
 
 }  // namespace oopdes::detail
