@@ -30,7 +30,7 @@ endif
 if get_option('checks') or sanitizer != 'none'
   model_args += '-DHITWARP_CHECKS'
 endif
-# See lib/lazy_statics.cpp.
+# See lib/memory/lazy_statics.cpp.
 model_link_args = ['-Wl,--wrap=__cxa_guard_acquire,--wrap=__cxa_guard_release,--wrap=__cxa_guard_abort']
 
 # See hislang/builtin/builtins.hpp.
@@ -48,7 +48,7 @@ if cpp.get_id() == 'clang'
 endif
 
 root = include_directories('.')
-# Models are linked with what is found here; see tools/toolchain.py.
+# Models are linked with what is found here; see tools/command/toolchain.py.
 found_by_name = ['boost', 'fmt', 'libzmq', 'protobuf-lite', 'sleef', 'libhwy', 'libpng', 'threads',
                  'dl']
 libraries = [cpp.find_library('metis', has_headers: 'metis.h')]
@@ -76,13 +76,37 @@ endif
 # jemalloc replaces malloc for a whole process, so only executables link it.
 jemalloc = sanitizer == 'none' ? dependency('jemalloc') : declare_dependency()
 
+# Each layer adds the names of its .cpp files, by folder.
+library_folders = {}
+command_folders = {}
 sources = []
 subdir('lib')
 subdir('oopdes')
-subdir('tools/report')
 subdir('hit')
 subdir('models')
 subdir('hislang')
+command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'main', 'manual']}
+
+# Most of a compiler's time goes into headers, so by default it reads each folder as one file.
+listed = {}
+foreach target, folders : {'library': library_folders, 'command': command_folders}
+  list = []
+  foreach folder, names : folders
+    text = ''
+    foreach name : names
+      text += '#include "@0@/@1@.cpp"\n'.format(folder, name)
+      if not get_option('by_folder')
+        list += files(folder / name + '.cpp')
+      endif
+    endforeach
+    if get_option('by_folder')
+      list += configure_file(input: 'tools/folder.cpp.in', output: folder.underscorify() + '.cpp',
+        configuration: {'INCLUDES': text})
+    endif
+  endforeach
+  listed += {target: list}
+endforeach
+sources += listed['library']
 
 runtime = static_library('hitwarp', sources, include_directories: root, dependencies: libraries,
   install: true)  # which also makes it a whole archive instead of a list of files
@@ -93,13 +117,11 @@ meson.override_dependency('hitwarp', hitwarp_dep)
 # MPI is optional, and loaded only by a run that needs it.
 mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
 if mpi.found()
-  shared_module('hitwarp-mpi-' + meson.project_version(), 'oopdes/net/mpi_transport.cpp',
+  shared_module('hitwarp-mpi-' + meson.project_version(), 'oopdes/net/transport/mpi_transport.cpp',
     cpp_args: ['-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX'], include_directories: root,
     dependencies: mpi, install: true)
 endif
 
-translator = static_library('hislang', translator_sources, dependencies: hitwarp_dep)
-translator_dep = declare_dependency(link_with: translator, dependencies: hitwarp_dep)
 subdir('tools')
 meson.override_find_program('hitwarp', hitwarp)
 if meson.is_subproject()

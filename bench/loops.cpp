@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/random.hpp"
+#include "lib/numeric/random.hpp"
 
 namespace {
 

@@ -10,7 +10,7 @@ NETWORKS = {
     "`central_server.hit`, 1,000 subsystems and 10,000 jobs":
     f"{PAPER} --set subsystems=1000 --set jobs=10000",
     "`office.hit`, 1,000 jobs in each of 2 classes":
-    "test/cases/full/office.hit --set editors=1000 --set batches=1000",
+    "test/cases/language/office.hit --set editors=1000 --set batches=1000",
 }
 CHAIN = f"{PAPER} --set subsystems=2 --set jobs=27"
 

@@ -18,7 +18,7 @@ WORKLOADS = {"`phold`": "phold --until 200", "the paper's model": f"{PAPER} --un
 # The first pattern that a function's name matches gives its row of the paper's Table 3.
 TASKS = {
     "communication and waiting": r"Switchboard|Pipe|Mail|Gvt|yield|clock_gettime|^\[k\]|0x0000",
-    "checkpoint, rollback, fossil collection": r"Store::|History|Lsm::save|Station::[a-z_]+$",
+    "checkpoint, rollback, fossil collection": r"Store::|History|Lsm::save|Rollback::|Committer::",
     "context switching": r"fcontext|memmove|memcpy",
     "event management": r"Lsm::|EventList|Calendar",
     "event execution": r"",

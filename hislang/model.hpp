@@ -6,7 +6,7 @@
 
 #include "hislang/syntax/ast.hpp"
 #include "hislang/syntax/lexer.hpp"
-#include "lib/diagnostics.hpp"
+#include "lib/text/diagnostics.hpp"
 
 namespace hislang {
 

@@ -7,12 +7,12 @@
 #include <cmath>
 #include <deque>
 
-#include "hit/as_devs.hpp"
-#include "hit/bottlenecks.hpp"
-#include "hit/meter.hpp"
-#include "hit/picture.hpp"
-#include "lib/graphviz.hpp"
-#include "lib/text.hpp"
+#include "hit/component/as_devs.hpp"
+#include "hit/measure/meter.hpp"
+#include "hit/picture/bottlenecks.hpp"
+#include "hit/picture/picture.hpp"
+#include "lib/os/graphviz.hpp"
+#include "lib/text/text.hpp"
 #include "oopdes/run/preview.hpp"
 
 namespace hit {
@@ -165,7 +165,7 @@ void Evaluation::State::add_watches_for_report() {
     for (Probe& probe : probes) {
         for (Watch twin : std::vector(probe.watches)) {
             if (twin.position.value_or(most_portraits) >= most_portraits) continue;
-            twin.use = Watch::Use::portrait;
+            twin.use = Watch::Use::detail;
             twin.estimators = {};
             const bool has_shape = twin.source != Source::occupation &&
                                    (is_observed(twin.source) || is_level(twin.source));
@@ -228,10 +228,10 @@ oopdes::Result Evaluation::State::result_of(const oopdes::Outcome& outcome) cons
         for (auto& [position, measure] : report.measures)
             result.measures.at(position) = std::move(measure);
         for (const std::string& warning : report.warnings) warnings.add(warning);
-        std::ranges::move(report.portraits, std::back_inserter(result.portraits));
+        std::ranges::move(report.details, std::back_inserter(result.details));
         if (!report.load.empty()) loads[id] = {report.load[0], report.load[1], report.load[2]};
     }
-    std::ranges::sort(result.portraits, {}, &oopdes::detail::Portrait::measure);
+    std::ranges::sort(result.details, {}, &oopdes::detail::MeasureDetail::measure);
     if (session.plan().profiles) result.drawing = draw_bottlenecks(world, loads);
     warnings.finish();
     warn_of_waits(reports, outcome);

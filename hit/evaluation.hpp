@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "hit/estimators.hpp"
-#include "hit/part.hpp"
+#include "hit/component/part.hpp"
+#include "hit/measure/estimators.hpp"
 #include "oopdes/run/session.hpp"
 
 namespace hit {

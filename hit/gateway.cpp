@@ -1,5 +1,5 @@
+#include "hit/component/messages.hpp"
 #include "hit/devs.hpp"
-#include "hit/messages.hpp"
 
 namespace hit::detail {
 namespace {

@@ -2,9 +2,9 @@
 // Names in a `detail` namespace, and headers that this one does not include, may change.
 #pragma once
 
-#include "hit/component.hpp"
-#include "hit/control.hpp"
+#include "hit/component/component.hpp"
+#include "hit/component/control.hpp"
+#include "hit/component/part.hpp"
+#include "hit/component/service.hpp"
 #include "hit/evaluation.hpp"
-#include "hit/part.hpp"
-#include "hit/service.hpp"
 #include "oopdes/oopdes.hpp"

@@ -1,7 +1,8 @@
-sources += files('as_devs.cpp', 'component.cpp', 'control.cpp', 'distribution.cpp',
-  'evaluation.cpp', 'gateway.cpp',
-  'rounding.cpp',
-  'messages.cpp', 'meter.cpp', 'part.cpp', 'service.cpp', 'strands.cpp', 'work_clock.cpp')
-sources += files('bottlenecks.cpp', 'picture.cpp', 'picture_dot.cpp')
-sources += files('solve/chain.cpp', 'solve/mva.cpp', 'solve/network.cpp', 'solve/schweitzer.cpp',
-  'solve/steady_state.cpp')
+library_folders += {
+  'hit': ['evaluation', 'gateway'],
+  'hit/component': ['as_devs', 'calls', 'component', 'component_control', 'control', 'part',
+    'rounding', 'service', 'strands', 'work_clock'],
+  'hit/measure': ['meter', 'sketch'],
+  'hit/picture': ['bottlenecks', 'picture', 'picture_dot'],
+  'hit/solve': ['chain', 'mva', 'network', 'schweitzer', 'steady_state'],
+}

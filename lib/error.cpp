@@ -6,7 +6,7 @@
 #include <system_error>
 
 #include "lib/invariant.hpp"
-#include "lib/text.hpp"
+#include "lib/real_text.hpp"
 
 namespace hitwarp {
 

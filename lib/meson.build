@@ -1,4 +1,10 @@
-sources += files('arena.cpp', 'batch_means.cpp', 'child.cpp', 'diagnostics.cpp', 'error.cpp',
-  'files.cpp', 'graphviz.cpp', 'hash.cpp', 'interrupt.cpp', 'machine.cpp', 'math.cpp', 'random.cpp', 'slabs.cpp', 'source.cpp', 'lazy_statics.cpp', 'static_memory.cpp',
-  'text.cpp')
-sources += files('inherited.cpp', 'rounded.cpp', 'streams.cpp')
+library_folders += {
+  'lib': ['error', 'real_text'],
+  'lib/memory': ['arena', 'slabs', 'static_memory'],
+  'lib/numeric': ['batch_means', 'hash', 'math', 'random', 'rounded'],
+  'lib/os': ['child', 'files', 'graphviz', 'inherited', 'interrupt', 'machine', 'streams'],
+  'lib/text': ['diagnostics', 'source', 'text'],
+}
+
+# It defines functions that other files of its folder call by their usual names.
+sources += files('memory/lazy_statics.cpp')

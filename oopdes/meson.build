@@ -4,24 +4,40 @@ sources += custom_target('frame',
   command: [find_program('protoc'), '--proto_path', meson.current_source_dir() / 'net',
             '--cpp_out', '@OUTDIR@', meson.current_source_dir() / 'net/frame.proto'])
 
-sources += files('kernel/sampler.cpp', 'run/advice.cpp', 'run/embed.cpp', 'run/execution.cpp', 'run/farm.cpp',
-  'run/ledger.cpp', 'run/pooling.cpp', 'run/preview.cpp', 'run/study.cpp', 'run/worker.cpp',
-  'run/writer_html.cpp')
-sources += files('net/launcher.cpp', 'run/backlog.cpp', 'run/cores.cpp', 'run/mailslot.cpp')
-sources += files(
-  'coroutine/context.cpp', 'coroutine/coroutine.cpp', 'coroutine/stack.cpp',
-  'devs/agenda.cpp', 'devs/block.cpp', 'devs/classic.cpp', 'devs/ensemble.cpp', 'devs/model.cpp',
-  'devs/post.cpp', 'devs/routes.cpp', 'devs/simulation.cpp', 'devs/structure.cpp',
-  'devs/totals.cpp',
-  'kernel/calendar.cpp', 'kernel/crash.cpp', 'kernel/event_list.cpp', 'kernel/lsm.cpp', 'kernel/mapping.cpp',
-  'kernel/partition.cpp', 'kernel/plan.cpp', 'kernel/pool.cpp', 'kernel/process.cpp', 'kernel/protocol.cpp',
-  'kernel/simprocess.cpp', 'kernel/store.cpp', 'kernel/world.cpp',
-  'protocol/cancellation.cpp', 'protocol/catalogue.cpp', 'protocol/filters.cpp', 'protocol/site.cpp',
-  'protocol/commit.cpp', 'protocol/gvt.cpp', 'protocol/history.cpp',
-  'protocol/line_merger.cpp', 'protocol/mail.cpp', 'protocol/pilot.cpp', 'protocol/sequential.cpp',
-  'protocol/station.cpp', 'protocol/tuner.cpp', 'protocol/verifier.cpp',
-  'net/address.cpp', 'net/cluster.cpp', 'net/exchange.cpp', 'net/job.cpp', 'net/membership.cpp',
-  'net/mpi_loader.cpp', 'net/node.cpp', 'net/pipe.cpp', 'net/relay.cpp', 'net/roster.cpp', 'net/switchboard.cpp',
-  'net/watch.cpp', 'net/wire.cpp', 'net/zmq_transport.cpp',
-  'run/console.cpp', 'run/options.cpp', 'run/program.cpp', 'run/session.cpp',
-  'run/writer_csv.cpp', 'run/writer_grid.cpp', 'run/writer_json.cpp', 'run/writer_table.cpp')
+subdir('report/page')
+
+library_folders += {
+  'oopdes': ['embed', 'program'],
+  'oopdes/cell': ['blueprint', 'cells', 'delays', 'evaluator', 'picture', 'space', 'strip',
+    'strip_atomic'],
+  'oopdes/cell/rules': ['description', 'functions', 'layout', 'rule_code', 'rules', 'text'],
+  'oopdes/coroutine': ['context', 'coroutine', 'stack'],
+  'oopdes/devs': ['agenda', 'block', 'classic', 'ensemble', 'model', 'post', 'routes', 'simulation',
+    'structure', 'totals'],
+  'oopdes/engine': ['cores', 'node', 'relay', 'sampler', 'sequential', 'switchboard', 'verifier'],
+  'oopdes/kernel': ['calendar', 'driver', 'event_list', 'lsm', 'plan', 'process', 'simprocess',
+    'world'],
+  'oopdes/mapping': ['dry_run', 'mapping', 'partition'],
+  'oopdes/net': ['cluster', 'exchange', 'heartbeat', 'wire'],
+  'oopdes/net/launch': ['invitation', 'launcher', 'membership', 'roster'],
+  'oopdes/net/transport': ['address', 'mpi_loader', 'zmq_transport'],
+  'oopdes/parallel': ['committer', 'filter_chain', 'gvt', 'history', 'line_merger', 'mail',
+    'parallel_driver', 'pipe', 'rollback', 'tuner'],
+  'oopdes/protocol': ['catalogue', 'moving_time_window', 'null_messages', 'srads', 'time_warp',
+    'window'],
+  'oopdes/report': ['advice', 'execution', 'writer_csv', 'writer_grid', 'writer_html',
+    'writer_json', 'writer_table'],
+  'oopdes/run': ['console', 'option_text', 'options', 'preview', 'session'],
+  'oopdes/state': ['pool', 'store'],
+  'oopdes/study': ['backlog', 'collector', 'job_scheduler', 'mailslot', 'pooling', 'study',
+    'worker'],
+}
+
+# Each of these must be the first that its compiler reads.
+sources += files('cell/rules/kernels.cpp', 'kernel/crash.cpp')
+
+# Only the command reads CD++ files.
+command_folders += {
+  'oopdes/cell/cdpp': ['document', 'macros', 'network', 'options', 'palette', 'recorder', 'run',
+    'space_reader', 'top'],
+}

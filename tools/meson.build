@@ -30,14 +30,17 @@ foreach option, values : {
     toolchain_arguments += '--@0@=@1@'.format(option, value)
   endforeach
 endforeach
-toolchain = custom_target(input: 'toolchain.py', output: 'toolchain.hpp', depfile: 'toolchain.d',
+toolchain = custom_target(input: 'command/toolchain.py', output: 'toolchain.hpp', depfile: 'toolchain.d',
   command: [python, '@INPUT@', '@OUTPUT@', '@DEPFILE@',
             meson.global_build_root() / 'meson-info/intro-dependencies.json', toolchain_arguments])
 
-manual_sources = files('completion.cpp', 'manual.cpp')
+# In the build folder, models are compiled with their headers already parsed. That halves the time.
+prelude = configure_file(input: 'command/prelude.hpp.in', output: 'prelude.hpp', copy: true)
+parsed_prelude = custom_target(input: prelude, output: 'prelude.hpp.gch', depfile: 'prelude.d',
+  command: [cpp.cmd_array(), compile_arguments, '-I', meson.project_source_root(),
+            '-MD', '-MF', '@DEPFILE@', '-x', 'c++-header', '@INPUT@', '-o', '@OUTPUT@'],
+  env: {'CCACHE_DISABLE': '1'}, build_by_default: not meson.is_subproject())
 
-hitwarp = executable('hitwarp', 'compare.cpp', 'compiler.cpp', 'main.cpp', builtin_sources,
-  cdpp_sources, toolchain,
-  dependencies: [translator_dep, jemalloc],
-  build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true,
-  sources: manual_sources)
+hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain,
+  dependencies: [hitwarp_dep, jemalloc], link_depends: parsed_prelude,
+  build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

@@ -42,7 +42,7 @@
     X(draw,       "(p : REAL) RESULT BOOLEAN")              \
     X(discrete,   "(weights : ARRAY OF REAL) RESULT INTEGER")
 
-// X(name, kind, signature). Each is the function of hit/control.hpp with that name.
+// X(name, kind, signature). Each is the function of hit/component/control.hpp with that name.
 #define HISLANG_CONTROL_PROCEDURES(X)                   \
     X(always,     accept,   "")                         \
     X(limited,    accept,   "(n : INTEGER)")            \

@@ -7,7 +7,7 @@
 namespace hislang {
 namespace {
 
-using Kind = Statement::Kind;
+using StatementKind = Statement::Kind;
 
 // Whether `b` is written like `a`, and gives the same when it is evaluated right afterwards.
 bool repeats(const Expr& a, const Expr& b) {
@@ -60,14 +60,14 @@ void Changes::note(const Routine& routine) {
     note(routine.body, user, false);
 }
 
-void Changes::note(const Block& block, const Signature* user, bool in_branch) {
+void Changes::note(const Statements& block, const Signature* user, bool in_branch) {
     for (const Statement& statement : block) {
         const std::vector<Expr>& exprs = statement.exprs;
-        if (statement.kind == Kind::assignment || statement.kind == Kind::for_range ||
-            statement.kind == Kind::for_list)
+        if (statement.kind == StatementKind::assignment ||
+            statement.kind == StatementKind::for_range || statement.kind == StatementKind::for_list)
             note_target(exprs[0], user, in_branch);
         // A parameter that is returned whole can be moved, if it is the procedure's own.
-        if (statement.kind == Kind::result && exprs[0].kind == Expr::Kind::name)
+        if (statement.kind == StatementKind::result && exprs[0].kind == Expr::Kind::name)
             borrowed_.erase(exprs[0].variable);
         for (const Expr& expr : exprs) {
             note(expr, user);
@@ -75,7 +75,7 @@ void Changes::note(const Block& block, const Signature* user, bool in_branch) {
         }
         for (const Arm& arm : statement.arms) {
             for (const Expr& expr : arm.exprs) note(expr, user);
-            note(arm.body, user, in_branch || statement.kind == Kind::concurrent);
+            note(arm.body, user, in_branch || statement.kind == StatementKind::concurrent);
         }
         if (statement.until) note(*statement.until, user);
     }

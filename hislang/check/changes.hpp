@@ -37,7 +37,7 @@ public:
 private:
     void note(const ComponentType& type);
     void note(const Routine& routine);
-    void note(const Block& block, const Signature* user, bool in_branch);
+    void note(const Statements& block, const Signature* user, bool in_branch);
     void note_target(const Expr& target, const Signature* user, bool in_branch);
     void note_captured(const Expr& expr);
     void note(const Signature& signature);

@@ -13,7 +13,7 @@
 
 #include "hislang/check/predefined.hpp"
 #include "hislang/check/scope.hpp"
-#include "lib/diagnostics.hpp"
+#include "lib/text/diagnostics.hpp"
 
 namespace hislang {
 
@@ -109,7 +109,7 @@ private:
     void match_enclosures();
 
     // statements.cpp
-    void check(Block& block, const Context& context);
+    void check(Statements& block, const Context& context);
     void check(Statement& statement, Context context);
     Type check_target(Expr& target, const Context& context);
     void check_arms(Statement& statement, const Context& context);

@@ -4,7 +4,7 @@
 #include <ranges>
 
 #include "hislang/check/checker.hpp"
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {

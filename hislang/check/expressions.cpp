@@ -5,21 +5,21 @@
 
 namespace hislang {
 
-using Kind = Expr::Kind;
+using ExprKind = Expr::Kind;
 
 Type Checker::check(Expr& expr, const Context& context) {
     switch (expr.kind) {
-        case Kind::integer: return expr.type = {Base::integer};
-        case Kind::real: return expr.type = {Base::real};
-        case Kind::boolean: return expr.type = {Base::boolean};
-        case Kind::text: return expr.type = {Base::text};
-        case Kind::array: return expr.type = check_array(expr, context);
-        case Kind::name: return expr.type = check_name(expr, context);
-        case Kind::call: return expr.type = check_call(expr, context);
-        case Kind::index: return expr.type = check_index(expr, context);
-        case Kind::field: return expr.type = check_field(expr, context);
-        case Kind::unary: return expr.type = check_unary(expr, context);
-        case Kind::binary: return expr.type = check_binary(expr, context);
+        case ExprKind::integer: return expr.type = {Base::integer};
+        case ExprKind::real: return expr.type = {Base::real};
+        case ExprKind::boolean: return expr.type = {Base::boolean};
+        case ExprKind::text: return expr.type = {Base::text};
+        case ExprKind::array: return expr.type = check_array(expr, context);
+        case ExprKind::name: return expr.type = check_name(expr, context);
+        case ExprKind::call: return expr.type = check_call(expr, context);
+        case ExprKind::index: return expr.type = check_index(expr, context);
+        case ExprKind::field: return expr.type = check_field(expr, context);
+        case ExprKind::unary: return expr.type = check_unary(expr, context);
+        case ExprKind::binary: return expr.type = check_binary(expr, context);
     }
     return {};
 }
@@ -69,7 +69,7 @@ Type Checker::check_name(Expr& expr, const Context& context) {
     if (!symbol) return {};
     expr.variable = symbol->variable;
     if (expr.variable) return expr.variable->declared.type;
-    expr.kind = Kind::call;
+    expr.kind = ExprKind::call;
     return check_call(expr, context);
 }
 
@@ -94,11 +94,12 @@ Type Checker::check_array(Expr& expr, const Context& context) {
 
 Type Checker::check_index(Expr& expr, const Context& context) {
     Expr& array = expr.operands[0];
-    const Symbol* symbol =
-        array.kind == Kind::name ? context.scope->find(array.name.text, array.name.order) : nullptr;
+    const Symbol* symbol = array.kind == ExprKind::name
+                               ? context.scope->find(array.name.text, array.name.order)
+                               : nullptr;
     if (symbol && symbol->signature && symbol->signature->is_array) {
         Expr call = std::move(array);
-        call.kind = Kind::call;
+        call.kind = ExprKind::call;
         call.label = std::move(expr.label);
         call.slot = expr.slot;
         call.subscript.push_back(std::move(expr.operands[1]));

@@ -41,7 +41,8 @@ std::vector<Predefined> make_functions() {
 #define ADD(name, rest) add(Kind::random, #name, #name " " rest, Distribution::name);
     HISLANG_DISTRIBUTIONS(ADD)
 #undef ADD
-#define ADD(name, kind, rest) add(Kind::kind, "hit::" #name, #name " " rest, ControlProcedure::name);
+#define ADD(name, kind, rest) \
+    add(Kind::kind, "hit::" #name, #name " " rest, ControlProcedure::name);
     HISLANG_CONTROL_PROCEDURES(ADD)
 #undef ADD
     return list;
@@ -57,7 +58,8 @@ std::vector<ComponentType> make_types() {
     };
     const auto add_service = [&](StandardType owner, StandardService id, const char* text) {
         ComponentType& type = list[static_cast<std::size_t>(owner)];
-        Signature& service = type.provides.emplace_back(parse_signature(text, Signature::Of::service));
+        Signature& service =
+            type.provides.emplace_back(parse_signature(text, Signature::Of::service));
         service.standard = id;
         if (service.result.type.base == Base::message) type.takes_message_type = true;
     };

@@ -4,37 +4,39 @@
 
 namespace hislang {
 
-using Kind = Statement::Kind;
+using StatementKind = Statement::Kind;
 
-void Checker::check(Block& block, const Context& context) {
+void Checker::check(Statements& block, const Context& context) {
     for (Statement& statement : block) check(statement, context);
 }
 
 void Checker::check(Statement& statement, Context context) {
     std::vector<Expr>& exprs = statement.exprs;
     switch (statement.kind) {
-        case Kind::assignment:
+        case StatementKind::assignment:
             require(exprs[1], check_target(exprs[0], context), "the value assigned", context);
             break;
-        case Kind::call:
+        case StatementKind::call:
             if (check(exprs[0], context).is_known() && exprs[0].kind != Expr::Kind::call) {
                 error(statement.place, "this is no statement: neither a call nor an assignment");
             }
             break;
-        case Kind::case_: value(exprs[0], context); break;
-        case Kind::while_: require(exprs[0], {Base::boolean}, "a condition", context); break;
-        case Kind::average:
+        case StatementKind::case_: value(exprs[0], context); break;
+        case StatementKind::while_:
+            require(exprs[0], {Base::boolean}, "a condition", context);
+            break;
+        case StatementKind::average:
             require(exprs[0], {Base::real}, "the mean number of passes", context);
             break;
-        case Kind::for_range:
-        case Kind::for_list: check_for(statement, context); break;
-        case Kind::concurrent:
+        case StatementKind::for_range:
+        case StatementKind::for_list: check_for(statement, context); break;
+        case StatementKind::concurrent:
             if (!context.may_hold)
                 error(statement.place, "CONCURRENT can stand only in a service or a BEGIN part");
             context.in_branch = true;
             break;
-        case Kind::create: check_create(statement, context); break;
-        case Kind::update:
+        case StatementKind::create: check_create(statement, context); break;
+        case StatementKind::update:
             if (context.component) {
                 find(members_[context.component].streams, statement.stream, "unknown stream '{}'");
             } else {
@@ -42,17 +44,17 @@ void Checker::check(Statement& statement, Context context) {
             }
             require(exprs[0], {Base::real}, "the value of an UPDATE", context);
             break;
-        case Kind::result: check_result(statement, context); break;
-        case Kind::evaluate:
+        case StatementKind::result: check_result(statement, context); break;
+        case StatementKind::evaluate:
             if (context.in_experiment) {
                 check_evaluation(statement.evaluation[0], context);
             } else {
                 error(statement.place, "EVALUATE can stand only in an experiment");
             }
             break;
-        case Kind::if_:
-        case Kind::branch:
-        case Kind::loop: break;
+        case StatementKind::if_:
+        case StatementKind::branch:
+        case StatementKind::loop: break;
     }
     check_arms(statement, context);
     if (statement.until) require(*statement.until, {Base::boolean}, "a condition", context);
@@ -61,9 +63,9 @@ void Checker::check(Statement& statement, Context context) {
 void Checker::check_arms(Statement& statement, const Context& context) {
     for (Arm& arm : statement.arms) {
         for (Expr& expr : arm.exprs) {
-            if (statement.kind == Kind::case_) {
+            if (statement.kind == StatementKind::case_) {
                 check_comparable(statement.exprs[0].type, value(expr, context), expr.start());
-            } else if (statement.kind == Kind::branch) {
+            } else if (statement.kind == StatementKind::branch) {
                 require(expr, {Base::real}, "a probability", context);
             } else {
                 require(expr, {Base::boolean}, "a condition", context);
@@ -96,7 +98,7 @@ Type Checker::check_target(Expr& target, const Context& context) {
 
 void Checker::check_for(Statement& statement, const Context& context) {
     Type type = check_target(statement.exprs[0], context);
-    if (statement.kind == Kind::for_range && type.is_known() && !type.is_number()) {
+    if (statement.kind == StatementKind::for_range && type.is_known() && !type.is_number()) {
         error(statement.exprs[0].place,
               "a variable that counts must be INTEGER or REAL, not " + name_of(type));
         type = {};

@@ -206,9 +206,8 @@ void Emitter::binding(const Binding& binding) {
     const std::string use =
         fmt::format("{}.named({}, {})", names_.of(binding.used), literal_of(binding.service.text),
                     literal_of(binding.used->name.text));
-    const std::string service = !provider.part->type->standard
-                                    ? names_.of(binding.target)
-                                    : binding.provided.text;
+    const std::string service =
+        !provider.part->type->standard ? names_.of(binding.target) : binding.provided.text;
     if (binding.used->is_array) {
         line(fmt::format("{}.bind(*this, {}, [](auto& Element) -> auto& {{ return Element.{}; }});",
                          use, element_of(provider), service));

@@ -6,13 +6,13 @@
 #include <filesystem>
 
 #include "hislang/emit/emitter.hpp"
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {
 
 // The most that a block can make, as far as telling one from several goes.
-std::size_t count_runs(const Block& block) {
+std::size_t count_runs(const Statements& block) {
     using Kind = Statement::Kind;
     std::size_t runs = 0;
     for (const Statement& statement : block) {

@@ -14,6 +14,8 @@
 
 namespace hislang {
 
+inline constexpr Type real_type{Base::real};
+
 // A C++ string literal. Whatever the text holds stays text.
 std::string literal_of(std::string_view text);
 
@@ -64,7 +66,7 @@ private:
     std::string element_of(const Step& step);
 
     // statements.cpp
-    void block(const Block& statements);
+    void block(const Statements& statements);
     void statement(const Statement& statement);
     void assignment(const Expr& target, const Expr& value);
     std::string store(const Expr& target, const std::string& place, std::string value);

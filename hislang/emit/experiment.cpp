@@ -6,11 +6,6 @@
 #include "hislang/syntax/parser.hpp"
 
 namespace hislang {
-namespace {
-
-constexpr Type real{Base::real};
-
-}  // namespace
 
 void Emitter::require_method(const Name& method) {
     if (method.text == "simulative") return;
@@ -41,7 +36,7 @@ void Emitter::evaluate(const Evaluation& evaluation, Place place) {
     if (evaluation.starts_auto) line("Evaluation.start_when_steady();");
     if (evaluation.start) {
         mark(evaluation.start->start());
-        line(fmt::format("Evaluation.start_at({});", as(*evaluation.start, real)));
+        line(fmt::format("Evaluation.start_at({});", as(*evaluation.start, real_type)));
     }
     for (const Stop& each : evaluation.stops) stop(each, objects);
     mark(place);
@@ -71,13 +66,13 @@ std::string Emitter::estimators(const Measure& measure) {
         if (kind == Kind::stddev) line(name + ".stddev = true;");
         if (kind == Kind::bounds) line(name + ".bounds = true;");
         if (kind == Kind::confidence)
-            line(fmt::format("{}.level = {};", name, as(values[0], real)));
+            line(fmt::format("{}.level = {};", name, as(values[0], real_type)));
         if (kind == Kind::quantile)
-            line(fmt::format("{}.quantiles.push_back({});", name, as(values[0], real)));
+            line(fmt::format("{}.quantiles.push_back({});", name, as(values[0], real_type)));
         for (std::size_t i = 0; kind == Kind::frequency && i < values.size(); i += 2) {
-            const std::string from = as(values[i], real);
+            const std::string from = as(values[i], real_type);
             line(fmt::format("{}.frequency.push_back({{{}, {}}});", name, from,
-                             as(values[i + 1], real)));
+                             as(values[i + 1], real_type)));
         }
     }
     return name;
@@ -98,7 +93,7 @@ void Emitter::measure(const Measure& measure, const std::map<std::string, std::s
 
 void Emitter::stop(const Stop& stop, const std::map<std::string, std::string>& objects) {
     mark(stop.place);
-    const std::string first = as(stop.values[0], real);
+    const std::string first = as(stop.values[0], real_type);
     switch (stop.kind) {
         case Stop::Kind::model_time: line(fmt::format("Evaluation.stop_at({});", first)); break;
         case Stop::Kind::cpu_time:
@@ -111,7 +106,7 @@ void Emitter::stop(const Stop& stop, const std::map<std::string, std::string>& o
         case Stop::Kind::confidence:
             line(fmt::format("Evaluation.stop_at_precision({}, {}, {}, {});",
                              objects.at(stop.object.text), literal_of(stop.stream.text), first,
-                             as(stop.values[1], real)));
+                             as(stop.values[1], real_type)));
             break;
     }
 }

@@ -8,19 +8,19 @@
 
 #include "hislang/check/predefined.hpp"
 #include "hislang/emit/emitter.hpp"
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {
 
-using Kind = Expr::Kind;
+using ExprKind = Expr::Kind;
 
 enum class Effect : std::uint8_t { none, reads, changes };
 
 Effect own_effect(const Expr& expr) {
-    if (expr.kind == Kind::name)
+    if (expr.kind == ExprKind::name)
         return expr.variable && !expr.variable->is_constant ? Effect::reads : Effect::none;
-    if (expr.kind != Kind::call) return Effect::none;
+    if (expr.kind != ExprKind::call) return Effect::none;
     if (!expr.predefined || expr.predefined->kind == Predefined::Kind::random)
         return Effect::changes;
     const Predefined::Kind kind = expr.predefined->kind;
@@ -38,11 +38,11 @@ Effect effect_of(const Expr& expr) {
 
 // The operands of an expression; for a[i].f[j] they are a, i and j.
 void collect_operands(const Expr& expr, std::vector<Effect>& effects) {
-    const bool is_path = expr.kind == Kind::index || expr.kind == Kind::field;
+    const bool is_path = expr.kind == ExprKind::index || expr.kind == ExprKind::field;
     for (const Expr& index : expr.subscript) effects.push_back(effect_of(index));
     for (const Expr& operand : expr.operands) {
         const bool goes_on = is_path && &operand == expr.operands.data() &&
-                             (operand.kind == Kind::index || operand.kind == Kind::field);
+                             (operand.kind == ExprKind::index || operand.kind == ExprKind::field);
         if (goes_on) {
             collect_operands(operand, effects);
         } else {
@@ -61,7 +61,7 @@ bool is_discrete(const Expr& call) {
 }
 
 bool is_use(const Expr& expr) {
-    return expr.kind == Kind::call && expr.signature->of == Signature::Of::use;
+    return expr.kind == ExprKind::call && expr.signature->of == Signature::Of::use;
 }
 
 bool computes_default(const Expr& call) {
@@ -88,7 +88,7 @@ bool fits_at_call(const Expr& call) {
 
 // Whether the actuals cannot simply be written in their places.
 bool needs_rearranging(const Expr& call) {
-    if (call.kind != Kind::call || call.signature->parameters.empty()) return false;
+    if (call.kind != ExprKind::call || call.signature->parameters.empty()) return false;
     if (fits_at_call(call)) return true;
     std::size_t next = 0;
     bool is_shuffled = false;
@@ -126,11 +126,11 @@ const char* lambda_head(bool gives_reference) {
 }
 
 bool can_fault_itself(const Expr& expr) {
-    if (expr.kind == Kind::binary)
+    if (expr.kind == ExprKind::binary)
         return checked_operator(expr.name.text, expr.type.is(Base::integer)) != nullptr;
-    if (expr.kind == Kind::unary)
+    if (expr.kind == ExprKind::unary)
         return expr.type.is(Base::integer) && !expr.operands[0].is_literal();
-    return expr.kind == Kind::call || expr.kind == Kind::index;
+    return expr.kind == ExprKind::call || expr.kind == ExprKind::index;
 }
 
 }  // namespace
@@ -193,7 +193,7 @@ std::string Emitter::marked(const Expr& expr, const Type& type) {
 
 std::string Emitter::as(const Expr& expr, const Type& type) {
     if (expr.type == type) return expression(expr);
-    if (expr.kind == Kind::integer) return real_literal(static_cast<double>(expr.integer));
+    if (expr.kind == ExprKind::integer) return real_literal(static_cast<double>(expr.integer));
     return fmt::format("{}({})", cpp_type(type), expression(expr));
 }
 
@@ -210,29 +210,29 @@ std::string Emitter::expression(const Expr& expr) {
 
 std::string Emitter::bare(const Expr& expr) {
     switch (expr.kind) {
-        case Kind::integer: return std::to_string(expr.integer);
-        case Kind::real: return real_literal(expr.real);
-        case Kind::boolean: return expr.name.text;
-        case Kind::text: return literal_of(expr.name.text) + "s";
-        case Kind::name:
+        case ExprKind::integer: return std::to_string(expr.integer);
+        case ExprKind::real: return real_literal(expr.real);
+        case ExprKind::boolean: return expr.name.text;
+        case ExprKind::text: return literal_of(expr.name.text) + "s";
+        case ExprKind::name:
             return names_.of(expr.variable ? static_cast<const void*>(expr.variable)
                                            : expr.signature);
-        case Kind::call: return call(expr);
-        case Kind::binary: return binary(expr);
-        case Kind::array: {
+        case ExprKind::call: return call(expr);
+        case ExprKind::binary: return binary(expr);
+        case ExprKind::array: {
             std::vector<std::string> elements;
             elements.reserve(expr.operands.size());
             for (const Expr& element : expr.operands)
                 elements.push_back(as(element, expr.type.element()));
             return fmt::format("{}{{{}}}", cpp_type(expr.type), fmt::join(elements, ", "));
         }
-        case Kind::index:
-        case Kind::field: {
+        case ExprKind::index:
+        case ExprKind::field: {
             Temporaries temporaries = temporaries_for(expr);
             const std::string text = path(expr, temporaries);
             return with(temporaries, text, is_reference(expr));
         }
-        case Kind::unary: break;
+        case ExprKind::unary: break;
     }
     std::string value = expression(expr.operands[0]);
     if (expr.name.text == "+") return value;
@@ -279,11 +279,11 @@ std::string Emitter::operand(const Expr& expr, const Type& type, Temporaries& te
 
 // A variable at the root is not copied, so this also gives the target of an assignment.
 std::string Emitter::path(const Expr& expr, Temporaries& temporaries) {
-    if (expr.kind == Kind::name) return bare(expr);
-    if (expr.kind != Kind::index && expr.kind != Kind::field)
+    if (expr.kind == ExprKind::name) return bare(expr);
+    if (expr.kind != ExprKind::index && expr.kind != ExprKind::field)
         return operand(expr, expr.type, temporaries);
     const std::string base = path(expr.operands[0], temporaries);
-    if (expr.kind == Kind::field) return base + "." + safe_name(expr.name.text);
+    if (expr.kind == ExprKind::field) return base + "." + safe_name(expr.name.text);
     return fmt::format("{}[{}]", base, operand(expr.operands[1], {Base::integer}, temporaries));
 }
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "hislang/syntax/parser.hpp"
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {

@@ -12,7 +12,6 @@ namespace {
 
 using Kind = Statement::Kind;
 
-constexpr Type real{Base::real};
 constexpr Type boolean{Base::boolean};
 
 // An expression's own outer brackets serve as those of an `if`.
@@ -28,7 +27,7 @@ std::string bracketed(const std::string& text) {
 
 }  // namespace
 
-void Emitter::block(const Block& statements) {
+void Emitter::block(const Statements& statements) {
     for (const Statement& each : statements) statement(each);
 }
 
@@ -50,7 +49,7 @@ void Emitter::statement(const Statement& statement) {
         case Kind::evaluate: evaluate(statement.evaluation[0], statement.place); break;
         case Kind::update:
             line(fmt::format("{}.update({});", names_.of(streams_.at(statement.stream.text)),
-                             as(exprs[0], real)));
+                             as(exprs[0], real_type)));
             break;
         case Kind::result:
             line(fmt::format("return {};",
@@ -155,7 +154,7 @@ void Emitter::case_statement(const Statement& statement) {
 void Emitter::branch(const Statement& statement) {
     std::vector<std::string> probabilities;
     for (const Arm& arm : statement.arms) {
-        if (!arm.exprs.empty()) probabilities.push_back(as(arm.exprs[0], real));
+        if (!arm.exprs.empty()) probabilities.push_back(as(arm.exprs[0], real_type));
     }
     open(fmt::format("switch (hs::branch({}, {{{}}})) ", random_stream(),
                      fmt::join(probabilities, ", ")));
@@ -174,7 +173,7 @@ void Emitter::loop(const Statement& statement) {
     const std::string counter = names_.fresh("Count");
     if (statement.kind == Kind::average) {
         open(fmt::format("for (auto {0} = {1}.geometric({2}); {0} > 0; --{0}) ", counter,
-                         random_stream(), as(exprs[0], real)));
+                         random_stream(), as(exprs[0], real_type)));
     } else if (statement.kind == Kind::for_range) {
         const Type& type = exprs[0].type;
         const std::vector<std::string> values{as(exprs[1], type), as(exprs[2], type),
@@ -214,7 +213,7 @@ void Emitter::create(const Statement& statement) {
         create_processes(statement);
         return;
     }
-    const std::string time = as(statement.exprs[2], real);
+    const std::string time = as(statement.exprs[2], real_type);
     if (statement.when == When::every) {
         const bool is_brief = !needs_stack(statement.exprs[0]) &&
                               !needs_stack(statement.exprs[2]) &&

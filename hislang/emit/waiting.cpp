@@ -33,7 +33,7 @@ bool is_wait(const Expr& call) {
            call.signature->result.type.is(Base::nothing);
 }
 
-bool is_brief(const Block& block, bool may_end_waiting);
+bool is_brief(const Statements& block, bool may_end_waiting);
 
 bool is_brief(const Statement& statement, bool may_wait) {
     const std::vector<Expr>& exprs = statement.exprs;
@@ -55,7 +55,7 @@ bool is_brief(const Statement& statement, bool may_wait) {
            std::ranges::all_of(statement.arms, is_brief_arm);
 }
 
-bool is_brief(const Block& block, bool may_end_waiting) {
+bool is_brief(const Statements& block, bool may_end_waiting) {
     return std::ranges::all_of(block, [&](const Statement& statement) {
         return is_brief(statement, may_end_waiting && &statement == &block.back());
     });

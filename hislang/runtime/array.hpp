@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "hislang/runtime/numbers.hpp"
-#include "hit/service.hpp"
+#include "hit/component/service.hpp"
 
 namespace hs {
 

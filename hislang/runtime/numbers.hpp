@@ -6,8 +6,8 @@
 #include <limits>
 
 #include "lib/error.hpp"
-#include "lib/math.hpp"
-#include "lib/rounded.hpp"
+#include "lib/numeric/math.hpp"
+#include "lib/numeric/rounded.hpp"
 
 namespace hs {
 

@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
-#include "lib/child.hpp"
-#include "lib/text.hpp"
+#include "lib/os/child.hpp"
+#include "lib/text/text.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
 namespace hs {

@@ -9,7 +9,7 @@
 #include "hislang/runtime/array.hpp"
 #include "hislang/runtime/channel.hpp"
 #include "hislang/runtime/numbers.hpp"
-#include "lib/inherited.hpp"
+#include "lib/os/inherited.hpp"
 #include "models/standard/standard.hpp"
 
 namespace hs {

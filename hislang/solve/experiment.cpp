@@ -6,9 +6,11 @@
 #include <cmath>
 #include <cstdio>
 
-#include "hislang/solve/methods.hpp"
-#include "hislang/solve/refusal.hpp"
-#include "lib/clock.hpp"
+#include "hislang/code/refusal.hpp"
+#include "hislang/solve/analytical/analytical.hpp"
+#include "hislang/solve/numerical/numerical.hpp"
+#include "lib/os/clock.hpp"
+#include "oopdes/program.hpp"
 
 namespace hislang::solve {
 namespace {
@@ -44,10 +46,10 @@ private:
 class Experimenter {
 public:
     Experimenter(const File& file, oopdes::Session& session, std::size_t most_states)
-        : session_(session), setup_(file, session), most_states_(most_states) {}
+        : session_(session), prelude_(file, session), most_states_(most_states) {}
 
     void run() {
-        setup_.run_experiment(
+        prelude_.run_experiment(
             [&](const Statement& statement) { evaluate(statement.evaluation[0]); });
     }
 
@@ -58,7 +60,7 @@ private:
         std::optional<System> system;
         std::optional<Watches> watches;
         try {
-            watches.emplace(system.emplace(setup_, evaluation));
+            watches.emplace(system.emplace(prelude_, evaluation));
             report(*watches, solve(*system, *watches));
         } catch (const Refusal& refusal) {
             const bool has_other = watches && other_method_works(*system, *watches);
@@ -74,15 +76,15 @@ private:
 
     Solution solve(const System& system, const Watches& watches) const {
         Progress progress;
-        const Task task{system, watches, most_states_,
-                        [&](const std::string& text) { progress.show(text); }};
-        return is_analytical() ? solve_analytically(task) : solve_numerically(task);
+        const Problem problem{system, watches, most_states_,
+                              [&](const std::string& text) { progress.show(text); }};
+        return is_analytical() ? solve_analytically(problem) : solve_numerically(problem);
     }
 
     bool other_method_works(const System& system, const Watches& watches) const {
         try {
-            const Task task{system, watches, std::min(most_states_, states_of_a_trial)};
-            is_analytical() ? solve_numerically(task) : solve_analytically(task);
+            const Problem problem{system, watches, std::min(most_states_, states_of_a_trial)};
+            is_analytical() ? solve_numerically(problem) : solve_analytically(problem);
             return true;
         } catch (const hitwarp::Error& error) {
             if (error.status() != hitwarp::Status::model) throw;
@@ -127,12 +129,26 @@ private:
     }
 
     oopdes::Session& session_;
-    Setup setup_;
+    Prelude prelude_;
     std::size_t most_states_;
     std::set<std::string> warned_;
 };
 
+struct SolverOptions {
+    std::size_t max_states = 2'000'000;
+};
+
 }  // namespace
+
+const oopdes::detail::OptionGroup& option_group() {
+    static const oopdes::detail::OptionGroup group{
+        "",
+        {{"--max-states", "N", "of a Markov chain, or steps of a network's routes (2e6)",
+          [](oopdes::detail::Options& options, const oopdes::detail::OptionText& given) {
+              options.own<SolverOptions>().max_states = given.count(50'000'000);
+          }}}};
+    return group;
+}
 
 std::string method_of(const Model& model, const oopdes::detail::Options& options) {
     return options.settings.method.empty() ? model.file.experiment->method.text
@@ -147,7 +163,7 @@ int run(const Model& model, oopdes::detail::Options options) {
             fmt::format("--trace: the {} method has no events", options.settings.method));
     options.cluster = {};
     const auto body = [&](oopdes::Session& session) {
-        Experimenter(model.file, session, options.max_states).run();
+        Experimenter(model.file, session, options.own<SolverOptions>().max_states).run();
     };
     return oopdes::detail::run_with(options, body, model.sources);
 }

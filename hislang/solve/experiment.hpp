@@ -6,6 +6,8 @@
 
 namespace hislang::solve {
 
+const oopdes::detail::OptionGroup& option_group();
+
 // The method that `--method` or else the experiment names, in lower case.
 std::string method_of(const Model& model, const oopdes::detail::Options& options);
 

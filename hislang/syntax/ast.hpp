@@ -193,12 +193,12 @@ struct Evaluation {
 };
 
 struct Statement;
-using Block = std::vector<Statement>;
+using Statements = std::vector<Statement>;
 
 // An arm without expressions is the ELSE.
 struct Arm {
     std::vector<Expr> exprs;
-    Block body;
+    Statements body;
 };
 
 struct Statement {
@@ -236,7 +236,7 @@ struct Routine {
     Signature signature;
     std::vector<Signature> uses;
     std::vector<Variable> locals;
-    Block body;
+    Statements body;
     Place end;
 };
 

@@ -8,8 +8,8 @@
 #include <set>
 #include <utility>
 
-#include "lib/files.hpp"
-#include "lib/text.hpp"
+#include "lib/os/files.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/diagnostics.hpp"
+#include "lib/text/diagnostics.hpp"
 
 namespace hislang {
 

@@ -4,12 +4,12 @@
 #include <charconv>
 
 #include "hislang/syntax/parser.hpp"
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {
 
-using Kind = Expr::Kind;
+using ExprKind = Expr::Kind;
 
 constexpr int not_level = 2;
 constexpr int unary_level = 6;
@@ -45,7 +45,7 @@ void Parser::measure_height(Expr& expr) {
     }
 }
 
-Expr Parser::combine(Kind kind, Name name, std::vector<Expr> operands) {
+Expr Parser::combine(ExprKind kind, Name name, std::vector<Expr> operands) {
     Expr expr;
     expr.kind = kind;
     expr.place = name.place;
@@ -66,14 +66,15 @@ Expr Parser::binary(int level) {
     if (level <= not_level && is("not")) {
         const Nested nested(*this);
         Name op = any_word();
-        left = combine(Kind::unary, std::move(op), list_of(binary(not_level)));
+        left = combine(ExprKind::unary, std::move(op), list_of(binary(not_level)));
     } else {
         left = unary();
     }
     for (int found = level_of(peek()); found >= level && level < unary_level;
          found = level_of(peek())) {
         Name op = any_word();
-        left = combine(Kind::binary, std::move(op), list_of(std::move(left), binary(found + 1)));
+        left =
+            combine(ExprKind::binary, std::move(op), list_of(std::move(left), binary(found + 1)));
     }
     return left;
 }
@@ -82,13 +83,13 @@ Expr Parser::unary() {
     if (is("-") || is("+")) {
         const Nested nested(*this);
         Name op = any_word();
-        return combine(Kind::unary, std::move(op), list_of(unary()));
+        return combine(ExprKind::unary, std::move(op), list_of(unary()));
     }
     Expr base = postfix();
     if (!is("**")) return base;
     const Nested nested(*this);
     Name op = any_word();
-    return combine(Kind::binary, std::move(op), list_of(std::move(base), unary()));
+    return combine(ExprKind::binary, std::move(op), list_of(std::move(base), unary()));
 }
 
 Expr Parser::postfix() {
@@ -97,18 +98,19 @@ Expr Parser::postfix() {
         if (is("[")) {
             do {
                 Name bracket = any_word();
-                expr = combine(Kind::index, std::move(bracket),
+                expr = combine(ExprKind::index, std::move(bracket),
                                list_of(std::move(expr), expression()));
             } while (is(","));
             expect("]");
         } else if (accept(".")) {
-            expr = combine(Kind::field, name("the name of a field"), list_of(std::move(expr)));
-        } else if (is("(") && expr.kind == Kind::index && expr.operands[0].kind == Kind::name) {
-            Expr call = combine(Kind::call, expr.operands[0].name, {});
+            expr = combine(ExprKind::field, name("the name of a field"), list_of(std::move(expr)));
+        } else if (is("(") && expr.kind == ExprKind::index &&
+                   expr.operands[0].kind == ExprKind::name) {
+            Expr call = combine(ExprKind::call, expr.operands[0].name, {});
             call.subscript.push_back(std::move(expr.operands[1]));
             actuals(call);
             expr = std::move(call);
-        } else if (is("(") && expr.kind == Kind::field) {
+        } else if (is("(") && expr.kind == ExprKind::field) {
             fail(expr.start(), "a component's services are called through USE and REFER");
         } else {
             break;
@@ -120,15 +122,16 @@ Expr Parser::postfix() {
 Expr Parser::primary() {
     const Token::Kind kind = peek().kind;
     if (kind == Token::Kind::integer || kind == Token::Kind::real) return number();
-    if (kind == Token::Kind::text) return combine(Kind::text, any_word(), {});
-    if (is_name()) return is("(", 1) ? call_of(any_word()) : combine(Kind::name, any_word(), {});
-    if (is("true") || is("false")) return combine(Kind::boolean, any_word(), {});
+    if (kind == Token::Kind::text) return combine(ExprKind::text, any_word(), {});
+    if (is_name())
+        return is("(", 1) ? call_of(any_word()) : combine(ExprKind::name, any_word(), {});
+    if (is("true") || is("false")) return combine(ExprKind::boolean, any_word(), {});
     if (is("[")) {
         Name bracket = any_word();
         std::vector<Expr> elements = list_of(expression());
         while (accept(",")) elements.push_back(expression());
         expect("]");
-        return combine(Kind::array, std::move(bracket), std::move(elements));
+        return combine(ExprKind::array, std::move(bracket), std::move(elements));
     }
     if (!accept("(")) expected("an expression");
     Expr inner = expression();
@@ -139,7 +142,7 @@ Expr Parser::primary() {
 Expr Parser::number() {
     const bool is_integer = peek().kind == Token::Kind::integer;
     const bool follows_comma = at_ > 0 && is_decimal_comma(at_ - 1);
-    Expr expr = combine(is_integer ? Kind::integer : Kind::real, any_word(), {});
+    Expr expr = combine(is_integer ? ExprKind::integer : ExprKind::real, any_word(), {});
     expr.follows_comma = follows_comma;
     const std::string_view text = expr.name.text;
     const std::errc problem = is_integer
@@ -153,7 +156,7 @@ Expr Parser::number() {
 }
 
 Expr Parser::call_of(Name callee) {
-    Expr call = combine(Kind::call, std::move(callee), {});
+    Expr call = combine(ExprKind::call, std::move(callee), {});
     if (is("(")) actuals(call);
     return call;
 }

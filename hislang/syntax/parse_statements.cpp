@@ -2,11 +2,11 @@
 
 namespace hislang {
 
-using Kind = Statement::Kind;
+using StatementKind = Statement::Kind;
 
-Block Parser::block() {
+Statements Parser::block() {
     const Nested nested(*this);
-    Block statements;
+    Statements statements;
     while (!is("end") && !is("else") && !is("elsif") && !is("when") && !is("prob") && !is("to")) {
         if (accept(";")) continue;
         Statement statement;
@@ -25,20 +25,20 @@ bool Parser::compound_statement(Statement& statement) {
     if (accept("if")) {
         if_statement(statement);
     } else if (accept("case")) {
-        statement.kind = Kind::case_;
+        statement.kind = StatementKind::case_;
         statement.exprs.push_back(expression());
         choice(statement, "when", "case");
     } else if (accept("branch")) {
-        statement.kind = Kind::branch;
+        statement.kind = StatementKind::branch;
         choice(statement, "prob", "branch");
     } else if (accept("concurrent")) {
-        statement.kind = Kind::concurrent;
+        statement.kind = StatementKind::concurrent;
         do {
             statement.arms.push_back({{}, block()});
         } while (accept("to"));
         end_of("concurrent");
     } else if (accept("evaluate")) {
-        statement.kind = Kind::evaluate;
+        statement.kind = StatementKind::evaluate;
         statement.evaluation.push_back(evaluation());
     } else if (is("loop") || is("while") || is("average") || is("for")) {
         loop_body(statement);
@@ -52,12 +52,12 @@ void Parser::simple_statement(Statement& statement) {
     if (accept("create")) {
         create(statement);
     } else if (accept("update")) {
-        statement.kind = Kind::update;
+        statement.kind = StatementKind::update;
         statement.stream = name("the name of a stream");
         expect("by");
         statement.exprs.push_back(expression());
     } else if (accept("result")) {
-        statement.kind = Kind::result;
+        statement.kind = StatementKind::result;
         statement.exprs.push_back(expression());
     } else {
         if (!is_name()) expected("a statement");
@@ -68,13 +68,13 @@ void Parser::simple_statement(Statement& statement) {
         }
         statement.exprs.push_back(postfix());
         if (is("=")) fail(peek().place, "an assignment is written with ':='");
-        statement.kind = accept(":=") ? Kind::assignment : Kind::call;
-        if (statement.kind == Kind::assignment) statement.exprs.push_back(expression());
+        statement.kind = accept(":=") ? StatementKind::assignment : StatementKind::call;
+        if (statement.kind == StatementKind::assignment) statement.exprs.push_back(expression());
     }
 }
 
 void Parser::if_statement(Statement& statement) {
-    statement.kind = Kind::if_;
+    statement.kind = StatementKind::if_;
     do {
         Arm& arm = statement.arms.emplace_back();
         arm.exprs.push_back(expression());
@@ -90,7 +90,7 @@ void Parser::choice(Statement& statement, std::string_view arm_keyword, std::str
         Arm& arm = statement.arms.emplace_back();
         do {
             arm.exprs.push_back(expression());
-        } while (statement.kind == Kind::case_ && accept(","));
+        } while (statement.kind == StatementKind::case_ && accept(","));
         expect(":");
         arm.body = block();
     }
@@ -106,7 +106,7 @@ void Parser::for_head(Statement& statement) {
     expect(":=");
     statement.exprs.push_back(expression());
     if (!is("step") && !is("until")) {
-        statement.kind = Kind::for_list;
+        statement.kind = StatementKind::for_list;
         if (is("to")) expected("UNTIL");
         while (accept(",")) statement.exprs.push_back(expression());
         if ((is("step") || is("until")) && statement.exprs.back().follows_comma) {
@@ -114,7 +114,7 @@ void Parser::for_head(Statement& statement) {
         }
         return;
     }
-    statement.kind = Kind::for_range;
+    statement.kind = StatementKind::for_range;
     Expr one;
     one.integer = 1;
     one.place = peek().place;
@@ -124,12 +124,12 @@ void Parser::for_head(Statement& statement) {
 }
 
 void Parser::loop_body(Statement& statement) {
-    statement.kind = Kind::loop;
+    statement.kind = StatementKind::loop;
     if (accept("while")) {
-        statement.kind = Kind::while_;
+        statement.kind = StatementKind::while_;
         statement.exprs.push_back(expression());
     } else if (accept("average")) {
-        statement.kind = Kind::average;
+        statement.kind = StatementKind::average;
         statement.exprs.push_back(expression());
         expect("times");
     } else if (accept("for")) {
@@ -143,7 +143,7 @@ void Parser::loop_body(Statement& statement) {
 
 void Parser::create(Statement& statement) {
     using When = Statement::When;
-    statement.kind = Kind::create;
+    statement.kind = StatementKind::create;
     statement.exprs.push_back(expression());
     expect("process");
     statement.exprs.push_back(call_of(name("the name of a service")));

@@ -88,7 +88,7 @@ private:
     Step step();
 
     // parse_statements.cpp
-    Block block();
+    Statements block();
     bool compound_statement(Statement& statement);
     void simple_statement(Statement& statement);
     void if_statement(Statement& statement);

@@ -12,7 +12,7 @@
 #include <span>
 
 #include "hit/solve/group.hpp"
-#include "lib/interrupt.hpp"
+#include "lib/os/interrupt.hpp"
 
 namespace hit::solve {
 namespace {

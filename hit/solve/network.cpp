@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "hit/solve/group.hpp"
-#include "lib/math.hpp"
+#include "lib/numeric/math.hpp"
 
 namespace hit::solve {
 namespace {

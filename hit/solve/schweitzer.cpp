@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "hit/solve/group.hpp"
-#include "lib/interrupt.hpp"
+#include "lib/os/interrupt.hpp"
 
 namespace hit::solve {
 namespace {

@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "hit/solve/chain.hpp"
-#include "lib/interrupt.hpp"
+#include "lib/os/interrupt.hpp"
 
 namespace hit::solve {
 namespace {

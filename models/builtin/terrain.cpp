@@ -9,9 +9,9 @@
 #include <optional>
 
 #include "lib/error.hpp"
-#include "lib/math.hpp"
-#include "lib/source.hpp"
-#include "lib/text.hpp"
+#include "lib/numeric/math.hpp"
+#include "lib/text/source.hpp"
+#include "lib/text/text.hpp"
 
 namespace models {
 namespace {

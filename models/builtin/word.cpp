@@ -1,7 +1,7 @@
 // Wang's first broadcast model: 26 processors add up the values of a word's letters, a being 1.
 #include <algorithm>
 
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 #include "models/builtin/builtin.hpp"
 #include "oopdes/devs/devs.hpp"
 

@@ -13,19 +13,19 @@ class Asking : public oopdes::Filter {
     enum class Kind : char { question, answer };
 
     void initialize() override {
-        for (const auto lsm : site().other_lsms()) promised[lsm] = 0;
+        for (const auto lsm : own_lsm().other_lsms()) promised[lsm] = 0;
     }
 
     // What the others have promised, or what follows from the global minimum.
     Key safe() const {
         Time least = oopdes::forever;
         for (const auto& [lsm, time] : promised) least = std::min(least, time);
-        return std::max(Key::first_at(least), site().safe_by_gvt());
+        return std::max(Key::first_at(least), own_lsm().safe_by_gvt());
     }
 
     Key get_next_event(const Key& next) override {
         if (next >= safe() && awaited == 0) {
-            for (const auto lsm : site().other_lsms()) send(lsm, Kind::question);
+            for (const auto lsm : own_lsm().other_lsms()) send(lsm, Kind::question);
             awaited = promised.size();
         }
         return safe();
@@ -35,7 +35,7 @@ class Asking : public oopdes::Filter {
 
     void post_message(std::uint32_t lsm, hitwarp::Reader message) override {
         if (message.read<Kind>() == Kind::question) {
-            send(lsm, Kind::answer, clock + site().lookahead());
+            send(lsm, Kind::answer, clock + own_lsm().lookahead());
         } else {
             promised[lsm] = message.read<Time>();
             --awaited;

@@ -6,7 +6,7 @@
 
 #include <cstddef>
 
-#include "lib/sanitizers.hpp"
+#include "lib/memory/sanitizers.hpp"
 
 namespace oopdes::detail {
 

@@ -11,7 +11,7 @@
 
 #include "oopdes/coroutine/context.hpp"
 #include "oopdes/coroutine/stack.hpp"
-#include "oopdes/kernel/store.hpp"
+#include "oopdes/state/store.hpp"
 
 namespace oopdes {
 
@@ -86,7 +86,7 @@ private:
     }
 
     [[gnu::always_inline]] void store(std::size_t size) {
-        const std::size_t bytes = sizeof(detail::Block) + size;
+        const std::size_t bytes = sizeof(detail::MemoryBlock) + size;
         detail::Store& store = *detail::current_store;
         if (!image_ || !store.is_young(image_) ||
             (size > image_->size && detail::Pool::capacity(image_) < bytes)) {
@@ -101,7 +101,7 @@ private:
     [[noreturn]] static void pass_on_failure();
     [[noreturn]] static void reject_suspension();
 
-    detail::Block* image_ = nullptr;
+    detail::MemoryBlock* image_ = nullptr;
     std::byte* context_ = nullptr;  // the stack pointer, where the registers are
 };
 

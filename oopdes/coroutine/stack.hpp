@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <exception>
 
-#include "lib/sanitizers.hpp"
+#include "lib/memory/sanitizers.hpp"
 
 namespace oopdes::detail {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "oopdes/devs/structure.hpp"
-#include "oopdes/kernel/records.hpp"
+#include "oopdes/state/records.hpp"
 
 namespace devs::detail {
 

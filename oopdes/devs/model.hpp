@@ -14,7 +14,7 @@
 #include <type_traits>
 
 #include "lib/function_ref.hpp"
-#include "lib/random.hpp"
+#include "lib/numeric/random.hpp"
 #include "oopdes/devs/port.hpp"
 #include "oopdes/kernel/key.hpp"
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "lib/arena.hpp"
-#include "lib/slabs.hpp"
+#include "lib/memory/arena.hpp"
+#include "lib/memory/slabs.hpp"
 #include "oopdes/devs/groups.hpp"
 #include "oopdes/kernel/world.hpp"
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "lib/arena.hpp"
+#include "lib/memory/arena.hpp"
 
 namespace oopdes::detail {
 namespace {

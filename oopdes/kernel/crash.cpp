@@ -14,9 +14,9 @@
 #include <exception>
 #include <vector>
 
-#include "lib/arena.hpp"
-#include "lib/interpose.hpp"
-#include "lib/sanitizers.hpp"
+#include "lib/memory/arena.hpp"
+#include "lib/memory/interpose.hpp"
+#include "lib/memory/sanitizers.hpp"
 #include "oopdes/coroutine/stack.hpp"
 
 namespace oopdes::detail {

@@ -3,7 +3,7 @@
 
 #include "lib/codec.hpp"
 #include "oopdes/kernel/key.hpp"
-#include "oopdes/kernel/pool.hpp"
+#include "oopdes/state/pool.hpp"
 
 namespace oopdes {
 
@@ -11,7 +11,7 @@ inline constexpr std::size_t largest_payload = std::size_t{256} << 20;
 
 namespace detail {
 
-struct Event : Block {
+struct Event : MemoryBlock {
     Key key;
     // Tells apart foreign events of one key, such as a cancelled one and its replacement.
     std::uint64_t serial;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/arena.hpp"
+#include "lib/memory/arena.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -52,6 +52,16 @@ EventList::EventList() : front_(reach + 1, {forever, nullptr}), heap_limit_(smal
 std::size_t EventList::size() const {
     const auto in_front = static_cast<std::size_t>(top_ - front_.data() - reach);
     return in_front + heap_.size() + calendar_.size() + (express_ ? 1 : 0);
+}
+
+// The first event against the next one in each of the places.
+bool EventList::is_first_in_order() const {
+    const Pending* next = express_ ? top_ : top_ - 1;
+    const auto precedes = [&](const Event* other) {
+        return !other || !comes_before(*other, *first());
+    };
+    return precedes(next->event) && (heap_.empty() || precedes(heap_[0].event)) &&
+           has_more_ == (!heap_.empty() || calendar_.size() > 0);
 }
 
 void EventList::reserve_front(std::size_t entries) {

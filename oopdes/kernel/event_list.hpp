@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "lib/invariant.hpp"
 #include "oopdes/kernel/calendar.hpp"
 
 namespace oopdes::detail {
@@ -32,17 +33,21 @@ public:
     const Event* upcoming(std::ptrdiff_t places) const { return top_[-places].event; }
 
     void remove_first() {
+        HITWARP_DEBUG(first() && is_first_in_order());
         if (std::exchange(express_, nullptr)) return;
         --top_;
         if (has_more_) refill();
     }
 
     // The first event if it is the express one, which is then removed.
-    Event* take_express() { return std::exchange(express_, nullptr); }
+    Event* take_express() {
+        HITWARP_DEBUG(!express_ || is_first_in_order());
+        return std::exchange(express_, nullptr);
+    }
 
     // For any event.
     void push(Event* event) {
-        if (express_) push_sent(take_express());
+        if (express_) push_sent(std::exchange(express_, nullptr));
         push_sent(event);
     }
 
@@ -79,6 +84,7 @@ private:
             settle_tie(hole);
     }
 
+    bool is_first_in_order() const;
     static void settle_tie(Pending* entry);
     void push_to_long_list(Pending entry);
     void refill();

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "lib/interrupt.hpp"
-#include "lib/lazy_statics.hpp"
-#include "lib/text.hpp"
+#include "lib/memory/lazy_statics.hpp"
+#include "lib/os/interrupt.hpp"
+#include "lib/text/text.hpp"
 #include "oopdes/kernel/crash.hpp"
 
 namespace oopdes::detail {
@@ -60,8 +60,8 @@ Lsm::Scope::~Scope() {
     current_stack = nullptr;
 }
 
-void Lsm::initialize(Protocol& protocol) {
-    protocol_ = &protocol;
+void Lsm::initialize(Driver& driver) {
+    driver_ = &driver;
     hitwarp::keep_global_locale_for_ever();
     for (Id id = 0; id < world_.size(); ++id) {
         if (locations_[id].lsm != index_) continue;
@@ -72,7 +72,7 @@ void Lsm::initialize(Protocol& protocol) {
         event->serial = 0;
         events.push(event);
     }
-    protocol.initialize();
+    driver.initialize();
 }
 
 void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
@@ -104,10 +104,10 @@ void Lsm::fail_event(Status status, std::string_view message, hitwarp::Place pla
     const Key key = running_->key;
     if (std::exchange(overtaken_, false)) {
         end_event();
-        protocol_->abandon(key);
+        driver_->abandon(key);
         return;
     }
-    protocol_->halt(Fault{status, with_context(message, key), place});
+    driver_->halt(Fault{status, with_context(message, key), place});
     end_event();
 }
 
@@ -118,24 +118,24 @@ std::string Lsm::with_context(std::string_view message, const Key& key) const {
 
 void Lsm::post_far(Event* event) {
     const OutsideArena outside;
-    protocol_->post_event(event);
+    driver_->post_event(event);
 }
 
 void Lsm::write(Channel channel, std::string_view line) {
     const OutsideArena outside;
-    protocol_->write(channel, line);
+    driver_->write(channel, line);
 }
 
 void Lsm::stop() {
     const OutsideArena outside;
-    protocol_->halt(std::nullopt);
+    driver_->halt(std::nullopt);
 }
 
 void Lsm::attend_long_event() {
     pulses_left = pulses_per_look;
     if (std::exchange(long_event_, processed_) != processed_) looks_ = 0;
     const OutsideArena outside;
-    overtaken_ = overtaken_ || protocol_->is_overtaken();
+    overtaken_ = overtaken_ || driver_->is_overtaken();
     if (overtaken_) break_off();
     check_pulses(++looks_ * pulses_per_look, instant_limit_);
 }

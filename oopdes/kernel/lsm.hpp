@@ -1,5 +1,5 @@
 // A local simulation machine: the event list, memory and stack of one thread, and the one loop
-// that runs events. What may run, and where messages go, is up to its protocol.
+// that runs events. What may run, and where messages go, is up to its driver.
 #pragma once
 
 #include <bit>
@@ -9,11 +9,11 @@
 
 #include "lib/function_ref.hpp"
 #include "oopdes/coroutine/stack.hpp"
+#include "oopdes/kernel/driver.hpp"
 #include "oopdes/kernel/event_list.hpp"
-#include "oopdes/kernel/mapping.hpp"
-#include "oopdes/kernel/protocol.hpp"
-#include "oopdes/kernel/store.hpp"
+#include "oopdes/kernel/location.hpp"
 #include "oopdes/kernel/world.hpp"
+#include "oopdes/state/store.hpp"
 
 namespace oopdes::detail {
 
@@ -31,20 +31,20 @@ public:
     };
 
     // Enters the start event of each own simprocess.
-    void initialize(Protocol& protocol);
+    void initialize(Driver& driver);
 
     // Runs up to `budget` events, and returns how many it did.
     template <class P>
-    std::uint64_t run(P& protocol, std::uint64_t budget) {
+    std::uint64_t run(P& driver, std::uint64_t budget) {
         const std::uint64_t before = processed_;
         guard([&] {
             for (const std::uint64_t end = before + budget; processed_ < end;) {
-                Event* event = protocol.get_next_event();
+                Event* event = driver.get_next_event();
                 if (!event) return;
-                if (events.is_long()) prefetch(protocol);
-                protocol.advance_time(*event);
+                if (events.is_long()) prefetch(driver);
+                driver.advance_time(*event);
                 execute(event);
-                while (processed_ < end && (event = protocol.get_express_event())) execute(event);
+                while (processed_ < end && (event = driver.get_express_event())) execute(event);
             }
         });
         return processed_ - before;
@@ -134,6 +134,8 @@ private:
     [[gnu::always_inline]] void execute(Event* event) {
         Slot& slot = *slots_[event->key.receiver];
         SimProcess& process = *slot.process;
+        HITWARP_DEBUG(event->role == Role::own || event->role == Role::foreign);
+        HITWARP_DEBUG(event->key.time >= process.now_ && store.is_saved(slot.stamp));
         process.sent_ &= -static_cast<std::uint64_t>(process.now_ == event->key.time);
         process.now_ = event->key.time;
         running_ = event;
@@ -156,7 +158,7 @@ private:
     // A large model is far beyond the cache. Each step needs what the one before has fetched.
     // Unless it is inlined, GCC finds no effect in it and drops the call.
     template <class P>
-    [[gnu::always_inline]] void prefetch(const P& protocol) const {
+    [[gnu::always_inline]] void prefetch(const P& driver) const {
         __builtin_prefetch(events.upcoming(16));
         if (!is_large_) return;
         if (const Event* event = events.upcoming(10)) {
@@ -166,7 +168,7 @@ private:
         if (const Event* event = events.upcoming(5)) {
             const auto* slot = reinterpret_cast<const std::byte*>(slots_[event->key.receiver]);
             for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(slot + 64 * line);
-            protocol.prefetch(event->key.receiver);
+            driver.prefetch(event->key.receiver);
         }
     }
 
@@ -203,7 +205,7 @@ private:
 
     std::uint32_t index_;
     World& world_;
-    Protocol* protocol_ = nullptr;
+    Driver* driver_ = nullptr;
     Stack stack_;
     std::uint64_t long_event_ = 0;  // the value of `processed_` at the last look
     std::uint64_t looks_ = 0;       // within that event

@@ -8,15 +8,15 @@
 namespace oopdes {
 namespace {
 
-using detail::Block;
 using detail::current_store;
 using detail::Event;
+using detail::MemoryBlock;
 
 constexpr Kind wake_up = SimProcess::reserved_kinds + 1;
 
 // A kept message is a record that holds a link and then a copy of the event.
-struct Kept : Block {
-    Block* later;
+struct Kept : MemoryBlock {
+    MemoryBlock* later;
     Event* event() { return reinterpret_cast<Event*>(this + 1); }
 };
 

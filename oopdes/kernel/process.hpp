@@ -33,9 +33,9 @@ private:
     Coroutine coroutine_;
     const detail::Event* delivered_ = nullptr;  // in this event, straight from the LSM
     std::optional<Kind> awaited_;
-    detail::Block* first_kept_ = nullptr;
-    detail::Block* last_kept_ = nullptr;
-    detail::Block* being_read_ = nullptr;
+    detail::MemoryBlock* first_kept_ = nullptr;
+    detail::MemoryBlock* last_kept_ = nullptr;
+    detail::MemoryBlock* being_read_ = nullptr;
 };
 
 }  // namespace oopdes

@@ -1,7 +1,7 @@
 // How a run went: what advice and the report page are made from. No result depends on it.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <tuple>
@@ -9,35 +9,9 @@
 #include <vector>
 
 #include "oopdes/kernel/key.hpp"
+#include "oopdes/state/task.hpp"
 
 namespace oopdes::detail {
-
-// The rows of the HIT paper's Table 3, and waiting.
-enum class Task : std::uint8_t {
-    execution,
-    event_management,
-    context_switching,
-    checkpoints,
-    rollback,
-    fossil_collection,
-    communication,
-    waiting,
-};
-using TaskCounts = std::array<std::uint64_t, 8>;
-
-// What this thread does, as far as the sampler cannot see for itself.
-inline constinit thread_local volatile Task current_task = Task::event_management;
-
-class TaskScope {
-public:
-    explicit TaskScope(Task task) : previous_(current_task) { current_task = task; }
-    TaskScope(const TaskScope&) = delete;
-    TaskScope& operator=(const TaskScope&) = delete;
-    ~TaskScope() { current_task = previous_; }
-
-private:
-    Task previous_;
-};
 
 struct Profile {
     // Of so many messages that leave an LSM, one is noted.
@@ -48,6 +22,14 @@ struct Profile {
         std::uint64_t messages = 0;  // to other LSMs
         double waiting_seconds = 0;
     };
+
+    // With many pairs, none of them matters.
+    void note_talk(const Key& message) {
+        constexpr std::size_t most_pairs = 256;
+        const std::pair<Id, Id> pair = std::minmax(message.sender, message.receiver);
+        if (pair.second != nobody && (talk.size() < most_pairs || talk.contains(pair)))
+            ++talk[pair];
+    }
 
     void merge(const Profile& other);
     auto fields() { return std::tie(shares, talk, rollbacks, samples); }

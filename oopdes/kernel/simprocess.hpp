@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "lib/codec.hpp"
-#include "lib/random.hpp"
+#include "lib/numeric/random.hpp"
 #include "oopdes/kernel/event.hpp"
 
 namespace oopdes {

@@ -9,8 +9,8 @@
 #include <cstdint>
 
 #include "lib/error.hpp"
-#include "oopdes/kernel/records.hpp"
 #include "oopdes/kernel/simprocess.hpp"
+#include "oopdes/state/records.hpp"
 
 namespace oopdes {
 

@@ -12,9 +12,9 @@
 #include <type_traits>
 #include <vector>
 
-#include "lib/arena.hpp"
 #include "lib/function_ref.hpp"
-#include "lib/slabs.hpp"
+#include "lib/memory/arena.hpp"
+#include "lib/memory/slabs.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
 namespace oopdes {

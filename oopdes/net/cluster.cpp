@@ -8,8 +8,8 @@
 #include <array>
 #include <bit>
 
-#include "lib/interrupt.hpp"
-#include "oopdes/net/address.hpp"
+#include "lib/os/interrupt.hpp"
+#include "oopdes/net/transport/address.hpp"
 #include "oopdes/net/wire.hpp"
 
 namespace oopdes::detail {

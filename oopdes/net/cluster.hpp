@@ -19,10 +19,10 @@
 
 #include "lib/error.hpp"
 #include "lib/function_ref.hpp"
-#include "oopdes/kernel/mapping.hpp"
+#include "oopdes/kernel/location.hpp"
 #include "oopdes/net/exchange.hpp"
-#include "oopdes/net/membership.hpp"
-#include "oopdes/protocol/mail.hpp"
+#include "oopdes/net/launch/membership.hpp"
+#include "oopdes/parallel/mail.hpp"
 
 namespace oopdes::wire {
 class Letter;

@@ -6,7 +6,7 @@
 
 #include "lib/error.hpp"
 #include "oopdes/frame.pb.h"
-#include "oopdes/net/launcher.hpp"
+#include "oopdes/net/launch/launcher.hpp"
 
 namespace oopdes::detail {
 

@@ -12,8 +12,8 @@
 #include <string>
 #include <string_view>
 
-#include "oopdes/net/roster.hpp"
-#include "oopdes/net/transport.hpp"
+#include "oopdes/net/launch/roster.hpp"
+#include "oopdes/net/transport/transport.hpp"
 
 namespace oopdes::detail {
 

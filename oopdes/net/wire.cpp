@@ -6,7 +6,7 @@ namespace oopdes::detail {
 
 void pack(const Mail& mail, wire::Mail& packed) {
     if (!mail.events.empty()) packed.set_events(mail.events);
-    for (const Control& control : mail.controls) {
+    for (const ControlMessage& control : mail.controls) {
         wire::Control& entry = *packed.add_controls();
         entry.set_topic(static_cast<std::uint32_t>(control.topic));
         entry.set_from(control.from);

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "oopdes/frame.pb.h"
-#include "oopdes/kernel/mapping.hpp"
-#include "oopdes/protocol/mail.hpp"
+#include "oopdes/kernel/location.hpp"
+#include "oopdes/parallel/mail.hpp"
 
 namespace oopdes::detail {
 

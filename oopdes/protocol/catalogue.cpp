@@ -6,7 +6,8 @@
 #include <algorithm>
 #include <mutex>
 
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
+#include "oopdes/protocol/builtin.hpp"
 
 namespace oopdes {
 namespace {
@@ -21,9 +22,18 @@ std::vector<Entry>& entries() {
     return all;
 }
 
+void add_builtin_protocols() {
+    add_protocol("timewarp", detail::make_time_warp);
+    add_protocol("mtw", detail::make_moving_time_window);
+    add_protocol("cmb", detail::make_null_messages);
+    add_protocol("appointments", detail::make_appointments);
+    add_protocol("window", detail::make_window);
+    add_protocol("srads", detail::make_srads);
+}
+
 const std::vector<Entry>& all_entries() {
     static std::once_flag once;
-    std::call_once(once, detail::add_builtin_protocols);
+    std::call_once(once, add_builtin_protocols);
     return entries();
 }
 
@@ -58,11 +68,11 @@ void check_protocol(std::string_view choice) {
     for (const std::string_view name : hitwarp::split(choice, "/+")) entry_of(name);
 }
 
-Chain make_chain(std::string_view choice, std::uint32_t lsm, Site& site) {
+Filters make_filters(std::string_view choice, std::uint32_t lsm, LsmView& view) {
     const auto chains = hitwarp::split(choice, "/");
-    Chain chain;
+    Filters chain;
     for (const std::string_view name : hitwarp::split(chains[lsm % chains.size()], "+")) {
-        chain.emplace_back(entry_of(name).make())->attach(site, std::string(name));
+        chain.emplace_back(entry_of(name).make())->attach(view, std::string(name));
     }
     return chain;
 }

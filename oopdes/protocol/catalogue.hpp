@@ -8,16 +8,13 @@
 
 namespace oopdes::detail {
 
-using Chain = std::vector<std::unique_ptr<Filter>>;
+using Filters = std::vector<std::unique_ptr<Filter>>;
 
 std::vector<std::string> protocol_names();
 
 // A name that is not known is a usage error.
 void check_protocol(std::string_view choice);
 
-Chain make_chain(std::string_view choice, std::uint32_t lsm, Site& site);
-
-// The built-in ones; see filters.cpp.
-void add_builtin_protocols();
+Filters make_filters(std::string_view choice, std::uint32_t lsm, LsmView& view);
 
 }  // namespace oopdes::detail

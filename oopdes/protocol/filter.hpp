@@ -19,9 +19,9 @@
 namespace oopdes {
 
 // What a filter sees of its LSM.
-class Site {
+class LsmView {
 public:
-    virtual ~Site() = default;
+    virtual ~LsmView() = default;
 
     virtual std::uint32_t index() const = 0;
     virtual std::span<const std::uint32_t> other_lsms() const = 0;
@@ -61,6 +61,8 @@ public:
     virtual void send(std::uint32_t lsm, const std::string& protocol, std::string bytes) = 0;
 };
 
+using Site = LsmView;  // its name in the first release
+
 class Filter {
 public:
     virtual ~Filter() = default;
@@ -81,22 +83,23 @@ public:
     virtual void post_message(std::uint32_t /*lsm*/, hitwarp::Reader /*message*/) {}
 
     // For the LSM, before `initialize`.
-    void attach(Site& site, std::string protocol) {
-        site_ = &site;
+    void attach(LsmView& view, std::string protocol) {
+        own_lsm_ = &view;
         protocol_ = std::move(protocol);
     }
     const std::string& protocol() const { return protocol_; }
 
 protected:
-    Site& site() const { return *site_; }
+    LsmView& own_lsm() const { return *own_lsm_; }
+    LsmView& site() const { return own_lsm(); }  // its name in the first release
 
     template <class... T>
     void send(std::uint32_t lsm, const T&... values) const {
-        site_->send(lsm, protocol_, hitwarp::encode(values...));
+        own_lsm_->send(lsm, protocol_, hitwarp::encode(values...));
     }
 
 private:
-    Site* site_ = nullptr;
+    LsmView* own_lsm_ = nullptr;
     std::string protocol_;
 };
 

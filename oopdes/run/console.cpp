@@ -8,7 +8,7 @@
 #include <cstdio>
 #include <utility>
 
-#include "lib/clock.hpp"
+#include "lib/os/clock.hpp"
 
 namespace oopdes::detail {
 namespace {

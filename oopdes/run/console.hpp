@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "lib/clock.hpp"
-#include "lib/files.hpp"
-#include "oopdes/run/execution.hpp"
+#include "lib/os/clock.hpp"
+#include "lib/os/files.hpp"
+#include "oopdes/report/execution.hpp"
 #include "oopdes/run/options.hpp"
 
 namespace oopdes::detail {

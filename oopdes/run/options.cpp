@@ -1,16 +1,15 @@
 #include "oopdes/run/options.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cstdio>
 
-#include "lib/child.hpp"
-#include "lib/files.hpp"
-#include "lib/text.hpp"
-#include "oopdes/kernel/mapping.hpp"
+#include "lib/os/child.hpp"
+#include "lib/os/files.hpp"
+#include "lib/text/text.hpp"
+#include "oopdes/mapping/mapping.hpp"
 #include "oopdes/protocol/catalogue.hpp"
 #include "oopdes/run/preview.hpp"
 
@@ -19,250 +18,119 @@ namespace {
 
 using hitwarp::usage_error;
 
-// The text given for an option. Its conversions throw errors that name both.
-struct Given {
-    std::string_view option;
-    const std::string& text;
+Settings::Assignment assignment_of(const OptionText& given) {
+    const auto equals = given.text.find('=');
+    if (equals == std::string::npos) given.reject("of the form NAME=VALUE");
+    return {hitwarp::lower_case(hitwarp::trim(given.text.substr(0, equals))),
+            given.text.substr(equals + 1)};
+}
 
-    [[noreturn]] void reject(std::string_view wanted) const {
-        usage_error(fmt::format("{}: '{}' is not {}", option, text, wanted));
+// A comma within brackets belongs to an array.
+Sweep sweep_of(const OptionText& given) {
+    if (given.text.find('=') == std::string::npos) given.reject("of the form NAME=A,B,C");
+    const auto [name, list] = assignment_of(given);
+    Sweep sweep{name, {""}};
+    int depth = 0;
+    for (const char c : list) {
+        depth += c == '[' ? 1 : c == ']' ? -1 : 0;
+        c == ',' && depth == 0 ? sweep.values.push_back("") : sweep.values.back().push_back(c);
     }
+    for (std::string& value : sweep.values) value = hitwarp::trim(value);
+    if (name.empty() || std::ranges::count(sweep.values, "") > 0)
+        given.reject("of the form NAME=A,B,C");
+    return sweep;
+}
 
-    std::uint64_t whole(std::int64_t low, std::int64_t high = INT64_MAX) const {
-        const auto value = hitwarp::parse_integer(text);
-        if (value && *value >= low && *value <= high) return static_cast<std::uint64_t>(*value);
-        reject(high == INT64_MAX ? fmt::format("a whole number from {} up", low)
-                                 : fmt::format("a whole number from {} to {}", low, high));
+void set_ports(const OptionText& given, ClusterOptions& cluster) {
+    const auto ends = hitwarp::split(given.text, "-");
+    const std::int64_t first = hitwarp::parse_integer(ends.front()).value_or(0);
+    const std::int64_t last = hitwarp::parse_integer(ends.back()).value_or(0);
+    if (ends.size() > 2 || first < 1 || first > last || last > 65535) {
+        given.reject("a range of ports such as 50000-50100");
     }
-
-    std::uint32_t count(std::int64_t most) const {
-        return static_cast<std::uint32_t>(whole(1, most));
-    }
-
-    Time time() const {
-        const auto value = hitwarp::parse_real(text);
-        if (!value || *value < 0) reject("a model time from 0 up");
-        return *value;
-    }
-
-    Time milliseconds() const {
-        const auto value = text.find(':') == std::string::npos ? hitwarp::parse_real(text)
-                                                               : hitwarp::parse_clock(text);
-        if (!value || *value < 0)
-            reject("a time such as 00:01:30:000, or a number of milliseconds");
-        return *value;
-    }
-
-    double real(double above, double below, const char* wanted) const {
-        const auto value = hitwarp::parse_real(text);
-        if (!value || *value <= above || *value >= below) reject(wanted);
-        return *value;
-    }
-
-    std::optional<std::uint64_t> interval() const {
-        return text == "auto" ? std::nullopt : std::optional(whole(1));
-    }
-
-    std::size_t size() const {
-        std::string digits = hitwarp::lower_case(text);
-        if (digits.ends_with("ib")) digits.resize(digits.size() - 2);
-        if (digits.ends_with('b')) digits.pop_back();
-        const auto unit =
-            digits.empty() ? std::string::npos : std::string_view("kmgt").find(digits.back());
-        if (unit != std::string::npos) digits.pop_back();
-        const double bytes = hitwarp::parse_real(digits).value_or(0) *
-                             static_cast<double>(std::uint64_t{1} << (10 * (unit + 1)));
-        if (bytes < 1 || bytes > 0x1p60) reject("a size such as 500K, 10M or 2G");
-        return static_cast<std::size_t>(bytes);
-    }
-
-    template <class Enum>
-    Enum choice(const std::vector<std::string>& words) const {
-        const auto found = std::ranges::find(words, hitwarp::lower_case(text));
-        if (found == words.end()) reject(fmt::format("one of: {}", fmt::join(words, ", ")));
-        return static_cast<Enum>(found - words.begin());
-    }
-
-    std::string file() const {
-        if (text.empty()) reject("the name of a file");
-        return text;
-    }
-
-    Settings::Assignment assignment() const {
-        const auto equals = text.find('=');
-        if (equals == std::string::npos) reject("of the form NAME=VALUE");
-        return {hitwarp::lower_case(hitwarp::trim(text.substr(0, equals))),
-                text.substr(equals + 1)};
-    }
-
-    // A comma within brackets belongs to an array.
-    Sweep sweep() const {
-        if (text.find('=') == std::string::npos) reject("of the form NAME=A,B,C");
-        const auto [name, list] = assignment();
-        Sweep sweep{name, {""}};
-        int depth = 0;
-        for (const char c : list) {
-            depth += c == '[' ? 1 : c == ']' ? -1 : 0;
-            c == ',' && depth == 0 ? sweep.values.push_back("") : sweep.values.back().push_back(c);
-        }
-        for (std::string& value : sweep.values) value = hitwarp::trim(value);
-        if (name.empty() || std::ranges::count(sweep.values, "") > 0)
-            reject("of the form NAME=A,B,C");
-        return sweep;
-    }
-
-    double seconds() const {
-        const auto value = hitwarp::parse_real(text);
-        if (!value || *value < 0.1 || *value > 1e6) reject("a number of seconds from 0.1 to 1e6");
-        return *value;
-    }
-
-    std::vector<std::string> command() const {
-        const auto words = hitwarp::shell_words(text);
-        if (!words || words->empty()) reject("a command");
-        return *words;
-    }
-
-    void ports(ClusterOptions& cluster) const {
-        const auto ends = hitwarp::split(text, "-");
-        const std::int64_t first = hitwarp::parse_integer(ends.front()).value_or(0);
-        const std::int64_t last = hitwarp::parse_integer(ends.back()).value_or(0);
-        if (ends.size() > 2 || first < 1 || first > last || last > 65535) {
-            reject("a range of ports such as 50000-50100");
-        }
-        cluster.first_port = static_cast<std::uint16_t>(first);
-        cluster.last_port = static_cast<std::uint16_t>(last);
-    }
-};
-
-struct RunOption {
-    const char* name;
-    const char* value;
-    const char* help;
-    void (*apply)(Options&, const Given&);
-};
+    cluster.first_port = static_cast<std::uint16_t>(first);
+    cluster.last_port = static_cast<std::uint16_t>(last);
+}
 
 const std::vector<RunOption> run_options = {
     {"--set", "NAME=VALUE", "a constant or a parameter of the model",
-     [](Options& o, const Given& g) { o.settings.assignments.push_back(g.assignment()); }},
+     [](Options& o, const OptionText& g) { o.settings.assignments.push_back(assignment_of(g)); }},
     {"--sweep", "NAME=A,B,C", "a result for each value; several sweeps make a grid",
-     [](Options& o, const Given& g) { o.sweeps.push_back(g.sweep()); }},
+     [](Options& o, const OptionText& g) { o.sweeps.push_back(sweep_of(g)); }},
     {"--replications", "N", "independent runs, pooled into one result (1)",
-     [](Options& o, const Given& g) { o.replications = g.count(1'000'000); }},
+     [](Options& o, const OptionText& g) { o.replications = g.count(1'000'000); }},
     {"--seed", "N", "the seed of all random streams (1)",
-     [](Options& o, const Given& g) { o.settings.seed = g.whole(0); }},
-    {"--until", "T", "stop before this model time; for a .ma model, after hh:mm:ss:ms",
-     [](Options& o, const Given& g) {
-         const bool is_clock = g.text.find(':') != std::string::npos;
-         o.settings.until = is_clock ? g.milliseconds() : g.time();
-         if (is_clock) o.cells.first_given = "--until in the form hh:mm:ss:ms";
-     }},
+     [](Options& o, const OptionText& g) { o.settings.seed = g.whole(0); }},
+    {"--until", "T", "stop before this model time",
+     [](Options& o, const OptionText& g) { o.settings.until = g.time(); }},
     {"--method", "NAME", "simulative, analytical or numerical (the experiment's METHOD)",
-     [](Options& o, const Given& g) {
+     [](Options& o, const OptionText& g) {
          g.choice<int>({"simulative", "analytical", "numerical"});
          o.settings.method = hitwarp::lower_case(g.text);
      }},
-    {"--max-states", "N", "of a Markov chain, or steps of a network's routes (2e6)",
-     [](Options& o, const Given& g) { o.max_states = g.count(50'000'000); }},
     {"--lsms", "N", "local simulation machines (threads) per node (1)",
-     [](Options& o, const Given& g) { o.plan.lsms = g.count(most_lsms); }},
+     [](Options& o, const OptionText& g) { o.plan.lsms = g.count(most_lsms); }},
     {"--nodes", "N", "node processes on this machine, or in the hosts' slots (1)",
-     [](Options& o, const Given& g) { o.cluster.nodes = g.count(most_nodes); }},
+     [](Options& o, const OptionText& g) { o.cluster.nodes = g.count(most_nodes); }},
     {"--hosts", "A,B:2,...", "nodes started by ssh, one for each slot",
-     [](Options& o, const Given& g) { o.cluster.hosts = parse_hosts(g.text); }},
+     [](Options& o, const OptionText& g) { o.cluster.hosts = parse_hosts(g.text); }},
     {"--hostfile", "FILE", "the same from a file: user@host slots=N",
-     [](Options& o, const Given& g) { o.cluster.hostfile = g.file(); }},
+     [](Options& o, const OptionText& g) { o.cluster.hostfile = g.file(); }},
     {"--ssh-command", "COMMAND", "in place of 'ssh -T -o BatchMode=yes'",
-     [](Options& o, const Given& g) { o.cluster.ssh = g.command(); }},
+     [](Options& o, const OptionText& g) { o.cluster.ssh = g.command(); }},
     {"--remote-path", "FILE", "the hitwarp command on the hosts",
-     [](Options& o, const Given& g) { o.cluster.remote_program = g.file(); }},
+     [](Options& o, const OptionText& g) { o.cluster.remote_program = g.file(); }},
     {"--address", "A,B,...", "the interfaces, addresses or networks to use between hosts",
-     [](Options& o, const Given& g) { o.cluster.address = g.text; }},
+     [](Options& o, const OptionText& g) { o.cluster.address = g.text; }},
     {"--ports", "FIRST-LAST", "the TCP ports to listen on (any)",
-     [](Options& o, const Given& g) { g.ports(o.cluster); }},
+     [](Options& o, const OptionText& g) { set_ports(g, o.cluster); }},
     {"--timeout", "SECONDS", "within which a failed node ends the run (10)",
-     [](Options& o, const Given& g) { o.cluster.timeout = g.seconds(); }},
+     [](Options& o, const OptionText& g) { o.cluster.timeout = g.seconds(); }},
     {"--protocol", "NAME", "sequential, timewarp, mtw, cmb, appointments, window or srads",
-     [](Options& o, const Given& g) {
+     [](Options& o, const OptionText& g) {
          check_protocol(o.plan.protocol = hitwarp::lower_case(g.text));
      }},
     {"--poll-interval", "T", "for srads, in model time (the lookahead, or else 1)",
-     [](Options& o, const Given& g) {
+     [](Options& o, const OptionText& g) {
          o.plan.poll_interval = g.time();
          if (o.plan.poll_interval == 0) g.reject("a model time above 0");
      }},
     {"--transport", "NAME", "between nodes: zmq or mpi (zmq)",
-     [](Options& o, const Given& g) { o.cluster.uses_mpi = g.choice<int>({"zmq", "mpi"}) == 1; }},
+     [](Options& o, const OptionText& g) {
+         o.cluster.uses_mpi = g.choice<int>({"zmq", "mpi"}) == 1;
+     }},
     {"--map", "MAP", "auto, hierarchy, scatter, 'm.sub[1..2]=0,m.sub[3]=1' or @FILE (auto)",
-     [](Options& o, const Given& g) { o.plan.map = g.text; }},
+     [](Options& o, const OptionText& g) { o.plan.map = g.text; }},
     {"--print-map", "FILE", "write the mapping that is used, for --map @FILE",
-     [](Options& o, const Given& g) { o.plan.map_file = g.file(); }},
+     [](Options& o, const OptionText& g) { o.plan.map_file = g.file(); }},
     {"--checkpoint-interval", "N|auto", "in local increments of model time (auto)",
-     [](Options& o, const Given& g) { o.plan.checkpoint_interval = g.interval(); }},
+     [](Options& o, const OptionText& g) { o.plan.checkpoint_interval = g.interval(); }},
     {"--gvt-interval", "N|auto", "in local increments of model time (auto)",
-     [](Options& o, const Given& g) { o.plan.gvt_interval = g.interval(); }},
+     [](Options& o, const OptionText& g) { o.plan.gvt_interval = g.interval(); }},
     {"--optimism", "T|auto", "how far an LSM may run ahead of the slowest (auto)",
-     [](Options& o, const Given& g) {
+     [](Options& o, const OptionText& g) {
          o.plan.optimism = g.text == "auto" ? std::nullopt : std::optional(g.time());
      }},
     {"--cancellation", "KIND", "lazy or aggressive (lazy)",
-     [](Options& o, const Given& g) {
+     [](Options& o, const OptionText& g) {
          o.plan.cancellation = g.choice<Cancellation>({"lazy", "aggressive"});
      }},
     {"--memory-limit", "SIZE", "for an LSM's history; past it the LSM waits for GVT (64M)",
-     [](Options& o, const Given& g) { o.plan.memory_limit = g.size(); }},
+     [](Options& o, const OptionText& g) { o.plan.memory_limit = g.size(); }},
     {"--instant-limit", "N", "events in a row without model time passing (1e7)",
-     [](Options& o, const Given& g) { o.plan.instant_limit = g.count(4'000'000'000); }},
+     [](Options& o, const OptionText& g) { o.plan.instant_limit = g.count(4'000'000'000); }},
     {"--format", "NAME", "table, json or csv (table)",
-     [](Options& o, const Given& g) { o.format = g.choice<Format>({"table", "json", "csv"}); }},
+     [](Options& o, const OptionText& g) {
+         o.format = g.choice<Format>({"table", "json", "csv"});
+     }},
     {"--graph", "FILE", "draw the model as .svg or .dot, and do not run it",
-     [](Options& o, const Given& g) { check_graph_file(o.graph_file = g.file()); }},
+     [](Options& o, const OptionText& g) { check_graph_file(o.graph_file = g.file()); }},
     {"--output", "FILE", "for the model's own lines",
-     [](Options& o, const Given& g) { o.output_file = g.file(); }},
+     [](Options& o, const OptionText& g) { o.output_file = g.file(); }},
     {"--report", "FILE", "a page of HTML with plots of the results and of the run",
-     [](Options& o, const Given& g) { o.report_file = g.file(); }},
+     [](Options& o, const OptionText& g) { o.report_file = g.file(); }},
     {"--trace", "FILE", "for the committed events",
-     [](Options& o, const Given& g) { o.trace_file = g.file(); }},
-};
-
-const std::vector<RunOption> cell_options = {
-    {"--events", "FILE", "external events: hh:mm:ss:ms port value",
-     [](Options& o, const Given& g) { o.cells.events = g.file(); }},
-    {"--quantum", "Q", "a change counts only if it crosses a multiple of this",
-     [](Options& o, const Given& g) {
-         o.cells.quantum = g.real(-1e-300, forever, "a number from 0 up");
-     }},
-    {"--quantum-growth", "R",
-     "a cell's quantum grows by this share after a change, and else shrinks",
-     [](Options& o, const Given& g) {
-         o.cells.quantum_growth = g.real(-1, 1, "a number between -1 and 1");
-     }},
-    {"--tolerance", "X", "within which numbers are equal (1e-8)",
-     [](Options& o, const Given& g) {
-         o.cells.tolerance = g.real(-1e-300, forever, "a number from 0 up");
-     }},
-    {"--log", "FILE", "for the cells' outputs, in the format of CD++",
-     [](Options& o, const Given& g) { o.cells.log = g.file(); }},
-    {"--frames", "T,T,...", "times at which to write PNG pictures",
-     [](Options& o, const Given& g) {
-         for (const std::string_view time : hitwarp::split(g.text, ",")) {
-             o.cells.frames.insert(
-                 Given{g.option, std::string(hitwarp::trim(time))}.milliseconds());
-         }
-     }},
-    {"--frame-interval", "T", "the same at every multiple of this time",
-     [](Options& o, const Given& g) {
-         o.cells.frame_interval = g.milliseconds();
-         if (o.cells.frame_interval < 1) g.reject("at least a millisecond");
-     }},
-    {"--frame-folder", "FOLDER", "for the pictures (.)",
-     [](Options& o, const Given& g) { o.cells.frame_folder = g.file(); }},
-    {"--palette", "FILE", "their colours, as a .pal file",
-     [](Options& o, const Given& g) { o.cells.palette = g.file(); }},
-    {"--blocks", "N", "DEVS blocks for each space (as suits the LSMs)",
-     [](Options& o, const Given& g) { o.cells.blocks = g.count(100'000); }},
-    {"--vectors", "on|off", "whether rules run on the vector unit (on)",
-     [](Options& o, const Given& g) { o.cells.is_scalar = g.choice<int>({"on", "off"}) == 1; }},
+     [](Options& o, const OptionText& g) { o.trace_file = g.file(); }},
 };
 
 void take(const RunOption& option, const std::string& text, bool compares, Options& options) {
@@ -280,21 +148,33 @@ void take(const RunOption& option, const std::string& text, bool compares, Optio
     }
 }
 
-void add_run_options(CLI::App& app, Options& options, bool compares = false) {
-    const auto add = [&](const RunOption& option, bool is_for_cells) {
-        const auto apply = [&, compares, is_for_cells](const CLI::results_t& texts) {
+const RunOption& replacement_of(const RunOption& common, const Command& command) {
+    for (const OptionGroup* group : command.groups) {
+        for (const RunOption& option : group->options) {
+            if (std::string_view(option.name) == common.name) return option;
+        }
+    }
+    return common;
+}
+
+void add_run_options(CLI::App& app, Options& options, const Command& command) {
+    const auto add = [&](const RunOption& option, const std::string& only_for) {
+        const auto apply = [&, compares = command.compares, only_for](const CLI::results_t& texts) {
             for (const std::string& text : texts) take(option, text, compares, options);
-            if (is_for_cells) options.cells.first_given = option.name;
+            if (!only_for.empty())
+                options.restriction = fmt::format("{} is only for {}", option.name, only_for);
             return true;
         };
-        return app.add_option(option.name, apply, option.help)
-            ->type_name(option.value)
-            ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+        CLI::Option* added = app.add_option(option.name, apply, option.help)
+                                 ->type_name(option.value)
+                                 ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+        if (!only_for.empty()) added->group("Options for " + only_for);
     };
-    for (const RunOption& option : run_options) add(option, false);
-    // A program of the user's own has no .ma file.
-    for (const RunOption& option : cell_options) {
-        if (app.get_parent()) add(option, true)->group("Options for a .ma model");
+    for (const RunOption& option : run_options) add(replacement_of(option, command), "");
+    for (const OptionGroup* group : command.groups) {
+        for (const RunOption& option : group->options) {
+            if (!app.get_option_no_throw(option.name)) add(option, group->only_for);
+        }
     }
     app.add_flag("--verify-rollback", options.plan.verify_rollback,
                  "run every event twice, on one LSM, to find state outside the simulation");
@@ -361,7 +241,7 @@ void add_command(CLI::App& program, const Command& command, Invocation& invocati
         app.add_option("-o", invocation.destination, "the file to write")
             ->type_name(command.destination);
     }
-    if (command.runs) add_run_options(app, invocation.options, command.compares);
+    if (command.runs) add_run_options(app, invocation.options, command);
     for (CLI::Option* option : app.get_options()) {
         const std::string name = option->get_name();
         if (!command.only.empty() && name.starts_with("--") && name != "--help" &&
@@ -384,6 +264,10 @@ void choose_command(const CLI::App& program, const std::vector<Command>& command
 
 }  // namespace
 
+void Options::reject_restricted() const {
+    if (!restriction.empty()) usage_error(restriction);
+}
+
 std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands) {
     Invocation invocation;
@@ -393,7 +277,11 @@ std::optional<Invocation> parse_command_line(int argc, char** argv,
     program.allow_extras()->require_subcommand(0, 1);
     program.get_formatter()->column_width(36);
     program.set_version_flag("--version", "Hitwarp " HITWARP_VERSION);
-    if (commands.empty()) add_run_options(program, invocation.options);
+    if (commands.empty()) {
+        add_run_options(program, invocation.options, {});
+        // Every program takes this one, although only the command has a use for it.
+        program.add_option("--max-states")->group("")->take_all();
+    }
     for (const Command& command : commands) add_command(program, command, invocation);
     try {
         program.parse(argc, argv);

@@ -1,14 +1,16 @@
 // The options of `hitwarp run`, which every simulation program takes.
 #pragma once
 
+#include <any>
 #include <cstdint>
 #include <map>
 #include <optional>
-#include <set>
 #include <string>
+#include <typeindex>
 #include <vector>
 
-#include "oopdes/net/roster.hpp"
+#include "oopdes/net/launch/roster.hpp"
+#include "oopdes/run/option_text.hpp"
 #include "oopdes/run/session.hpp"
 
 namespace oopdes::detail {
@@ -16,24 +18,6 @@ namespace oopdes::detail {
 inline constexpr std::uint32_t most_lsms = 256;
 
 enum class Format : std::uint8_t { table, json, csv };
-
-// For a .ma model alone. Times are in milliseconds.
-struct CellOptions {
-    std::string events;
-    double quantum = 0;
-    double quantum_growth = 0;
-    double tolerance = 1e-8;
-    std::string log;
-    std::set<Time> frames;
-    Time frame_interval = 0;
-    std::string frame_folder = ".";
-    std::string palette;
-    std::uint32_t blocks = 0;
-    bool is_scalar = false;
-    std::string first_given;  // an option's name
-
-    bool has_frames() const { return !frames.empty() || frame_interval > 0; }
-};
 
 struct Sweep {
     std::string name;
@@ -45,11 +29,9 @@ inline constexpr const char* title_variable = "HITWARP_TITLE";
 
 struct Options {
     Settings settings;
-    CellOptions cells;
     Plan plan;  // as far as it is given; see `complete_plan`
     ClusterOptions cluster;
     Format format = Format::table;
-    std::size_t max_states = 2'000'000;  // for the analytical and numerical methods
     std::string output_file;
     std::string trace_file;
     std::string graph_file;
@@ -62,6 +44,36 @@ struct Options {
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
     std::vector<std::string> given;      // just these options, to pass them on
     std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option
+
+    // What the options of an `OptionGroup` set, in a struct of that group's own.
+    template <class T>
+    T& own() {
+        return *std::any_cast<T>(&of_groups.try_emplace(typeid(T), T{}).first->second);
+    }
+    template <class T>
+    T own() const {
+        const auto found = of_groups.find(typeid(T));
+        return found == of_groups.end() ? T{} : std::any_cast<T>(found->second);
+    }
+    std::map<std::type_index, std::any> of_groups;
+
+    // Says that an option has been given which is for one kind of model. That kind clears it.
+    std::string restriction;
+    void reject_restricted() const;
+};
+
+struct RunOption {
+    const char* name;
+    const char* value;
+    const char* help;
+    void (*apply)(Options&, const OptionText&);
+};
+
+// The options that a kind of model, or a method, adds to those of `run`. One with the name of a
+// common option takes its place.
+struct OptionGroup {
+    std::string only_for;  // such as "a .ma model"; empty if other models may ignore them
+    std::vector<RunOption> options;
 };
 
 // A program's own part of the command line.
@@ -73,6 +85,7 @@ struct Command {
     bool runs = false;                // takes the options of `run`
     bool compares = false;            // and lists for some of them
     std::vector<std::string> only{};  // if it takes just these of them
+    std::vector<const OptionGroup*> groups{};
 };
 
 struct Invocation {
@@ -99,9 +112,5 @@ std::vector<OptionHelp> options_of(const Command& command);
 
 // Settles what depends on the number of nodes, once `plan.nodes` is known.
 void complete_plan(Plan& plan);
-
-// `oopdes::run` for options that are parsed already.
-int run_with(const Options& options, hitwarp::FunctionRef<void(Session&)> body,
-             const hitwarp::Sources& sources = {});
 
 }  // namespace oopdes::detail

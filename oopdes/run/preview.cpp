@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
-#include "lib/files.hpp"
-#include "lib/text.hpp"
-#include "oopdes/net/node.hpp"
+#include "lib/os/files.hpp"
+#include "lib/text/text.hpp"
+#include "oopdes/engine/node.hpp"
 #include "oopdes/run/options.hpp"
 
 namespace oopdes::detail {

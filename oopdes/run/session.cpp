@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <ranges>
 
-#include "lib/arena.hpp"
-#include "lib/files.hpp"
-#include "lib/text.hpp"
+#include "lib/memory/arena.hpp"
+#include "lib/os/files.hpp"
+#include "lib/text/text.hpp"
 
 namespace oopdes {
 namespace {

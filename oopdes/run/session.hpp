@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "lib/function_ref.hpp"
-#include "lib/source.hpp"
+#include "lib/text/source.hpp"
 #include "oopdes/kernel/plan.hpp"
-#include "oopdes/run/results.hpp"
+#include "oopdes/report/results.hpp"
 
 namespace oopdes {
 

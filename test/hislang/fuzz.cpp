@@ -5,7 +5,7 @@
 
 #include "hislang/emit/emitter.hpp"
 #include "hislang/model.hpp"
-#include "lib/text.hpp"
+#include "lib/text/text.hpp"
 
 // Form feeds divide the input into files. Each %COPY gets the next, so none reads from the disk.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

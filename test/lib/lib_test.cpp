@@ -8,11 +8,11 @@
 #include <optional>
 #include <set>
 
-#include "lib/arena.hpp"
 #include "lib/codec.hpp"
-#include "lib/diagnostics.hpp"
-#include "lib/random.hpp"
-#include "lib/text.hpp"
+#include "lib/memory/arena.hpp"
+#include "lib/numeric/random.hpp"
+#include "lib/text/diagnostics.hpp"
+#include "lib/text/text.hpp"
 
 using namespace std::string_literals;
 

@@ -7,7 +7,8 @@
 #include <map>
 #include <stdexcept>
 
-#include "oopdes/protocol/station.hpp"
+#include "oopdes/mapping/mapping.hpp"
+#include "oopdes/parallel/parallel_driver.hpp"
 
 namespace test {
 namespace {
@@ -80,14 +81,14 @@ struct Member {
            const Limits& limits, Wires& wires, Observer& observer)
         : lsm(index, world, mapping, plan),
           wire(wires, index),
-          protocol(lsm, mapping, plan, limits, wire, observer) {
+          driver(lsm, mapping, plan, limits, wire, observer) {
         const Lsm::Scope scope(lsm);
-        lsm.initialize(protocol);
+        lsm.initialize(driver);
     }
 
     Lsm lsm;
     Wire wire;
-    Station protocol;
+    ParallelDriver driver;
     double pace = 1;
     bool is_running = true;
 };
@@ -125,9 +126,9 @@ std::string describe(const std::deque<Member>& members) {
     std::string text;
     for (const Member& member : members) {
         const Event* next = member.lsm.events.first();
-        const Counters counters = member.protocol.conclusion().counters;
+        const Counters counters = member.driver.conclusion().counters;
         text += fmt::format("\n  GVT {}, next event at {}, {} events, {} rollbacks, {} rounds",
-                            member.protocol.gvt().time, next ? next->key.time : forever,
+                            member.driver.gvt().time, next ? next->key.time : forever,
                             counters.processed_events, counters.rollbacks, counters.gvt_rounds);
     }
     return text;
@@ -147,10 +148,10 @@ void interleave(std::deque<Member>& members, Wires& wires) {
         if (wires.random.draw(0.01)) member.pace = wires.random.draw(0.5) ? 1 : 0.05;
         if (!member.is_running || !wires.random.draw(member.pace)) continue;
         const Lsm::Scope scope(member.lsm);
-        member.is_running = member.protocol.step();
+        member.is_running = member.driver.step();
         running -= member.is_running ? 0 : 1;
-        if (highest >= member.protocol.gvt()) continue;
-        highest = member.protocol.gvt();
+        if (highest >= member.driver.gvt()) continue;
+        highest = member.driver.gvt();
         check_gvt(highest, wires);
         steps = 0;
     }
@@ -172,7 +173,7 @@ Outcome SeededCluster::run(World& world, const Limits& limits, Observer& observe
 
     Conclusion conclusion;
     for (Member& member : members) {
-        Conclusion own = member.protocol.conclusion();
+        Conclusion own = member.driver.conclusion();
         own.last_active = member.lsm.last_active();
         conclusion.merge(own);
     }

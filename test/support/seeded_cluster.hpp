@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-#include "lib/random.hpp"
+#include "lib/numeric/random.hpp"
 #include "oopdes/kernel/plan.hpp"
 
 namespace test {

@@ -5,10 +5,10 @@
 
 #include <algorithm>
 
-#include "lib/child.hpp"
-#include "lib/text.hpp"
-#include "oopdes/net/node.hpp"
-#include "oopdes/run/writer.hpp"
+#include "lib/os/child.hpp"
+#include "lib/text/text.hpp"
+#include "oopdes/engine/node.hpp"
+#include "oopdes/report/writer.hpp"
 #include "test/support/seeded_cluster.hpp"
 
 namespace test {

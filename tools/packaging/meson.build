@@ -1,10 +1,6 @@
 # What an installation has besides the command and the library.
 
-public_headers = ['hit/hit.hpp', 'hit/devs.hpp', 'models/standard/standard.hpp',
-  'oopdes/oopdes.hpp', 'oopdes/embed.hpp', 'oopdes/devs/devs.hpp', 'oopdes/protocol/filter.hpp',
-  'models/cell/space.hpp']
-meson.add_install_script('install_headers', get_option('includedir'), public_headers,
-  'hislang/runtime/runtime.hpp')
+subdir('headers')
 
 # Meson would name Boost by its file, which CMake puts before the objects that need it.
 required = []

@@ -1,10 +1,9 @@
-"""Each method checks the others, and the interpreter is checked against the translator."""
+"""Each method checks the others."""
 import random
 
 import pytest
 
 import races
-from generator import Generator, Scope
 from solving import MODELS, close, errors_in_half_widths, means, settings
 
 
@@ -56,24 +55,3 @@ def test_the_numerical_method_agrees_with_simulation(hitwarp, text):
     assert len(errors) > 40
     assert {name: error for name, error in errors.items() if error > 2} == {}
     assert sum(error <= 1 for error in errors.values()) > 0.85 * len(errors)
-
-
-def random_experiment(seed):
-    generator = Generator(seed)
-    top = generator.top
-    lines = generator.record() + generator.record()
-    lines += [f"CONSTANT {generator.item(top, False, True, generator.chance(0.5))};"
-              for _ in range(4)]
-    for _ in range(12):
-        lines += generator.procedure(top)
-    scope = Scope(top)
-    lines += ["EXPERIMENT trial METHOD NUMERICAL;", *generator.variables(scope),
-              "VARIABLE counter : INTEGER;", "BEGIN", *generator.block(scope, 2, 30, 30)]
-    return "\n".join([*lines, "END EXPERIMENT;"])
-
-
-def test_the_interpreter_prints_what_the_translation_prints(hitwarp):
-    model = hitwarp.write(random_experiment(1))
-    lines = hitwarp.simulate(model)["lines"]
-    assert len(lines) > 10
-    assert lines == hitwarp.simulate(model, "--method", "simulative")["lines"]

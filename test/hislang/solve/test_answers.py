@@ -75,7 +75,7 @@ def test_a_queue_with_limited_room(hitwarp, rate, room):
 @pytest.mark.sanitized
 @pytest.mark.parametrize("holding", ["negexp (1)", "erlang (1, 3)", "cox (1, 2)", "cox (1, 0.4)"])
 def test_erlang_b_is_the_same_for_any_holding_time(hitwarp, holding):
-    text = (hitwarp.root / "test/cases/full/streams_series.hit").read_text()
+    text = (hitwarp.root / "test/cases/statistics/streams_series.hit").read_text()
     found = means(hitwarp, hitwarp.write(text.replace("uniform (0, 2)", holding)), "numerical")
     for result, lines in [("", 1), ("1:", 3), ("2:", 5)]:
         lost = birth_death(4 / (n + 1) for n in range(lines))[-1]
@@ -183,7 +183,7 @@ def test_a_queue_that_cannot_form_takes_any_amount(hitwarp):
 
 
 def test_a_large_network_is_marked_approximate(hitwarp):
-    model = hitwarp.root / "test/cases/full/office.hit"
+    model = hitwarp.root / "test/cases/language/office.hit"
     exact, rough = (hitwarp.simulate(model, "--method=analytical", *settings(editors=n, batches=n))
                     for n in [1000, 3000])
     assert exact["results"][0]["values"] == {"approximate": False}

@@ -108,7 +108,7 @@ def test_cases_outside_a_method(hitwarp, name, method, reason):
 
 
 def test_preempt_and_repeat_is_not_markovian(hitwarp):
-    model = (hitwarp.root / "test/cases/full/priorities.hit").read_text()
+    model = (hitwarp.root / "test/cases/control/priorities.hit").read_text()
     error = error_of(hitwarp, model.replace("priopres", "prioprep"), "numerical")
     assert "repeat the same amount" in error
 

@@ -1,0 +1,283 @@
+// A component: services, the machine of parts that they use, and the control over its processes.
+//
+// Its members are its own: other components reach it through its services alone. Likewise the
+// locals of a process are its own, and their addresses mean nothing to another process.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include "hit/component/calls.hpp"
+#include "hit/component/component_control.hpp"
+#include "hit/component/growth.hpp"
+#include "oopdes/kernel/simprocess.hpp"
+
+namespace hit {
+namespace detail {
+
+struct Access;
+
+// The component whose code runs on this thread, in an event or in its constructor.
+inline constinit thread_local Component* current_component = nullptr;
+
+}  // namespace detail
+
+class Component : public oopdes::SimProcess {
+public:
+    static constexpr Integer largest_population = detail::Growth::largest_population;
+    static constexpr std::uint32_t deepest_calls = detail::Calls::deepest;
+
+    Component();
+    ~Component() override;
+
+    // The processes present, announced ones too.
+    Integer population() const { return control_.population(); }
+
+    // Waits for that long, whatever the speed.
+    [[gnu::always_inline]] void hold(Time delay) {
+        begin_hold(delay);
+        wait();
+    }
+
+    // Works off the amount at the speed that dispatch gives.
+    [[gnu::always_inline]] void spend(double amount) {
+        if (begin_spend(amount)) wait();
+    }
+
+    // Announces a process of one of this component's own services, and does not wait for it.
+    template <class Service, class... Args>
+    void create(const Service& service, const Args&... args) {
+        service.create_in(*this, args...);
+    }
+
+    // Runs a copy of `action` at that time, outside component control. It may hold and call.
+    // If the time is now, it runs before this returns.
+    template <class Action>
+    void at(Time time, Action action) {
+        if (time == now()) {
+            action();
+        } else {
+            start_at(time, std::move(action));
+        }
+    }
+
+    template <class Action>
+    void after(Time delay, Action action) {
+        at(time_after(delay), std::move(action));
+    }
+
+    // Waits for `interval()` and runs `action`, for ever. Both may hold and call.
+    template <class Interval, class Action>
+    void every(Interval interval, Action action) {
+        start_at(now(), [this, interval, action]() mutable {
+            for (;;) {
+                hold(interval());
+                action();
+            }
+        });
+    }
+
+    // The same, but faster, for two functions that neither wait nor change what they have captured.
+    template <class Interval, class Action>
+    void tick(Interval interval, Action action) {
+        const auto step = [this, interval, action](StrandRef strand) {
+            action();
+            send_wake_up(time_after(interval()), strand);
+        };
+        using Step = decltype(step);
+        if constexpr (is_plain<Step>) {
+            const Code code = [](StrandRef strand) {
+                (*reinterpret_cast<Step*>(strand.extra().data()))(strand);
+            };
+            new (make_pending(time_after(interval()), detail::Runs::step, code, sizeof step)) auto(
+                step);
+        } else {
+            every(interval, action);
+        }
+    }
+
+    // Runs the branches side by side in this process, and returns when all have ended.
+    // They may share the caller's locals.
+    template <class... Branches>
+    void concurrent(Branches&&... branches) {
+        running("start branches");
+        (strands_.fork(&run_pointee<std::remove_reference_t<Branches>>, &branches), ...);
+        join();
+    }
+
+    // Replaces a control procedure. For constructors; a `Part` can also be given one.
+    template <std::derived_from<ControlProcedure> Procedure>
+    void install(const Procedure& procedure) {
+        control_.adopt(std::make_unique<Procedure>(procedure));
+    }
+
+    // The name of the type in a DUE TO; by default that of the class, in lower case.
+    virtual std::string type_name() const;
+
+protected:
+    // The BEGIN part. It runs at time 0, outside component control, and may hold and call.
+    virtual void begin() {}
+
+    // Binds used services. It runs once the whole model is built and every `Enclosed` is found.
+    virtual void refer() {}
+
+    // For a service that runs on entry: hands the process to the schedule. Once served it works
+    // off the amount and leaves. Until then the component may keep it in the entry area.
+    void admit(Process process, double amount = 0);
+
+    template <class T>
+    static void set_result(Process process, const T& value) {
+        hitwarp::encode_to(detail::Strands::make_result(process.ref_, hitwarp::encoded_size(value)),
+                           value);
+    }
+    static void set_encoded_result(Process process, hitwarp::Bytes bytes) {
+        std::ranges::copy(bytes, detail::Strands::make_result(process.ref_, bytes.size()));
+    }
+
+private:
+    friend class Areas;
+    friend struct detail::Access;
+    using StrandRef = detail::StrandRef;
+    using Code = detail::Strands::Code;
+    template <class Closure>
+    static constexpr bool is_plain = std::is_trivially_copyable_v<Closure> && alignof(Closure) <= 8;
+
+    // An event.
+    void start() final;
+    void handle(const oopdes::Message& message) final;
+    void end_work();
+    void receive_timer();
+    void settle();
+    void set_timer();
+
+    // The way of a process.
+    void announce(StrandRef process);
+    void enter(StrandRef process);
+    void schedule(StrandRef process);
+    void run(StrandRef strand);
+    void leave(StrandRef process);
+
+    // What running code asks for.
+    StrandRef running(const char* action) const {
+        if (!strands_.running() || detail::current_component != this) [[unlikely]]
+            reject_wait(action);
+        return strands_.running();
+    }
+    std::byte* begin_call(detail::Address to, std::size_t size);
+    void begin_hold(Time delay);
+    bool begin_spend(double amount);
+    void join();
+    std::byte* create_process(detail::Address service, std::size_t size);
+    std::byte* make_pending(Time time, detail::Runs runs, Code code, std::size_t size);
+    void send_wake_up(Time time, StrandRef strand);
+    [[noreturn]] static void reject_wait(const char* action);
+
+    std::string report(const oopdes::Ending& ending) final;
+    std::string describe(const oopdes::Message& message) const final;
+    Time last_active() const final { return active_at_; }
+
+    // A brief service just returns, since it has nothing left to do.
+    [[gnu::always_inline]] void wait() const {
+        if (strands_.running()->runs != detail::Runs::brief) oopdes::Coroutine::suspend();
+    }
+
+    template <class F>
+    static void run_pointee(StrandRef strand) {
+        F* function = nullptr;
+        std::memcpy(static_cast<void*>(&function), strand.extra().data(), sizeof(void*));
+        (*function)();
+    }
+
+    // A plain closure waits in the strand's record, which keeps it off the component's heap.
+    template <class Action>
+    void start_at(Time time, Action action) {
+        if constexpr (is_plain<Action>) {
+            const Code code = [](StrandRef strand) {
+                Action copy = *reinterpret_cast<const Action*>(strand.extra().data());
+                copy();
+            };
+            new (make_pending(time, detail::Runs::code, code, sizeof(Action))) Action(action);
+        } else {
+            start_at(time, [kept = new Action(std::move(action))] {
+                const std::unique_ptr<Action> owner(kept);
+                (*kept)();
+            });
+        }
+    }
+
+    const std::unique_ptr<detail::Blueprint> blueprint_;
+    Time work_may_end_at_ = oopdes::forever;  // allowing for rounding
+    Time timer_at_ = oopdes::forever;         // the earliest timer known to be on its way
+    Time active_at_ = 0;
+    detail::Strands strands_;
+    detail::ComponentControl control_;
+    detail::Calls calls_;
+    detail::Growth growth_;
+};
+
+namespace detail {
+
+// The door to a component's inner workings, for the other classes of this layer.
+struct Access {
+    static Blueprint& blueprint(const Component& component) { return *component.blueprint_; }
+    static oopdes::Id block(const Component& component) { return component.calls_.block; }
+    static void set_block(Component& component, oopdes::Id block) {
+        component.calls_.block = block;
+    }
+    static void refer(Component& component) { component.refer(); }
+    static oopdes::Ref<Meter> meter(const Component& component) { return component.control_.meter; }
+    static Process running_process() { return Process(current_component->strands_.running()); }
+    static std::uint64_t running_causes(const Component& component) {
+        const StrandRef running = component.strands_.running();
+        return running ? running->owner->causes : 0;
+    }
+
+    template <class T>
+    static void set_result(Process process, const T& value) {
+        Component::set_result(process, value);
+    }
+
+    template <class... Args>
+    static void create(Component& component, Address service, const Args&... args) {
+        hitwarp::encode_to(component.create_process(service, hitwarp::encoded_size(args...)),
+                           args...);
+    }
+
+    template <class R, class... Args>
+    [[gnu::always_inline]] static R call(Address to, const Args&... args) {
+        Component* const caller = current_component;
+        if (!caller) hitwarp::fault("only a process can call a service");
+        hitwarp::encode_to(caller->begin_call(to, hitwarp::encoded_size(args...)), args...);
+        caller->calls_.send(*caller);
+        caller->wait();
+        if constexpr (!std::is_void_v<R>) {
+            const auto result = std::exchange(caller->strands_.running().edit().result, {});
+            R value = hitwarp::Reader(result ? result.extra() : hitwarp::Bytes()).read<R>();
+            if (result) result.free();
+            return value;
+        }
+    }
+};
+
+}  // namespace detail
+
+inline Time Areas::now() const {
+    return component_.now();
+}
+
+inline Integer Areas::inside() const {
+    return component_.control_.inside();
+}
+
+inline Integer Areas::serving() const {
+    return component_.control_.serving();
+}
+
+inline void Areas::serve(Process process) const {
+    component_.control_.serve(process.ref_, now(), component_.strands_);
+}
+
+}  // namespace hit

@@ -1,0 +1,130 @@
+// Component control: how a process moves from the announce queue through the three areas, as the
+// four procedures of control.hpp decide. It counts who is where, and keeps the work that is being
+// done. Inline, because every event passes through here.
+#pragma once
+
+#include <memory>
+
+#include "hit/component/control.hpp"
+#include "hit/component/strands.hpp"
+#include "hit/component/work_clock.hpp"
+
+namespace hit::detail {
+
+struct Meter;
+
+class ComponentControl {
+public:
+    void adopt(std::unique_ptr<Accept> accept) { accept_ = std::move(accept); }
+    void adopt(std::unique_ptr<Schedule> schedule) { schedule_ = std::move(schedule); }
+    void adopt(std::unique_ptr<Dispatch> dispatch);
+    void adopt(std::unique_ptr<Offer> offer) { offer_ = std::move(offer); }
+
+    Integer population() const { return population_; }
+    Integer inside() const { return inside_; }
+    Integer serving() const { return serving_; }
+    double utilization() const { return clock.utilization(serving_); }
+
+    // The steps of a process, in their order. One that need not wait for `accept` skips the queue.
+    void announce(StrandRef process) {
+        ++population_;
+        if (process->causes != 0 && meter) count_causes(*process, 1, 0);
+    }
+    bool accepts_all() const { return !accept_; }
+    void queue(StrandRef process) { announced_.push_back(Process(process)); }
+    StrandRef take_accepted(Areas areas) {
+        if (announced_.empty() || (accept_ && !accept_->accepts(areas, announced_.front())))
+            return {};
+        return announced_.pop_front().ref_;
+    }
+
+    void enter(StrandRef process) {
+        HITWARP_DEBUG(process->area == Area::announced && inside_ < population_);
+        ++inside_;
+        process.edit().area = Area::entry;
+    }
+    // False if there is no schedule to ask, so that the process is to be served at once.
+    bool hand_to_schedule(StrandRef process, Areas areas) {
+        if (schedule_) schedule_->on_entry(areas, Process(process));
+        return schedule_ != nullptr;
+    }
+    void serve(StrandRef ref, Time now, Strands& strands);
+    void preempt(StrandRef ref, Preemption kind, Time now);
+
+    // True if the process may leave at once. Otherwise it waits for `offer`.
+    bool finish(StrandRef ref, Time now, Areas areas);
+    StrandRef take_offered(Areas areas) {
+        if (exiting_.empty() || !offer_->offers(areas, exiting_.front())) return {};
+        return exiting_.pop_front().ref_;
+    }
+    void leave([[maybe_unused]] StrandRef process) {
+        HITWARP_DEBUG(process->area == Area::exit && inside_ > serving_);
+        --inside_;
+        if (--population_ == 0) clock.note_idle();
+    }
+
+    bool has_queues() const { return !exiting_.empty() || !announced_.empty(); }
+
+    Time alarm() const { return alarm_at_; }
+    void set_alarm(Time time) { alarm_at_ = time; }
+    void ring_alarm(Areas areas) {
+        alarm_at_ = oopdes::forever;
+        schedule_->on_alarm(areas);
+    }
+
+    // Walks the queues, and holds them against the counts.
+    bool is_consistent() const;
+
+    oopdes::Ref<Meter> meter;  // if the component is measured
+    WorkClock clock;
+
+private:
+    void change_serving(const Strand& process, Integer change, Time now) {
+        serving_ += change;
+        HITWARP_DEBUG(serving_ >= 0 && serving_ <= inside_);
+        clock.set_serving(serving_, now);
+        if (process.causes != 0 && meter) count_causes(process, 0, change);
+    }
+    void count_causes(const Strand& process, Integer population, Integer serving) const;
+
+    std::unique_ptr<Accept> accept_;  // null stands for the default
+    std::unique_ptr<Schedule> schedule_;
+    std::unique_ptr<Dispatch> dispatch_;
+    std::unique_ptr<Offer> offer_;
+
+    Integer population_ = 0;
+    Integer inside_ = 0;
+    Integer serving_ = 0;
+    ProcessQueue announced_;
+    ProcessQueue exiting_;
+    Time alarm_at_ = oopdes::forever;
+};
+
+inline void ComponentControl::serve(StrandRef ref, Time now, Strands& strands) {
+    Strand& process = ref.edit();
+    if (process.area != Area::entry) [[unlikely]] {
+        hitwarp::fault("a schedule can serve only a process of the entry area");
+    }
+    process.area = Area::service;
+    process.waited += now - process.waiting_since;
+    change_serving(process, 1, now);
+    for (StrandRef strand = ref; strand; strand = strand->next_branch) {
+        if (strand->doing == Doing::spending) {
+            clock.add(strand, now);
+        } else if (strand->doing == Doing::paused) {
+            strands.make_ready(strand);
+        }
+    }
+}
+
+inline bool ComponentControl::finish(StrandRef ref, Time now, Areas areas) {
+    Strand& process = ref.edit_again();
+    HITWARP_DEBUG(process.area == Area::service && !process.next_branch);
+    process.area = Area::exit;
+    change_serving(process, -1, now);
+    if (schedule_) schedule_->on_exit(areas, Process(ref));
+    if (offer_) exiting_.push_back(Process(ref));
+    return !offer_;
+}
+
+}  // namespace hit::detail

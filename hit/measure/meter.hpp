@@ -1,0 +1,172 @@
+// Measures the streams of one component, and decides the stops that depend on them.
+//
+// Model time is cut into equal batches, and every stream keeps a sum and a weight for each. When
+// the end is not known, pairs of batches merge whenever there are too many.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hit/measure/report.hpp"
+#include "hit/measure/sketch.hpp"
+#include "lib/numeric/batch_means.hpp"
+
+namespace hit::detail {
+
+using oopdes::Time;
+
+enum class Source : std::uint8_t {
+    // Observations.
+    turnaroundtime,
+    waitingtime,
+    event,
+    // Amounts per unit of time.
+    throughput,
+    count,
+    // Levels over time.
+    population,
+    occupation,
+    utilization,
+    state,
+};
+
+inline bool is_observed(Source source) {
+    return source <= Source::event;
+}
+
+inline bool is_level(Source source) {
+    return source >= Source::population;
+}
+
+// One stream to be measured.
+struct Watch {
+    Source source = Source::throughput;
+    std::size_t stream = 0;    // for a user's stream
+    std::uint64_t causes = 0;  // the bit of its DUE TO, if any
+    Estimators estimators;
+    oopdes::Measure labels;
+    std::optional<std::size_t> position;  // in the result; none if it only serves a stop
+    std::optional<double> stop_width;     // in percent of the mean
+
+    // Such a watch only looks on: it has no say in START AUTO, and gives no warning.
+    enum class Use : std::uint8_t { result, detail, load };
+    Use use = Use::result;
+};
+
+// All that is asked of one component.
+struct Probe {
+    std::vector<Watch> watches;
+    Time start = 0;
+    bool finds_start = false;
+    std::optional<Time> end;  // if it is known beforehand
+    std::optional<std::uint64_t> stop_departures;
+};
+
+// A record; its tallies follow it.
+struct Meter {
+    // The state of the component since `time`.
+    struct Levels {
+        std::int64_t population;
+        std::int64_t serving;
+        double utilization;
+    };
+
+    // Of a process that leaves.
+    struct Departure {
+        Time turnaround;
+        Time waited;
+        std::uint64_t causes;
+    };
+
+    static oopdes::Ref<Meter> make(const Probe& probe);
+
+    void advance(Time now, const Levels& levels) {
+        ++steps_;
+        if (now >= boundary_) [[unlikely]] {
+            cross_boundaries(now, levels);
+            check_precision();
+        }
+        integrate(now, levels);
+    }
+
+    void depart(Departure process) {
+        if (has_counted_enough_) return;
+        plain_[Source::throughput] += 1;
+        plain_[Source::turnaroundtime] += process.turnaround;
+        plain_[Source::waitingtime] += process.waited;
+        if (has_special_) depart_specially(process);
+    }
+    void count_present(std::uint64_t causes, std::int64_t population, std::int64_t serving);
+    void update(std::size_t stream, double value, std::uint64_t causes);
+    void conclude(Time end, const Levels& levels, Report& report);
+
+    Time time = 0;
+
+private:
+    struct Tally {
+        const Watch* watch;
+        std::uint64_t causes;
+        Source source;
+        hitwarp::Batch open{};
+        double level = 0;    // a state, or with DUE TO the population
+        double serving = 0;  // with DUE TO
+        oopdes::Ref<Sketch> distribution{};
+        oopdes::Array<hitwarp::Batch> closed{};
+
+        bool is_plain() const;
+        bool is_due_to(std::uint64_t given) const { return (given & causes) == causes; }
+        double level_at(const Levels& levels) const;
+        void add(double value, double weight);
+    };
+
+    std::span<Tally> tallies() { return {reinterpret_cast<Tally*>(this + 1), count_}; }
+
+    // Sums over the open batch. Most tallies need no more, and take theirs when it closes.
+    struct PlainSums {
+        std::array<double, static_cast<std::size_t>(Source::state)> sums{};
+        Time span = 0;
+
+        double& operator[](Source source) { return sums[static_cast<std::size_t>(source)]; }
+    };
+
+    void integrate(Time until, const Levels& levels) {
+        const Time span = until - std::exchange(time, until);
+        plain_.span += span;
+        plain_[Source::population] += span * static_cast<double>(levels.population);
+        plain_[Source::occupation] += span * static_cast<double>(levels.population > 0);
+        plain_[Source::utilization] += span * levels.utilization;
+        if (has_special_) integrate_specially(span, levels);
+    }
+    void integrate_specially(Time span, Levels levels);
+    void depart_specially(Departure process);
+    void hand_out_plain_sums();
+    void cross_boundaries(Time now, Levels levels);
+    void begin_measuring();
+    void close_batch();
+    void look_for_steady_state();
+    void check_precision();
+    std::span<const hitwarp::Batch> kept(const Tally& tally) const;
+    oopdes::Measure estimate(const Tally& tally, Report& report) const;
+    void report_on(const Tally& tally, Report& report) const;
+
+    PlainSums plain_;
+    bool has_special_ = false;
+    bool has_counted_enough_ = false;  // STOP EVENTS has come, though its event may go on
+    const Probe* probe_ = nullptr;
+    std::size_t count_ = 0;
+    Time boundary_ = 0;  // the end of the open batch; before that, the start
+    Time width_ = 0;
+    std::size_t batches_ = 0;
+    std::uint64_t steps_ = 0;
+    std::uint64_t departures_ = 0;
+    bool is_measuring_ = false;
+    bool is_steady_ = false;  // START has come
+    bool is_precise_ = false;
+};
+
+}  // namespace hit::detail

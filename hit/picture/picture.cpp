@@ -1,0 +1,194 @@
+// Folds a built model into the boxes of a picture.
+#include "hit/picture/picture.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+#include <typeindex>
+
+#include "hit/component/component.hpp"
+#include "lib/text/text.hpp"
+#include "oopdes/kernel/world.hpp"
+
+namespace hit {
+namespace {
+
+using detail::Access;
+using oopdes::Id;
+
+constexpr std::size_t most_boxes_by_name = 40;
+constexpr std::size_t most_boxes = 200;
+constexpr std::size_t most_names_in_box = 4;
+
+// The last step of a path: "sub" and 3 for "m.sub[3]".
+struct Step {
+    std::string_view name;
+    std::optional<Integer> index;
+};
+
+Step step_of(const oopdes::World& world, Id id) {
+    std::string_view name = world.path(id);
+    if (world.parent(id) != oopdes::nobody)
+        name.remove_prefix(world.path(world.parent(id)).size() + 1);
+    const auto open = name.rfind('[');
+    if (open == std::string_view::npos || !name.ends_with(']')) return {name, {}};
+    const auto index = hitwarp::parse_integer(name.substr(open + 1, name.size() - open - 2));
+    return {index ? name.substr(0, open) : name, index};
+}
+
+// The names that a box stands for, each with the range of its indices.
+class Names {
+public:
+    void add(const Step& step) {
+        const auto [place, is_new] = positions_.try_emplace(step.name, entries_.size());
+        if (is_new) entries_.push_back({step.name, step.index, step.index});
+        Entry& entry = entries_[place->second];
+        entry.first = std::min(entry.first, step.index);
+        entry.last = std::max(entry.last, step.index);
+    }
+
+    std::string text() const {
+        if (entries_.size() > most_names_in_box) {
+            return fmt::format("{}, {} … {}", entries_[0].text(), entries_[1].text(),
+                               entries_.back().text());
+        }
+        std::string all;
+        for (const Entry& entry : entries_) all += (all.empty() ? "" : ", ") + entry.text();
+        return all;
+    }
+
+private:
+    struct Entry {
+        std::string_view name;
+        std::optional<Integer> first;
+        std::optional<Integer> last;
+
+        std::string text() const {
+            if (!first) return std::string(name);
+            if (first == last) return fmt::format("{}[{}]", name, *first);
+            return fmt::format("{}[{}..{}]", name, *first, *last);
+        }
+    };
+
+    std::map<std::string_view, std::size_t> positions_;
+    std::vector<Entry> entries_;
+};
+
+template <class T>
+void add_once(std::vector<T>& values, const T& value) {
+    if (std::ranges::find(values, value) == values.end()) values.push_back(value);
+}
+
+class Folder {
+public:
+    enum class By : std::uint8_t { name, type };
+
+    Folder(const oopdes::World& world, By by, int levels) : world_(world), levels_(levels) {
+        for (Id id = 0; id < world.size(); ++id) place(id, by);
+    }
+
+    std::size_t size() const { return picture_.boxes.size(); }
+
+    // The most levels that fit into a picture; at least the model and its parts.
+    int levels_that_fit() const {
+        std::vector<int> sorted = box_levels_;
+        std::ranges::sort(sorted);
+        return sorted.size() > most_boxes ? std::max(sorted[most_boxes], 2) : levels_;
+    }
+
+    Picture finish(std::span<const std::uint32_t> lsm_of) && {
+        for (Id id = 0; id < world_.size(); ++id) {
+            Picture::Box& box = picture_.boxes[picture_.box_of[id]];
+            if (is_hidden_[id]) continue;
+            if (!lsm_of.empty()) ++box.lsms[lsm_of[id]];
+            if (const Component* component = component_at(id)) connect(*component, box);
+        }
+        for (std::size_t i = 0; i < size(); ++i) picture_.boxes[i].name = names_[i].text();
+        return std::move(picture_);
+    }
+
+private:
+    const Component* component_at(Id id) const {
+        return dynamic_cast<const Component*>(&world_[id]);
+    }
+
+    void place(Id id, By by) {
+        const Id outer = world_.parent(id);
+        const std::size_t parent = outer == oopdes::nobody ? Picture::none : picture_.box_of[outer];
+        const int level = parent == Picture::none ? 0 : box_levels_[parent] + 1;
+        is_hidden_.push_back(level >= levels_);
+        if (is_hidden_.back()) {
+            ++picture_.boxes[parent].hidden;
+            picture_.box_of.push_back(parent);
+            return;
+        }
+        const Step step = step_of(world_, id);
+        const oopdes::SimProcess& process = world_[id];
+        const auto [entry, is_new] =
+            known_.try_emplace({parent, by == By::name ? step.name : "", typeid(process)}, size());
+        if (is_new) add_box(id, parent, level);
+        ++picture_.boxes[entry->second].components;
+        names_[entry->second].add(step);
+        picture_.box_of.push_back(entry->second);
+    }
+
+    void add_box(Id id, std::size_t parent, int level) {
+        Picture::Box& box = picture_.boxes.emplace_back();
+        box.parent = parent;
+        box.path = world_.path(id);
+        if (const Component* component = component_at(id)) box.type = component->type_name();
+        box_levels_.push_back(level);
+        names_.emplace_back();
+    }
+
+    void connect(const Component& component, Picture::Box& box) const {
+        const detail::Blueprint& blueprint = Access::blueprint(component);
+        for (const auto& service : blueprint.services) add_once(box.services, service.name);
+        for (const detail::Enclosure& enclosure : blueprint.enclosures) {
+            if (enclosure.components->empty()) continue;
+            add_once(box.encloses, picture_.box_of[enclosure.components->front()->id()]);
+        }
+        for (const detail::Binding& binding : blueprint.bindings) bind(binding, box);
+    }
+
+    void bind(const detail::Binding& binding, Picture::Box& box) const {
+        const Id id = binding.provider.component;
+        const Component* provider = id < world_.size() ? component_at(id) : nullptr;
+        if (!provider || is_hidden_[id]) return;
+        const auto index = step_of(world_, id).index;
+        Picture::Binding drawn{
+            binding.service, binding.used, picture_.box_of[id],
+            Access::blueprint(*provider).services[binding.provider.service].name,
+            index && !binding.is_array ? fmt::format("[{}]", *index) : std::string()};
+        const auto same = std::ranges::find_if(box.bindings, [&](const Picture::Binding& other) {
+            return std::tie(other.service, other.used, other.provider, other.provided) ==
+                   std::tie(drawn.service, drawn.used, drawn.provider, drawn.provided);
+        });
+        if (same == box.bindings.end()) {
+            box.bindings.push_back(std::move(drawn));
+        } else if (same->element != drawn.element) {
+            same->element.clear();
+        }
+    }
+
+    const oopdes::World& world_;
+    const int levels_;
+    Picture picture_;
+    std::vector<bool> is_hidden_;  // by id
+    std::vector<int> box_levels_;
+    std::vector<Names> names_;
+    std::map<std::tuple<std::size_t, std::string_view, std::type_index>, std::size_t> known_;
+};
+
+}  // namespace
+
+Picture picture_of(const oopdes::World& world, std::span<const std::uint32_t> lsm_of) {
+    constexpr int all_levels = oopdes::World::deepest_nesting + 1;
+    if (Folder named(world, Folder::By::name, all_levels); named.size() <= most_boxes_by_name)
+        return std::move(named).finish(lsm_of);
+    const int levels = Folder(world, Folder::By::type, all_levels).levels_that_fit();
+    return Folder(world, Folder::By::type, levels).finish(lsm_of);
+}
+
+}  // namespace hit

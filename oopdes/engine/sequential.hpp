@@ -1,0 +1,48 @@
+// One LSM that runs every event in order. Nothing is saved, and everything is committed at once.
+#pragma once
+
+#include "oopdes/kernel/cpu_budget.hpp"
+#include "oopdes/kernel/lsm.hpp"
+
+namespace oopdes::detail {
+
+class Sequential final : public Driver {
+public:
+    Sequential(Lsm& lsm, const Limits& limits, Observer& observer)
+        : lsm_(lsm), observer_(observer), until_(limits.until), cpu_(limits.cpu_seconds) {}
+
+    void initialize() override {}
+
+    Event* get_next_event() {
+        Event* event = lsm_.events.first();
+        if (!event || event->key.time >= until_) return nullptr;
+        lsm_.events.remove_first();
+        return event;
+    }
+
+    // After a halt the express event must not run, and `until_` says so.
+    Event* get_express_event() { return until_ > -forever ? lsm_.events.take_express() : nullptr; }
+
+    void advance_time(const Event&) {}
+    void post_event(Event* event) override { lsm_.events.push(event); }
+
+    void write(Channel channel, std::string_view line) override { observer_.write(channel, line); }
+    void halt(std::optional<Fault> fault) override;
+    bool is_overtaken() override;
+    void abandon(const Key&) override {}
+
+    bool step() override;
+    Conclusion conclusion() const override;
+
+    // What `step` does between events.
+    bool goes_on();
+
+private:
+    Lsm& lsm_;
+    Observer& observer_;
+    Time until_;
+    CpuBudget cpu_;
+    Conclusion conclusion_;
+};
+
+}  // namespace oopdes::detail

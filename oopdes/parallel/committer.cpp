@@ -1,0 +1,77 @@
+#include "oopdes/parallel/committer.hpp"
+
+#include "lib/invariant.hpp"
+
+namespace oopdes::detail {
+
+Committer::Committer(const Lsm& lsm, History& history, const Halts& halts, Outbox& outbox,
+                     std::size_t lsms, const Limits& limits, Observer& observer)
+    : lsm_(lsm),
+      history_(history),
+      halts_(halts),
+      outbox_(outbox),
+      observer_(observer),
+      cpu_(limits.cpu_seconds),
+      merger_(lsms, observer) {}
+
+Estimate Committer::local_estimate() {
+    Estimate estimate{.has_lines = history_.has_lines(),
+                      .out_of_time = cpu_.is_spent(),
+                      .committed_events = history_.committed_events()};
+    const Event* next = lsm_.running() ? lsm_.running() : history_.first_event();
+    if (next) estimate.bound = next->key;
+    const Key& limit = halts_.limit();
+    if (limit < halts_.end() && !lsm_.running() && estimate.bound >= limit) {
+        estimate.bound = limit.successor();
+        estimate.halts = true;
+        estimate.faults = halts_.fault_before(estimate.bound).has_value();
+    }
+    return estimate;
+}
+
+void Committer::on_gvt(std::uint64_t round, const Estimate& estimate) {
+    HITWARP_ALWAYS(!ending_);
+    // An estimate falls back while an LSM coasts forward, but what was certain stays so.
+    const bool advances = gvt_ < estimate.bound;
+    if (advances) gvt_ = estimate.bound;
+    if (estimate.halts || estimate.out_of_time || gvt_ >= halts_.end()) {
+        ending_ = estimate;
+        ending_->bound = gvt_;
+        return;
+    }
+    if (advances) ++barren_rounds_;
+    if (estimate.committed_events > committed_by_all_) barren_rounds_ = 0;
+    committed_by_all_ = estimate.committed_events;
+    if (advances) commit(round, estimate.has_lines);
+    observer_.progress(gvt_.time, estimate.committed_events);
+}
+
+void Committer::commit(std::uint64_t round, bool with_lines) {
+    const TaskScope task(Task::fossil_collection);
+    std::vector<Line> lines;
+    history_.fossil_collect(gvt_, lines);
+    if (history_.is_kept()) ++fossil_collections_;
+    HITWARP_ALWAYS(with_lines || lines.empty());
+    if (!with_lines) return;
+    if (lsm_.index() == 0) {
+        merger_.add(round, std::move(lines));
+    } else {
+        outbox_.add(0, {Topic::lines, lsm_.index(), hitwarp::encode(round, lines)});
+    }
+}
+
+void Committer::receive_lines(const ControlMessage& control) {
+    hitwarp::Reader reader(control.bytes);
+    const auto round = reader.read<std::uint64_t>();
+    merger_.add(round, reader.read<std::vector<Line>>());
+}
+
+void Committer::conclude(Conclusion& conclusion) const {
+    if (gvt_ < halts_.end()) conclusion.halted_at = gvt_.time;
+    conclusion.out_of_events = gvt_ == no_key;
+    conclusion.fault = halts_.fault_before(gvt_);
+    conclusion.counters.committed_events = history_.committed_events();
+    conclusion.counters.fossil_collections = fossil_collections_;
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,115 @@
+#include "oopdes/parallel/history.hpp"
+
+#include <algorithm>
+
+namespace oopdes::detail {
+namespace {
+
+std::size_t bytes_of(const Line& line) {
+    return sizeof line + line.text.size();
+}
+
+}  // namespace
+
+Interval* History::take_checkpoint(Unit& unit) {
+    Interval* interval = lsm_.store.new_checkpoint<Interval>();
+    interval->events = interval->increments = 0;
+    interval->older = unit.newest;
+    interval->newer = nullptr;
+    (unit.newest ? unit.newest->newer : unit.oldest) = interval;
+    unit.newest = interval;
+    if (!std::exchange(unit.is_listed, true)) listed_.push_back(&unit);
+    return interval;
+}
+
+std::uint64_t History::roll_back(Unit& unit, const Key& straggler) {
+    std::uint64_t undone = 0;
+    while (unit.has_passed(straggler)) {
+        Interval* interval = unit.newest;
+        unit.newest = interval->older;
+        HITWARP_DEBUG(!unit.newest || unit.newest->epoch < interval->epoch);
+        (unit.newest ? unit.newest->newer : unit.oldest) = nullptr;
+        undone += interval->events;
+        revive(unit, interval->retired);
+        garbage_ += lsm_.store.undo(interval);
+    }
+    return undone;
+}
+
+// Released records need nothing: they were never overwritten.
+void History::revive(Unit& unit, MemoryBlock* retired) {
+    for (MemoryBlock* block = retired; block; block = block->next) {
+        if (block->role == Role::sent) {
+            unit.doubtful.push_back(static_cast<Event*>(block));
+        } else if (block->role != Role::record) {
+            lsm_.events.push(static_cast<Event*>(block));
+        }
+    }
+}
+
+void History::add_line(Unit& unit, Line line) {
+    line_bytes_ += bytes_of(line);
+    unit.lines.push_back(std::move(line));
+    if (!std::exchange(unit.is_listed, true)) listed_.push_back(&unit);
+}
+
+void History::drop_lines(Unit& unit, const Key& from) {
+    while (!unit.lines.empty() && unit.lines.back().key >= from) {
+        line_bytes_ -= bytes_of(unit.lines.back());
+        unit.lines.pop_back();
+    }
+}
+
+void History::commit_lines(Unit& unit, const Key& gvt, std::vector<Line>& lines) {
+    auto line = unit.lines.begin();
+    for (; line != unit.lines.end() && line->key < gvt; ++line) {
+        line_bytes_ -= bytes_of(*line);
+        lines.push_back(std::move(*line));
+    }
+    unit.lines.erase(unit.lines.begin(), line);
+}
+
+void History::fossil_collect(const Key& gvt, std::vector<Line>& lines) {
+    std::erase_if(listed_, [&](Unit* unit) {
+        while (unit->oldest && unit->oldest->last < gvt) {
+            Interval* interval = unit->oldest;
+            unit->oldest = interval->newer;
+            (unit->oldest ? unit->oldest->older : unit->newest) = nullptr;
+            committed_events_ += interval->events;
+            __builtin_prefetch(interval->retired);
+            fossils_.push_back(interval);
+        }
+        if (has_lines()) commit_lines(*unit, gvt, lines);
+        unit->is_listed = unit->oldest || (has_lines() && !unit->lines.empty());
+        return !unit->is_listed;
+    });
+    lsm_.store.forget(fossils_);
+    fossils_.clear();
+}
+
+void History::drop_first(Event* event) {
+    lsm_.events.remove_first();
+    if (event->role == Role::anti) {
+        Event* cancelled = lsm_.events.first();
+        HITWARP_ALWAYS(cancelled && cancelled->key == event->key &&
+                       cancelled->serial == event->serial);
+        lsm_.events.remove_first();
+        lsm_.store.discard(cancelled);
+        --garbage_;
+    }
+    lsm_.store.discard(event);
+    --garbage_;
+}
+
+void History::purge_if_littered() {
+    constexpr std::size_t tolerated = 256;
+    if (2 * garbage_ < lsm_.events.size() + tolerated) return;
+    std::vector<Event*> live;
+    while (Event* event = first_event()) {
+        lsm_.events.remove_first();
+        live.push_back(event);
+    }
+    for (Event* event : live) lsm_.events.push(event);
+}
+
+}  // namespace oopdes::detail

@@ -1,0 +1,102 @@
+// The past of an LSM's units, as far as it can still change: checkpoints, copies of the messages
+// sent to other units, and lines of output. It rolls units back and collects their fossils.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "oopdes/kernel/lsm.hpp"
+#include "oopdes/parallel/mail.hpp"
+
+namespace oopdes::detail {
+
+// A checkpoint of a unit, with the events that have run under it.
+struct Interval : Checkpoint {
+    Interval* older;
+    Interval* newer;
+    Key last;  // the latest of them
+    std::uint32_t events;
+    std::uint32_t increments;  // of model time
+};
+
+struct alignas(64) Unit {
+    Interval* newest = nullptr;
+    Interval* oldest = nullptr;
+    Key coast_until = Key::first_at(-forever);  // events below it have had their effects
+    bool is_listed = false;                     // among the units that have a past
+    // Messages whose sending was undone but which are not cancelled yet; the earliest is last.
+    std::vector<Event*> doubtful;
+    std::vector<Line> lines;
+
+    bool has_passed(const Key& key) const { return newest && newest->last >= key; }
+    bool is_coasting_at(const Key& key) const { return key < coast_until; }
+};
+
+class History {
+public:
+    History(Lsm& lsm, std::uint32_t units) : lsm_(lsm), units_(units) {}
+
+    Unit& unit_of(Id id) { return units_[lsm_.location(id).unit]; }
+    const Unit& unit_of(Id id) const { return units_[lsm_.location(id).unit]; }
+
+    // For an LSM that takes no checkpoints, and so needs a unit only for its lines.
+    Unit& keep_lines_only() {
+        is_kept_ = false;
+        return whole_;
+    }
+    bool is_kept() const { return is_kept_; }
+
+    Interval* take_checkpoint(Unit& unit);
+
+    // Restores the unit's latest checkpoint from before `straggler`, and puts the events since then
+    // back into the event list. Returns their number.
+    std::uint64_t roll_back(Unit& unit, const Key& straggler);
+
+    void add_line(Unit& unit, Line line);
+    void drop_lines(Unit& unit, const Key& from);
+
+    // Frees all that lies before `gvt`, and moves the lines from before it to `lines`.
+    void fossil_collect(const Key& gvt, std::vector<Line>& lines);
+
+    // Drops what is left of cancelled events, once that is a large part of the event list.
+    void note_garbage(std::size_t events) { garbage_ += events; }
+    void purge_if_littered();
+
+    // The first event, after dropping the dead ones and the annihilated pairs before it.
+    Event* first_event() {
+        Event* event = lsm_.events.first();
+        while (event && is_garbage(*event)) {
+            drop_first(event);
+            event = lsm_.events.first();
+        }
+        return event;
+    }
+
+    const std::vector<Unit*>& units_with_past() const { return listed_; }
+    bool has_lines() const { return line_bytes_ > 0; }
+    std::size_t line_bytes() const { return line_bytes_; }
+    std::size_t bytes() const { return lsm_.store.history_bytes() + line_bytes_; }
+    std::uint64_t committed_events() const {
+        return is_kept_ ? committed_events_ : lsm_.processed();
+    }
+
+private:
+    static bool is_garbage(const Event& event) {
+        return event.role == Role::dead || event.role == Role::anti;
+    }
+    void drop_first(Event* event);
+    void revive(Unit& unit, MemoryBlock* retired);
+    void commit_lines(Unit& unit, const Key& gvt, std::vector<Line>& lines);
+
+    Lsm& lsm_;
+    std::vector<Unit> units_;
+    Unit whole_;
+    bool is_kept_ = true;
+    std::vector<Unit*> listed_;
+    std::vector<Checkpoint*> fossils_;  // kept for its memory
+    std::size_t line_bytes_ = 0;
+    std::size_t garbage_ = 0;
+    std::uint64_t committed_events_ = 0;
+};
+
+}  // namespace oopdes::detail

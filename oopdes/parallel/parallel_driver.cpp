@@ -1,0 +1,358 @@
+#include "oopdes/parallel/parallel_driver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/invariant.hpp"
+
+namespace oopdes::detail {
+
+ParallelDriver::ParallelDriver(Lsm& lsm, const Mapping& mapping, const Plan& plan,
+                               const Limits& limits, Link& link, Observer& observer)
+    : lsm_(lsm),
+      link_(link),
+      plan_(plan),
+      limits_(limits),
+      outbox_(mapping.unit_counts.size(), link),
+      tuner_(plan, link.is_remote()),
+      throttle_(link, tuner_),
+      history_(lsm, mapping.unit_counts[lsm.index()]),
+      rollback_(lsm, history_, plan.cancellation, counters_, *this),
+      halts_(Key::first_at(limits.until)),
+      rounds_(lsm.index(), mapping.active_lsms(), outbox_, *this),
+      committer_(lsm, history_, halts_, outbox_, rounds_.members(), limits, observer),
+      filters_(lsm, mapping, plan, committer_.gvt(), throttle_, outbox_) {}
+
+void ParallelDriver::initialize() {
+    filters_.initialize();
+    filters_.check_stop_rule(limits_.stop_rule);
+    if (filters_.keeps_history()) return;
+    lsm_.set_whole_lsm_near();
+    unit_ = &history_.keep_lines_only();
+}
+
+Conclusion ParallelDriver::conclusion() const {
+    Conclusion result;
+    result.counters = counters_;
+    result.is_exact = !filters_.allows_slip();
+    result.lacks_lookahead = filters_.lacks_lookahead();
+    result.profile = profile_;
+    committer_.conclude(result);
+    result.profile.shares[lsm_.index()] = {history_.committed_events(), share_.messages,
+                                           share_.waiting_seconds};
+    result.counters.non_event_messages = outbox_.non_event_messages();
+    result.counters.processed_events = lsm_.processed();
+    if (lsm_.index() == 0) result.counters.gvt_rounds = rounds_.rounds();
+    return result;
+}
+
+// Running events.
+
+// The loop's view of an LSM that never rolls back.
+class ParallelDriver::WithoutHistory {
+public:
+    explicit WithoutHistory(ParallelDriver& driver)
+        : driver_(driver), events_(driver.lsm_.events) {}
+
+    Event* get_next_event() const {
+        Event* event = driver_.history_.first_event();
+        if (!event || event->key >= driver_.bound_) return nullptr;
+        events_.remove_first();
+        return event;
+    }
+    static Event* get_express_event() { return nullptr; }
+    void prefetch(Id) const {}
+
+    void advance_time(const Event& event) const {
+        driver_.since_gvt_.increments += driver_.latest_.time != event.key.time ? 1 : 0;
+        driver_.latest_ = event.key;
+    }
+
+private:
+    ParallelDriver& driver_;
+    EventList& events_;
+};
+
+// A call or return within the unit that has just run needs none of the other checks.
+[[gnu::always_inline]] inline Event* ParallelDriver::get_express_event() {
+    Event* event = interval_ ? lsm_.events.take_express() : nullptr;
+    if (!event) return nullptr;
+    HITWARP_DEBUG(&history_.unit_of(event->key.receiver) == unit_ && interval_->last < event->key);
+    // Member by member, since a wide load would wait for the narrow stores of a moment ago.
+    const volatile Key& key = event->key;
+    interval_->last = {key.time, key.sent, key.depth, key.sender, key.nth, key.receiver};
+    ++interval_->events;
+    lsm_.touch(event->key.receiver);
+    return event;
+}
+
+[[gnu::always_inline]] inline Event* ParallelDriver::get_next_event() {
+    Event* event = lsm_.events.first();
+    for (;; event = lsm_.events.first()) {
+        if (!event || event->key >= bound_) return nullptr;
+        if (event->role == Role::own || event->role == Role::foreign) [[likely]]
+            break;
+        attend_to(event);
+    }
+    lsm_.events.remove_first();
+    return event;
+}
+
+// For the first entry of the event list, when it is no event of the model.
+void ParallelDriver::attend_to(Event* entry) {
+    if (entry->role != Role::review) {
+        history_.first_event();
+        return;
+    }
+    lsm_.events.remove_first();
+    if (committer_.ending()) return lsm_.store.discard(entry);
+    rollback_.review(entry);
+}
+
+[[gnu::always_inline]] inline void ParallelDriver::advance_time(const Event& event) {
+    const Key& key = event.key;
+    unit_ = &history_.unit_of(key.receiver);
+    interval_ = unit_->newest;
+    HITWARP_DEBUG(key >= committer_.gvt() || unit_->is_coasting_at(key));
+    const bool increments = !interval_ || interval_->last.time != key.time;
+    if (!interval_ || tuner_.is_full(*interval_, increments)) {
+        interval_ = history_.take_checkpoint(*unit_);
+        ++counters_.checkpoints;
+    }
+    interval_->increments += increments ? 1 : 0;
+    since_gvt_.increments += std::exchange(time_, key.time) != key.time ? 1 : 0;
+    lsm_.store.reopen(interval_);
+    lsm_.set_unit(lsm_.location(key.receiver));
+    interval_->last = key;
+    ++interval_->events;
+    lsm_.touch(key.receiver);
+    if (key.time >= bound_.time) interval_ = nullptr;
+}
+
+std::uint64_t ParallelDriver::run_events(std::uint64_t budget) {
+    interval_ = nullptr;
+    if (filters_.keeps_history()) return lsm_.run(*this, budget);
+    WithoutHistory view(*this);
+    return lsm_.run(view, budget);
+}
+
+void ParallelDriver::write(Channel channel, std::string_view line) {
+    const Key& key = lsm_.running()->key;
+    if (!unit_->is_coasting_at(key)) history_.add_line(*unit_, {key, channel, std::string(line)});
+}
+
+void ParallelDriver::halt(std::optional<Fault> fault) {
+    const Key& key = lsm_.running()->key;
+    // An event that is coasting went well the first time, and may be committed already.
+    if (unit_->is_coasting_at(key)) hitwarp::fault(lsm_.with_context(unrepeatable, key));
+    halts_.add(key, std::move(fault));
+    update_bound();
+}
+
+// A long event may be one that should never have started. Meanwhile GVT rounds must go on, since
+// the LSM that could say so may be waiting for one.
+bool ParallelDriver::is_overtaken() {
+    const Key& key = lsm_.running()->key;
+    bool overtaken = false;
+    link_.receive(inbox_);
+    inbox_.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {
+        overtaken = overtaken || key >= envelope.key;
+    });
+    if (overtaken && filters_.keeps_history()) return true;
+    open_mail();
+    if (!committer_.ending() && rounds_.may_start()) rounds_.start();
+    outbox_.flush();
+    throttle_.tell(key.time);
+    return committer_.ending() && key >= committer_.gvt();
+}
+
+void ParallelDriver::abandon(const Key& key) {
+    if (filters_.keeps_history()) rollback_.make_way_for(key);
+}
+
+// The steps between batches of events.
+
+bool ParallelDriver::step() {
+    exchange_mail();
+    if (committer_.ending()) {
+        finish();
+        if (committer_.awaits_lines()) link_.sleep(forever);
+        return committer_.awaits_lines();
+    }
+    ask_filters();
+    const std::uint64_t ran = run_events(tuner_.batch(since_gvt_.increments));
+    if (ran > 0) idle_steps_ = 0;
+    filters_.advance_time(inbox_.empty() ? next_key() : committer_.gvt());
+    outbox_.flush();
+    if (ran == 0 && inbox_.empty()) idle();
+    if (++steps_ % 16 == 0 || tuner_.has_long_events()) {
+        tuner_.review(link_, lsm_.processed(), committer_.gvt().time);
+        history_.purge_if_littered();
+    }
+    return true;
+}
+
+const Key& ParallelDriver::next_key() {
+    const Event* next = history_.first_event();
+    return next ? next->key : no_key;
+}
+
+// Events at the time of GVT may always run, so being held cannot stop the run for good.
+void ParallelDriver::ask_filters() {
+    const Key next = next_key();
+    throttle_.set_clock(next < halts_.limit() ? next.time : forever);
+    allowed_ = filters_.get_next_event(next);
+    if (is_held_at_gvt()) allowed_ = std::min(allowed_, Key::last_at(committer_.gvt().time));
+    update_bound();
+}
+
+void ParallelDriver::update_bound() {
+    interval_ = nullptr;
+    bound_ = std::min(allowed_, halts_.limit());
+}
+
+// Lines are copied several times on their way out, so they get less room than the rest.
+bool ParallelDriver::is_history_full() const {
+    return history_.bytes() > plan_.memory_limit || history_.line_bytes() > plan_.memory_limit / 16;
+}
+
+bool ParallelDriver::is_held_at_gvt() const {
+    return is_history_full() || committer_.is_barren();
+}
+
+void ParallelDriver::idle() {
+    const TaskScope task(Task::waiting);
+    const Key next = next_key();
+    const bool has_work = next < halts_.limit();
+    const bool could_run_ahead = filters_.keeps_history() && has_work;
+    const bool throttled = could_run_ahead && !is_held_at_gvt() && throttle_.holds_back(next.time);
+    if (throttled) tuner_.note_throttled(throttle_.lead_of(next.time));
+    const Time awaited = throttled ? next.time - tuner_.window() : forever;
+    // Non-event messages may go back and forth for ever without letting any event run.
+    const bool needs_gvt = filters_.hastens_gvt() || ++idle_steps_ > 16 ||
+                           (could_run_ahead && (!throttled || throttle_.follows_gvt()));
+    throttle_.tell(has_work ? next.time : forever);
+
+    // Most waits end within microseconds, and those are not worth a round.
+    const double start = link_.seconds();
+    if ((needs_gvt && rounds_.may_start()) || !link_.wait_briefly(awaited)) {
+        if (rounds_.may_start()) {
+            rounds_.start();
+        } else {
+            link_.sleep(awaited);
+        }
+    }
+    const double waited = link_.seconds() - start;
+    tuner_.note_wait(waited, throttled);
+    share_.waiting_seconds += waited;
+}
+
+// Brings every unit to the state at the end, coasting forward where one has gone past it.
+void ParallelDriver::finish() {
+    if (std::exchange(is_finished_, true)) return;
+    rollback_.rewind_all(committer_.gvt());
+    allowed_ = bound_ = std::min(committer_.gvt(), halts_.end());
+    while (run_events(1024) > 0) {
+    }
+    committer_.commit_to_end(rounds_.rounds());
+    outbox_.flush();
+}
+
+// Mail.
+
+void ParallelDriver::exchange_mail() {
+    const TaskScope task(Task::communication);
+    link_.receive(inbox_);
+    if (!inbox_.empty()) open_mail();
+    const bool is_due = !committer_.ending() && is_gvt_due();
+    if (is_due && rounds_.may_start()) rounds_.start();
+    outbox_.flush();
+    // On a shared core each step of a round would take a time slice, and the history pile up.
+    if (is_due && filters_.keeps_history()) link_.give_way();
+}
+
+void ParallelDriver::open_mail() {
+    inbox_.for_each_event([&](const Envelope& envelope, hitwarp::Bytes payload) {
+        rounds_.note_received(envelope.colour);
+        if (!committer_.ending()) accept(envelope, payload);
+    });
+    for (const ControlMessage& control : inbox_.controls) {
+        if (control.topic == Topic::lines) {
+            committer_.receive_lines(control);
+        } else if (control.topic == Topic::gvt) {
+            rounds_.receive(control);
+        } else if (!committer_.ending()) {
+            filters_.post_message(control);
+        }
+    }
+    inbox_.clear();
+    rounds_.reply_if_due();
+}
+
+void ParallelDriver::post_event(Event* event) {
+    const TaskScope task(Task::communication);
+    const bool keeps_history = filters_.keeps_history();
+    if (!keeps_history || !rollback_.was_sent_before(*unit_, *event)) {
+        event->serial = ++serial_;
+        if (keeps_history) rollback_.remember(*event);
+        send(Envelope::of(*event), event->bytes());
+    }
+    lsm_.store.discard(event);
+}
+
+void ParallelDriver::send(const Envelope& envelope, hitwarp::Bytes payload) {
+    const std::uint32_t to = lsm_.location(envelope.key.receiver).lsm;
+    if (to == lsm_.index()) return accept(envelope, payload);
+    // A message past the end holds GVT just short of it. So nothing is in flight after the last
+    // round, and that round knows whether any event is left.
+    const Key& end = halts_.end();
+    Envelope coloured = envelope;
+    coloured.colour = rounds_.note_sent(
+        to, envelope.key < end ? envelope.key : Key::last_at(std::nextafter(end.time, -forever)));
+    outbox_.to(to).add(coloured, payload);
+    if (envelope.is_anti != 0) return;
+    filters_.post_event(envelope.key, to);
+    if (++share_.messages % Profile::messages_per_note == 0) profile_.note_talk(envelope.key);
+}
+
+void ParallelDriver::accept(const Envelope& envelope, hitwarp::Bytes payload) {
+    HITWARP_ALWAYS(envelope.key >= committer_.gvt());
+    if (envelope.is_anti != 0) filters_.check_optimism();
+    Event* event = envelope.open(payload, lsm_.store);
+    const bool keeps_history = filters_.keeps_history();
+    if (!keeps_history && latest_ >= event->key)
+        filters_.admit_late(*event, latest_.time, counters_);
+    lsm_.events.push(event);
+    if (envelope.is_anti != 0) history_.note_garbage(2);
+    if (keeps_history) rollback_.make_way_for(envelope.key);
+}
+
+void ParallelDriver::on_rollback(const Unit& unit, const Key& straggler, std::uint64_t undone) {
+    if (plan_.profiles && !committer_.ending()) ++profile_.rollbacks[straggler.receiver];
+    tuner_.note_rollback(undone);
+    halts_.drop([&](const Key& halt) { return &history_.unit_of(halt.receiver) == &unit; });
+    update_bound();
+}
+
+// GVT.
+
+// The paper's second and third triggers. The first, having nothing to do, is in `idle`.
+bool ParallelDriver::is_gvt_due() const {
+    const std::size_t bytes = history_.bytes();
+    const std::uint64_t events = lsm_.processed() - since_gvt_.processed_before;
+    if (is_history_full() || (events > 0 && throttle_.wants_gvt(time_))) return true;
+    return tuner_.is_gvt_due(since_gvt_.increments, events,
+                             bytes - std::min(bytes, since_gvt_.bytes_before));
+}
+
+void ParallelDriver::on_gvt(std::uint64_t round, const Estimate& estimate) {
+    committer_.on_gvt(round, estimate);
+    if (committer_.ending()) {
+        if (estimate.halts && !estimate.faults) filters_.check_stop();
+        return;
+    }
+    filters_.on_gvt(estimate.under_way);
+    since_gvt_ = {0, lsm_.processed(), history_.bytes()};
+}
+
+}  // namespace oopdes::detail

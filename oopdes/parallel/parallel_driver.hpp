@@ -1,0 +1,101 @@
+// Drives one LSM of a parallel run, forward. It runs the events that its filters allow, takes
+// checkpoints if they ask for a history, and hands mail to the pieces that it is for.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "oopdes/kernel/lsm.hpp"
+#include "oopdes/parallel/committer.hpp"
+#include "oopdes/parallel/filter_chain.hpp"
+#include "oopdes/parallel/gvt.hpp"
+#include "oopdes/parallel/rollback.hpp"
+
+namespace oopdes::detail {
+
+class ParallelDriver final : public Driver, private Gvt::Client, private Rollback::Client {
+public:
+    ParallelDriver(Lsm& lsm, const Mapping& mapping, const Plan& plan, const Limits& limits,
+                   Link& link, Observer& observer);
+
+    void initialize() override;
+    Event* get_next_event();
+    Event* get_express_event();
+    [[gnu::always_inline]] void prefetch(Id id) const { __builtin_prefetch(&history_.unit_of(id)); }
+    void advance_time(const Event& event);
+    void post_event(Event* event) override;
+
+    void write(Channel channel, std::string_view line) override;
+    void halt(std::optional<Fault> fault) override;
+    bool is_overtaken() override;
+    void abandon(const Key& key) override;
+
+    bool step() override;
+    Conclusion conclusion() const override;
+
+    const Key& gvt() const { return committer_.gvt(); }
+
+private:
+    class WithoutHistory;
+
+    // What has been done since the latest GVT, for the triggers of the next round.
+    struct SinceGvt {
+        std::uint64_t increments = 0;  // of model time
+        std::uint64_t processed_before = 0;
+        std::size_t bytes_before = 0;
+    };
+
+    void attend_to(Event* entry);
+    std::uint64_t run_events(std::uint64_t budget);
+    const Key& next_key();
+    void ask_filters();
+    void update_bound();
+    bool is_history_full() const;
+    bool is_held_at_gvt() const;
+    void idle();
+    void finish();
+
+    void exchange_mail();
+    void open_mail();
+    void send(const Envelope& envelope, hitwarp::Bytes payload) override;
+    void accept(const Envelope& envelope, hitwarp::Bytes payload);
+    void on_rollback(const Unit& unit, const Key& straggler, std::uint64_t undone) override;
+
+    bool is_gvt_due() const;
+    Estimate local_estimate() override { return committer_.local_estimate(); }
+    void on_gvt(std::uint64_t round, const Estimate& estimate) override;
+
+    Lsm& lsm_;
+    Link& link_;
+    const Plan& plan_;
+    const Limits& limits_;
+    Counters counters_;
+    Profile profile_;
+    Profile::Share share_;
+
+    Outbox outbox_;
+    Mail inbox_;
+    Tuner tuner_;
+    Throttle throttle_;
+    History history_;
+    Rollback rollback_;
+    Halts halts_;
+    Gvt rounds_;
+    Committer committer_;
+    FilterChain filters_;
+
+    Unit* unit_ = nullptr;                  // of the running event
+    Interval* interval_ = nullptr;          // its open one; null if the next event must look anew
+    Key latest_ = Key::first_at(-forever);  // without a history: the last event that ran
+    Time time_ = 0;                         // with one: that event's time
+    Key allowed_;                           // no event from here on runs, for now
+    Key bound_;                             // the same, or the first halt if that is earlier
+    std::uint64_t serial_ = 0;
+
+    SinceGvt since_gvt_;
+    std::uint64_t steps_ = 0;
+    std::uint64_t idle_steps_ = 0;
+    bool is_finished_ = false;
+};
+
+}  // namespace oopdes::detail

@@ -1,0 +1,12 @@
+// A simulation as a program, for a command that has its own options.
+#pragma once
+
+#include "oopdes/run/options.hpp"
+
+namespace oopdes::detail {
+
+// `oopdes::run` for options that are parsed already.
+int run_with(const Options& options, hitwarp::FunctionRef<void(Session&)> body,
+             const hitwarp::Sources& sources = {});
+
+}  // namespace oopdes::detail

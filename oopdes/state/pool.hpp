@@ -1,0 +1,82 @@
+// Blocks of memory for one LSM: events, records, stack images and checkpoints.
+// A block's header stays readable until the pool ends, which lets a log name a block that has
+// since been freed.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "lib/invariant.hpp"
+#include "lib/memory/sanitizers.hpp"
+#include "lib/memory/slabs.hpp"
+
+namespace oopdes::detail {
+
+enum class Role : std::uint8_t {
+    free,
+    record,   // state of a simprocess, or kernel bookkeeping
+    own,      // an event that stays within its unit
+    foreign,  // an event from another unit
+    anti,     // annihilates the foreign event with the same key and serial number
+    review,   // reminds a unit to cancel what it has not sent again
+    dead,     // an own event whose sending was undone
+    sent,     // the sender's copy of a foreign event
+};
+
+struct MemoryBlock {
+    std::uint64_t stamp;  // see Store
+    MemoryBlock* next;
+    std::uint32_t size;  // for the user of the block
+    std::uint16_t kind;  // likewise
+    std::uint8_t size_class;
+    Role role;
+
+    std::byte* contents() { return reinterpret_cast<std::byte*>(this + 1); }
+};
+
+class Pool {
+public:
+    // `bytes` includes the header.
+    MemoryBlock* take(std::size_t bytes, Role role) {
+        const std::size_t size_class =
+            bytes <= small_limit ? (bytes - 1) / step : large_class_of(bytes);
+        MemoryBlock* block = free_[size_class];
+        if (!block) [[unlikely]]
+            block = make(size_class);
+        free_[size_class] = block->next;
+        block->role = role;
+        hitwarp::unpoison(block, capacity(block));
+        return block;
+    }
+
+    void give(MemoryBlock* block) {
+        HITWARP_DEBUG(block->role != Role::free);
+        hitwarp::poison(block->contents(), capacity(block) - sizeof(MemoryBlock));
+        block->role = Role::free;
+        block->next = free_[block->size_class];
+        free_[block->size_class] = block;
+    }
+
+    // Includes the header.
+    static std::size_t capacity(const MemoryBlock* block) { return capacity_of(block->size_class); }
+
+private:
+    static constexpr std::size_t step = 32;
+    static constexpr std::size_t small_classes = 32;
+    static constexpr std::size_t small_limit = step * small_classes;
+    static constexpr std::size_t large_classes = 28;
+
+    static std::size_t capacity_of(std::size_t size_class) {
+        return size_class < small_classes ? (size_class + 1) * step
+                                          : small_limit << (size_class + 1 - small_classes);
+    }
+    static std::size_t large_class_of(std::size_t bytes);
+    MemoryBlock* make(std::size_t size_class);
+
+    std::array<MemoryBlock*, small_classes + large_classes> free_{};
+    hitwarp::Slabs slabs_;
+    hitwarp::Slabs aligned_;
+};
+
+}  // namespace oopdes::detail

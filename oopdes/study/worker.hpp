@@ -1,0 +1,98 @@
+// A process that runs one job of a study on one LSM. It is a copy of its parent, since a program
+// may have globals, and so that a crash costs no other job.
+//
+// A series is cut into *turns*, each of which ends with a result. A job goes through the whole
+// series, but runs only every so many turns, and tells of those alone.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "lib/os/child.hpp"
+#include "lib/text/diagnostics.hpp"
+#include "oopdes/report/execution.hpp"
+#include "oopdes/study/mailslot.hpp"
+#include "oopdes/study/study.hpp"
+
+namespace oopdes::detail {
+
+using Body = hitwarp::FunctionRef<void(Session&)>;
+
+struct Job {
+    std::uint64_t trial = 0;
+    std::uint64_t first_turn = 0;
+    std::uint64_t step = 1;
+};
+
+// A warning or an error. It is shown with a label between the two texts.
+struct Remark {
+    Remark() = default;
+    Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity,
+           const hitwarp::Sources& sources);
+
+    auto fields() { return std::tie(message, excerpt); }
+
+    std::string message;
+    std::string excerpt;
+};
+
+// A piece of what a turn says, which may be too much to hold: lines and warnings, in the order in
+// which they came. Each is encoded as whether it is a warning, and then a Remark or a string.
+struct Said {
+    std::uint64_t trial = 0;
+    std::uint64_t turn = 0;
+    std::string bytes;
+
+    auto fields() { return std::tie(trial, turn, bytes); }
+};
+
+struct Turn {
+    auto fields() { return std::tie(trial, number, is_last, results, status, error, execution); }
+
+    std::uint64_t trial = 0;
+    std::uint64_t number = 0;
+    bool is_last = false;
+    std::vector<Result> results;
+    hitwarp::Status status = hitwarp::Status::ok;
+    Remark error;
+    Execution execution;
+};
+
+class Worker {
+public:
+    // What a node has to tell the first process.
+    struct News {
+        std::vector<Said> said;  // comes before the turns that it belongs to
+        std::vector<Turn> turns;
+        std::vector<std::string> wanted_files;
+        std::uint64_t free_places = 0;
+
+        auto fields() { return std::tie(said, turns, wanted_files, free_places); }
+    };
+
+    Worker(const Job& job, const Settings& settings, const Plan& plan, Body body,
+           const hitwarp::Sources& sources);
+
+    pollfd awaited() const { return slot_.awaited(); }
+
+    // Never waits. False once the job is over; so it is after being stopped for `patience` seconds.
+    bool attend(bool is_ready, double patience, News& news);
+
+    // The job waits for this file. `answer` is true and its contents, or false and a message.
+    const std::optional<std::string>& wanted_file() const { return wanted_file_; }
+    void give_file(const std::string& answer);
+
+private:
+    bool take(const std::string& message, News& news);
+    void give_up(const std::string& reason, News& news);
+
+    Turn next_;  // the one that it has not told of yet
+    std::uint64_t step_;
+    Mailslot slot_;
+    std::optional<hitwarp::Child> child_;
+    std::optional<std::string> wanted_file_;
+};
+
+}  // namespace oopdes::detail
