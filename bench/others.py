@@ -18,13 +18,12 @@ def devs(bench: Bench) -> str:
         settings = f"kind={kind} width={size} depth={size}"
         ours = hitwarp("devstone " + " ".join(f"--set {word}" for word in settings.split()))
         rows.append(speed_row(bench, f"DEVStone {kind}, {size} × {size}", ours, "Cadmium",
-                              bench.peer("cadmium", settings), "1 ×"))
+                              bench.peer("cadmium", settings)))
     million = "watershed --set size=1000 --until 0.02"
     rows.append(speed_row(bench, "`watershed`, a million cells to 0.02 h, 2 LSMs",
-                          hitwarp(f"{million} --lsms 2"), "sequential", hitwarp(million),
-                          "1.5 ×"))
+                          hitwarp(f"{million} --lsms 2"), "sequential", hitwarp(million)))
     [large] = bench.medians(hitwarp("watershed --set size=3163 --until 0.002"), rounds=1)
-    rows.append(["`watershed`, ten million cells", large.megabytes, "", "", "3 GB"])
+    rows.append(["`watershed`, ten million cells", large.megabytes, "", ""])
     return table(HEADS, rows)
 
 
@@ -57,14 +56,14 @@ def study(bench: Bench) -> str:
     one, two = bench.medians(hitwarp(sweep), hitwarp(f"{sweep} --lsms 2"))
     return table(HEADS, [["`mm1.hit` to 1e6, 3 rates × 8 replications, 2 LSMs, whole command",
                           f"{two.whole_seconds:.3g} s", f"1 LSM: {one.whole_seconds:.3g} s",
-                          f"{one.whole_seconds / two.whole_seconds:.2f} ×", "1.8 ×"]])
+                          f"{one.whole_seconds / two.whole_seconds:.2f} ×"]])
 
 
 def rate(run: Run) -> float:
     return float(value(run, "evaluations") / run.seconds)
 
 
-def against_cdpp(bench: Bench, name: str, until: str, target: str) -> list[list[str]]:
+def against_cdpp(bench: Bench, name: str, until: str) -> list[list[str]]:
     """The peers' folder has NAME100.ma and NAME1024.ma."""
     if bench.peers is None or not (small := bench.peers / f"{name}100.ma").exists():
         return []
@@ -77,23 +76,22 @@ def against_cdpp(bench: Bench, name: str, until: str, target: str) -> list[list[
     their_rate = (value(own, "evaluations") - 100 * 100) / (theirs.seconds - set_up.seconds)
     return [[f"{name}, 100 × 100, whole command", f"{own.whole_seconds:.2g} s",
              f"CD++: {theirs.seconds:.2g} s",
-             f"{theirs.seconds / own.whole_seconds:.0f} ×", "100 ×"],
+             f"{theirs.seconds / own.whole_seconds:.0f} ×"],
             [f"{name}, 1024 × 1024, evaluations a second", f"{rate(large) / 1e6:.3g} million",
-             f"CD++ at 100 × 100: {their_rate:,.0f}", f"{rate(large) / their_rate:,.0f} ×", target]]
+             f"CD++ at 100 × 100: {their_rate:,.0f}", f"{rate(large) / their_rate:,.0f} ×"]]
 
 
 def cells(bench: Bench) -> str:
-    rows = [*against_cdpp(bench, "fire", "", "200 ×"),
-            *against_cdpp(bench, "life", "00:00:02:000", "2,000 ×")]
+    rows = [*against_cdpp(bench, "fire", ""), *against_cdpp(bench, "life", "00:00:02:000")]
     life, basin = f"{CELLS}/life.ma --until 5000", f"{CELLS}/watershed.ma --until 200000"
     for name, model in {"`life.ma` to 5 s": life, "`watershed.ma` to 200 s": basin}.items():
-        rows += [speed_row(bench, name, hitwarp(model), "scalar", hitwarp(f"{model} --vectors off"),
-                           "3 ×"),
+        rows += [speed_row(bench, name, hitwarp(model), "scalar",
+                           hitwarp(f"{model} --vectors off")),
                  speed_row(bench, "the same, 2 LSMs", hitwarp(f"{model} --lsms 2"), "sequential",
-                           hitwarp(model), "1.5 ×")]
+                           hitwarp(model))]
     fire = f"{CELLS}/wildfire.ma"
     rows.append(speed_row(bench, "`wildfire.ma`, 2 LSMs", hitwarp(f"{fire} --lsms 2"), "sequential",
-                          hitwarp(fire), "1 ×"))
+                          hitwarp(fire)))
     return table(HEADS, rows)
 
 
