@@ -2,7 +2,7 @@
 from measure import Bench, Run, hitwarp, table
 from targets import PAPER
 
-CASES = ["core/processor_sharing", "full/mm3", "full/office", "full/state_dependent"]
+CASES = ["control/processor_sharing", "control/mm3", "language/office", "control/state_dependent"]
 NETWORKS = {
     "`central_server.hit`": PAPER,
     "`mm1.hit`": "models/examples/mm1.hit",

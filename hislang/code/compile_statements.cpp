@@ -60,7 +60,11 @@ void Compiler::statement(const Statement& statement) {
             fit(routine_->result);
             emit(Op::result, 1);
             break;
-        default: loop(statement); break;
+        case Kind::loop:
+        case Kind::while_:
+        case Kind::average:
+        case Kind::for_range:
+        case Kind::for_list: loop(statement); break;
     }
 }
 

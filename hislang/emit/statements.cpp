@@ -55,7 +55,11 @@ void Emitter::statement(const Statement& statement) {
             line(fmt::format("return {};",
                              fitted(as(exprs[0], routine_->result.type), routine_->result)));
             break;
-        default: loop(statement); break;
+        case Kind::loop:
+        case Kind::while_:
+        case Kind::average:
+        case Kind::for_range:
+        case Kind::for_list: loop(statement); break;
     }
 }
 

@@ -19,7 +19,7 @@ struct Outcome {
 namespace detail {
 
 // The protocol that suits DEVS models: they have no lookahead, but many events at one time.
-// Where a trial shows that they have not, the run takes Time Warp.
+// Where a dry run shows that they have not, the run takes Time Warp.
 inline constexpr const char* preferred_protocol = "window";
 
 Totals totals_of(const oopdes::World& world, const oopdes::Outcome& outcome);

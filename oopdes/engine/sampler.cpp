@@ -26,7 +26,7 @@ bool is_switching([[maybe_unused]] const ucontext_t& context) {
         return value(name) >= reinterpret_cast<std::uintptr_t>(current_stack->bottom()) &&
                value(name) < reinterpret_cast<std::uintptr_t>(current_stack->top());
     };
-    return value(REG_RIP) - reinterpret_cast<std::uintptr_t>(&boost_jump) < length_of_jump ||
+    return value(REG_RIP) - reinterpret_cast<std::uintptr_t>(boost_jump) < length_of_jump ||
            (!is_on_stack(REG_RSP) && (is_on_stack(REG_RSI) || is_on_stack(REG_RDI)));
 #else
     return false;

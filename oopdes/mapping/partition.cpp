@@ -138,17 +138,17 @@ bool is_worth_sampling(const World& world, std::uint32_t lsms) {
 // other half. It must also keep as many LSMs busy as the user has asked for, if the hierarchy does.
 Assignment partition(const World& world, std::span<const Sample> samples, std::uint32_t lsms,
                      double message_seconds) {
-    const std::span<const Sample> trial = samples.subspan(samples.size() / 2);
-    if (trial.size() < std::size_t{4} * world.size()) return {};
+    const std::span<const Sample> held_out = samples.subspan(samples.size() / 2);
+    if (held_out.size() < std::size_t{4} * world.size()) return {};
     const Mapping by_hierarchy = map_world(world, "hierarchy", lsms);
     Assignment best;
     for (const Location& location : by_hierarchy.locations) best.push_back(location.lsm);
-    double to_beat = cost_of(best, trial, lsms, message_seconds) / least_gain;
+    double to_beat = cost_of(best, held_out, lsms, message_seconds) / least_gain;
     best.clear();
     Graph graph = graph_of(world, samples.first(samples.size() / 2));
     for (const idx_t imbalance : {20, 150}) {
         Assignment candidate = divide(graph, lsms, imbalance);
-        const double cost = cost_of(candidate, trial, lsms, message_seconds);
+        const double cost = cost_of(candidate, held_out, lsms, message_seconds);
         const bool is_spread = map_world(world, candidate, lsms).active_lsms().size() >=
                                by_hierarchy.active_lsms().size();
         if (cost >= to_beat || !is_spread) continue;

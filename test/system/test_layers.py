@@ -10,7 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 LAYERS = ["lib", "oopdes", "hit", "models", "hislang", "tools"]
-SOURCES = [path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).glob("**/*.[ch]pp")]
+SOURCES = [path.relative_to(ROOT) for layer in LAYERS
+           for path in (ROOT / layer).glob("**/*.[ch]pp")]
 # Standing in for the system's own functions is their job, so all code calls into them.
 STAND_INS = re.compile(r"_Z(n[wa]|d[la])|__wrap_")
 

@@ -33,7 +33,7 @@ using oopdes::detail::Options;
 constexpr double most_slowdown = 10;
 constexpr double least_patience = 3;
 
-struct Trial {
+struct Contender {
     std::string protocol;
     Words settings;               // besides the protocol
     std::optional<int> status{};  // none if it was given up
@@ -46,7 +46,7 @@ struct Trial {
     double number(const char* name) const { return report["run"][name].get<double>(); }
     double seconds() const { return number("simulation_seconds"); }
     bool is_exact() const { return report["run"]["exact"].get<bool>(); }
-    bool agrees_with(const Trial& other) const {
+    bool agrees_with(const Contender& other) const {
         return report["results"] == other.report["results"] && output_hash == other.output_hash;
     }
 };
@@ -99,34 +99,34 @@ private:
     std::string hash_;
 };
 
-void carry_out(Words command, double patience, double timeout, Trial& trial) {
+void carry_out(Words command, double patience, double timeout, Contender& contender) {
     const hitwarp::MemoryFile results;
     const hitwarp::MemoryFile errors;
     LineSink lines;
-    command.insert(command.end(), trial.settings.begin(), trial.settings.end());
-    command.insert(command.end(),
-                   {"--protocol=" + trial.protocol, "--format=json", "--output=" + lines.path()});
+    command.insert(command.end(), contender.settings.begin(), contender.settings.end());
+    command.insert(command.end(), {"--protocol=" + contender.protocol, "--format=json",
+                                   "--output=" + lines.path()});
     const double start = hitwarp::wall_seconds();
     hitwarp::Child child({.arguments = command,
                           .environment = oopdes::detail::environment_without_launcher(),
                           .output = results.get(),
                           .errors = errors.get()});
-    while (!(trial.status = child.poll()) && trial.whole_seconds < patience) {
+    while (!(contender.status = child.poll()) && contender.whole_seconds < patience) {
         hitwarp::check_interrupt();
         if (child.seconds_stopped() >= timeout) {
             hitwarp::environment_error(fmt::format(
                 "the run under {} was stopped by a signal, and not continued within {:.3g} s",
-                trial.protocol, timeout));
+                contender.protocol, timeout));
         }
         lines.drain(10);
-        trial.whole_seconds = hitwarp::wall_seconds() - start;
+        contender.whole_seconds = hitwarp::wall_seconds() - start;
     }
-    trial.errors = errors.contents();
-    if (!trial.has_run()) return;
-    trial.report = Json::parse(results.contents(), nullptr, false);
-    if (!trial.report.contains("run"))
+    contender.errors = errors.contents();
+    if (!contender.has_run()) return;
+    contender.report = Json::parse(results.contents(), nullptr, false);
+    if (!contender.report.contains("run"))
         hitwarp::environment_error("a run has not printed its results");
-    trial.output_hash = lines.finish();
+    contender.output_hash = lines.finish();
 }
 
 bool is_about_placement(const std::string& option) {
@@ -152,8 +152,8 @@ Words placement_of(const Options& options) {
 }
 
 // The intervals matter to the optimistic protocols only.
-std::vector<Trial> plan_trials(const Options& options) {
-    std::vector<Trial> trials{{"sequential", {}}};
+std::vector<Contender> plan_trials(const Options& options) {
+    std::vector<Contender> contenders{{"sequential", {}}};
     for (const std::string& protocol :
          list_of(options, "--protocol", oopdes::detail::protocol_names())) {
         if (protocol == "sequential") continue;
@@ -168,14 +168,14 @@ std::vector<Trial> plan_trials(const Options& options) {
                 }
             }
         }
-        for (const Words& settings : variants) trials.push_back({protocol, settings});
+        for (const Words& settings : variants) contenders.push_back({protocol, settings});
     }
-    return trials;
+    return contenders;
 }
 
-std::string options_text(const Trial& trial) {
-    std::string text = "--protocol " + trial.protocol;
-    for (const std::string& setting : trial.settings) {
+std::string options_text(const Contender& contender) {
+    std::string text = "--protocol " + contender.protocol;
+    for (const std::string& setting : contender.settings) {
         const std::string value = setting.substr(setting.find('=') + 1);
         const bool is_plain =
             value.find_first_of(" \t\n'\"\\$`[]*?;&|<>(){}#~!") == std::string::npos;
@@ -185,24 +185,27 @@ std::string options_text(const Trial& trial) {
     return text;
 }
 
-std::string verdict_of(const Trial& trial, const Trial& first) {
-    if (!trial.status) return fmt::format("given up after {:.0f} s", trial.whole_seconds);
-    if (!trial.has_run())
-        return trial.status == static_cast<int>(hitwarp::Status::usage) ? "refused" : "failed";
-    if (trial.agrees_with(first)) return "same";
-    return trial.is_exact() ? "DIFFERENT" : "inexact";
+std::string verdict_of(const Contender& contender, const Contender& first) {
+    if (!contender.status) return fmt::format("given up after {:.0f} s", contender.whole_seconds);
+    if (!contender.has_run())
+        return contender.status == static_cast<int>(hitwarp::Status::usage) ? "refused" : "failed";
+    if (contender.agrees_with(first)) return "same";
+    return contender.is_exact() ? "DIFFERENT" : "inexact";
 }
 
-Json row_of(const Trial& trial, const Trial& first) {
-    Json row = {{"options", options_text(trial)}, {"results", verdict_of(trial, first)}};
-    const auto figure = [&](auto compute) { return trial.has_run() ? Json(compute()) : Json(); };
-    row["seconds"] = figure([&] { return trial.seconds(); });
-    row["speedup"] = figure([&] { return first.seconds() / trial.seconds(); });
+Json row_of(const Contender& contender, const Contender& first) {
+    Json row = {{"options", options_text(contender)}, {"results", verdict_of(contender, first)}};
+    const auto figure = [&](auto compute) {
+        return contender.has_run() ? Json(compute()) : Json();
+    };
+    row["seconds"] = figure([&] { return contender.seconds(); });
+    row["speedup"] = figure([&] { return first.seconds() / contender.seconds(); });
     row["efficiency"] = figure([&] {
-        return trial.number("committed_events") / std::max(1.0, trial.number("processed_events"));
+        return contender.number("committed_events") /
+               std::max(1.0, contender.number("processed_events"));
     });
     for (const char* name : {"rollbacks", "non_event_messages", "peak_memory_bytes"}) {
-        row[name] = figure([&] { return trial.report["run"][name]; });
+        row[name] = figure([&] { return contender.report["run"][name]; });
     }
     return row;
 }
@@ -246,23 +249,23 @@ int compare(const Words& command, const Options& options) {
     hitwarp::catch_interrupts();
     Words common = command;
     std::ranges::remove_copy_if(options.given, std::back_inserter(common), is_about_placement);
-    std::vector<Trial> trials = plan_trials(options);
-    const Trial& first = trials[0];
-    const Trial* best = &first;
+    std::vector<Contender> contenders = plan_trials(options);
+    const Contender& first = contenders[0];
+    const Contender* best = &first;
     bool is_sound = true;
     Json rows = Json::array();
-    for (Trial& trial : trials) {
-        if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "running {}\n", options_text(trial));
+    for (Contender& contender : contenders) {
+        if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "running {}\n", options_text(contender));
         const double patience = least_patience + most_slowdown * first.whole_seconds;
-        carry_out(common, &trial == &first ? oopdes::forever : patience, options.cluster.timeout,
-                  trial);
-        if (&trial == &first || trial.status.value_or(0) != 0)
-            std::fputs(trial.errors.c_str(), stderr);
+        carry_out(common, &contender == &first ? oopdes::forever : patience,
+                  options.cluster.timeout, contender);
+        if (&contender == &first || contender.status.value_or(0) != 0)
+            std::fputs(contender.errors.c_str(), stderr);
         if (!first.has_run()) return *first.status;
-        rows.push_back(row_of(trial, first));
+        rows.push_back(row_of(contender, first));
         is_sound = is_sound && rows.back()["results"] != "DIFFERENT";
-        const bool counts = rows.back()["results"] == "same" && trial.is_exact();
-        if (counts && trial.seconds() < best->seconds()) best = &trial;
+        const bool counts = rows.back()["results"] == "same" && contender.is_exact();
+        if (counts && contender.seconds() < best->seconds()) best = &contender;
     }
     hitwarp::write_all(STDOUT_FILENO, text_of(rows, options_text(*best), options.format),
                        "the results");

@@ -27,9 +27,9 @@ def mean_of(distribution, function=lambda n: n):
 
 @pytest.mark.sanitized
 @pytest.mark.parametrize("name", [
-    "models/examples/central_server", "models/examples/mm1", "test/cases/core/processor_sharing",
-    "test/cases/full/mm3", "test/cases/full/office", "test/cases/full/state_dependent",
-    "test/cases/full/limited_accept", "models/examples/client_server"])
+    "models/examples/central_server", "models/examples/mm1", "test/cases/control/processor_sharing",
+    "test/cases/control/mm3", "test/cases/language/office", "test/cases/control/state_dependent",
+    "test/cases/control/limited_accept", "models/examples/client_server"])
 def test_the_answers_in_the_comments(hitwarp, name):
     model = hitwarp.root / f"{name}.hit"
     expected = re.findall(r"^% expect (\S+)\.mean = (\S+)", model.read_text(), re.M)

@@ -98,10 +98,10 @@ def test_not_markovian(hitwarp, case):
 
 
 @pytest.mark.parametrize("name, method, reason", [
-    ("test/cases/full/priorities", "analytical", "m.polite serves by priority"),
-    ("test/cases/full/tokens", "analytical", "m.memory is a tokenpool"),
+    ("test/cases/control/priorities", "analytical", "m.polite serves by priority"),
+    ("test/cases/standard_types/tokens", "analytical", "m.memory is a tokenpool"),
     ("models/examples/web_service", "analytical", "two resources at once"),
-    ("test/cases/full/fork_join", "numerical", "infinitely many states"),
+    ("test/cases/language/fork_join", "numerical", "infinitely many states"),
 ])
 def test_cases_outside_a_method(hitwarp, name, method, reason):
     assert reason in error_of(hitwarp, (hitwarp.root / f"{name}.hit").read_text(), method)

@@ -8,7 +8,8 @@ LISTS = (ROOT / "tools/packaging/headers/meson.build").read_text()
 
 
 def listed(name):
-    return re.findall(r"'(\S+\.hpp)'[,\]]", re.search(rf"^{name} = .*?[\]}}]", LISTS, re.M | re.S)[0])
+    text = re.search(rf"^{name} = .*?[\]}}]", LISTS, re.M | re.S)[0]
+    return re.findall(r"'(\S+\.hpp)'[,\]]", text)
 
 
 def with_all_included(headers):
@@ -39,6 +40,6 @@ def test_every_installed_header_compiles_without_a_warning(hitwarp, package):
     headers = sorted(str(path.relative_to(folder)) for path in folder.glob("**/*.hpp"))
     assert {*listed("public_headers"), "lib/arena.hpp", "hit/component.hpp"} < set(headers)
     assert not (folder / "oopdes/net").exists()
-    subprocess.run([*hitwarp.toolchain("compiler"), "-std=c++20", "-fsyntax-only", "-Wall", "-Wextra",
-                    "-Werror", "-I", folder, "-x", "c++", "-"], check=True, text=True,
+    subprocess.run([*hitwarp.toolchain("compiler"), "-std=c++20", "-fsyntax-only", "-Wall",
+                    "-Wextra", "-Werror", "-I", folder, "-x", "c++", "-"], check=True, text=True,
                    input="".join(f"#include <{header}>\n" for header in headers))

@@ -21,7 +21,7 @@ def find_model(name, text_digest):
         for path in sorted(folder.glob(f"**/{name}")):
             if digest(path.read_bytes()) == text_digest:
                 return path
-    raise FileNotFoundError(f"{name} has changed: put its released text in test/system/released/models")
+    raise FileNotFoundError(f"{name} has changed: put its released text in {HERE}/models")
 
 
 def printed_by(command, folder):

@@ -1,6 +1,6 @@
 """Records what a released build gives. Usage: record.py CHECKOUT > RELEASE.jsonl
 
-CHECKOUT is that release, built in its `build`. Each line is one run, which test_released.py repeats.
+CHECKOUT is that release, built in its `build`. Each line is a run for test_released.py to repeat.
 """
 import json
 import re
