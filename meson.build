@@ -87,11 +87,15 @@ subdir('models')
 subdir('hislang')
 command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'main', 'manual']}
 
+# The library's folders that run before and after a simulation.
+surroundings = ['hit', 'hit/picture', 'lib/os', 'oopdes', 'oopdes/cell/rules', 'oopdes/net/launch',
+                'oopdes/report', 'oopdes/run', 'oopdes/study']
+
 # Most of a compiler's time goes into headers, so by default it reads each folder as one file.
-listed = {}
+listed = {'library': [], 'surroundings': [], 'command': []}
 foreach target, folders : {'library': library_folders, 'command': command_folders}
-  list = []
   foreach folder, names : folders
+    list = []
     text = ''
     foreach name : names
       text += '#include "@0@/@1@.cpp"\n'.format(folder, name)
@@ -103,12 +107,17 @@ foreach target, folders : {'library': library_folders, 'command': command_folder
       list += configure_file(input: 'tools/folder.cpp.in', output: folder.underscorify() + '.cpp',
         configuration: {'INCLUDES': text})
     endif
+    part = folder in surroundings ? 'surroundings' : target
+    listed += {part: listed[part] + list}
   endforeach
-  listed += {target: list}
 endforeach
-sources += listed['library']
 
-runtime = static_library('hitwarp', sources, include_directories: root, dependencies: libraries,
+# Under a sanitizer, optimizing what seldom runs takes longer than running it.
+for_checks_alone = sanitizer == 'none' ? [] : ['optimization=0']
+around = static_library('surroundings', listed['surroundings'], include_directories: root,
+  dependencies: libraries, override_options: for_checks_alone)
+runtime = static_library('hitwarp', sources, listed['library'], include_directories: root,
+  objects: around.extract_all_objects(recursive: false), dependencies: libraries,
   install: true)  # which also makes it a whole archive instead of a list of files
 hitwarp_dep = declare_dependency(link_with: runtime, include_directories: root,
   compile_args: model_args, link_args: model_link_args, dependencies: libraries)

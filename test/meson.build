@@ -15,7 +15,7 @@ executable('unit_tests', files(
   'oopdes/protocol/protocol_test.cpp',
   'oopdes/state/store_test.cpp',
   'support/main.cpp', 'support/seeded_cluster.cpp', 'support/session.cpp'),
-  dependencies: [hitwarp_dep, doctest, jemalloc])
+  dependencies: [hitwarp_dep, doctest, jemalloc], override_options: for_checks_alone)
 
 # Each mode needs a process in which nothing has been built yet.
 lazy_library = shared_library('lazy', 'oopdes/kernel/lazy_library.cpp')

@@ -15,7 +15,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = sorted([*ROOT.glob("test/cases/**/*.hit"), *ROOT.glob("models/examples/*.hit")])
-SANITIZED = ["control", "language", "standard_types"]
+# Each takes a compilation for each sanitizer, so these are few, and short.
+SANITIZED = ["counter", "language", "lcfspr", "messages", "preempt_repeat", "tokens"]
 PARALLEL = [
     ["--lsms", "2"],
     ["--lsms", "3", "--map", "scatter"],
@@ -67,10 +68,8 @@ def check_answers(report, text):
 
 
 def marked(case):
-    """Under a sanitizer only the cases that are short, and so quick."""
-    is_short = case.parent.name in SANITIZED and "horizon" not in case.read_text()
     return pytest.param(case, id=f"{case.parent.name}/{case.stem}",
-                        marks=[pytest.mark.sanitized] if is_short else [])
+                        marks=[pytest.mark.sanitized] if case.stem in SANITIZED else [])
 
 
 @pytest.mark.parametrize("case", map(marked, CASES))

@@ -1,7 +1,7 @@
 # With 'plain' the flags are the packager's, which follow these.
 level = get_option('optimization') == 'plain' ? '2' : get_option('optimization')
 compile_arguments = ['-O' + level] + get_option('cpp_args')
-compile_arguments += ['-std=c++20', '-w', '-pipe'] + model_args + sanitizer_args
+compile_arguments += ['-std=c++20', '-pthread', '-w', '-pipe'] + model_args + sanitizer_args
 if cpp.get_id() == 'clang'
   compile_arguments += '-fbracket-depth=4000'  # for the longest expression that HI-SLANG allows
 endif
@@ -42,5 +42,5 @@ parsed_prelude = custom_target(input: prelude, output: 'prelude.hpp.gch', depfil
   env: {'CCACHE_DISABLE': '1'}, build_by_default: not meson.is_subproject())
 
 hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain,
-  dependencies: [hitwarp_dep, jemalloc], link_depends: parsed_prelude,
+  dependencies: [hitwarp_dep, jemalloc], link_depends: parsed_prelude, override_options: for_checks_alone,
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

@@ -8,8 +8,8 @@
 
 #include <csignal>
 #include <cstdio>
+#include <forward_list>
 #include <iostream>
-#include <memory>
 #include <utility>
 
 #include "lib/error.hpp"
@@ -39,10 +39,11 @@ public:
         struct stat status{};
         if (fstat(descriptor_, &status) != 0 || S_ISREG(status.st_mode)) return;
         // We never close it, since a model may have kept the pointer.
-        auto cookie = std::make_unique<Cookie>(Cookie{this, descriptor_});
-        FILE* stream = fopencookie(cookie.get(), "w", {nullptr, write_out, nullptr, close_down});
+        static auto* const cookies = new std::forward_list<Cookie>;
+        Cookie* cookie = &cookies->emplace_front(Cookie{this, descriptor_});
+        FILE* stream = fopencookie(cookie, "w", {nullptr, write_out, nullptr, close_down});
         if (!stream) return;
-        cookie_ = cookie.release();
+        cookie_ = cookie;
         // So that a model's own `fileno` and `freopen` go on working.
         stream->_fileno = descriptor_;
         stream->_wide_data = original_->_wide_data;
@@ -71,7 +72,7 @@ private:
 
     // A model's `fclose` frees the stream, so it must not stay the standard one.
     static int close_down(void* cookie) {
-        const std::unique_ptr<Cookie> own(static_cast<Cookie*>(cookie));
+        const auto* own = static_cast<Cookie*>(cookie);
         if (own->owner) own->owner->leave();
         return close(own->descriptor);
     }

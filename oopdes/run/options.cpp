@@ -148,13 +148,13 @@ void take(const RunOption& option, const std::string& text, bool compares, Optio
     }
 }
 
-const RunOption& replacement_of(const RunOption& common, const Command& command) {
+const RunOption* replacement_of(const RunOption& common, const Command& command) {
     for (const OptionGroup* group : command.groups) {
         for (const RunOption& option : group->options) {
-            if (std::string_view(option.name) == common.name) return option;
+            if (std::string_view(option.name) == common.name) return &option;
         }
     }
-    return common;
+    return nullptr;
 }
 
 void add_run_options(CLI::App& app, Options& options, const Command& command) {
@@ -170,7 +170,10 @@ void add_run_options(CLI::App& app, Options& options, const Command& command) {
                                  ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
         if (!only_for.empty()) added->group("Options for " + only_for);
     };
-    for (const RunOption& option : run_options) add(replacement_of(option, command), "");
+    for (const RunOption& option : run_options) {
+        const RunOption* replacement = replacement_of(option, command);
+        add(replacement ? *replacement : option, "");
+    }
     for (const OptionGroup* group : command.groups) {
         for (const RunOption& option : group->options) {
             if (!app.get_option_no_throw(option.name)) add(option, group->only_for);
