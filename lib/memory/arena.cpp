@@ -47,6 +47,11 @@ public:
                address >= begin_.load(std::memory_order_relaxed);
     }
 
+    bool has_given(const void* memory) {
+        const std::scoped_lock lock(mutex_);
+        return memory < top_;
+    }
+
     void* take(std::size_t size) {
         const std::scoped_lock lock(mutex_);
         if (void*& spare = spares_[std::bit_width(size)]; spare) {
@@ -86,6 +91,9 @@ private:
         const auto missing = static_cast<std::size_t>(top_ + size - writable_end_);
         const std::size_t bytes = (missing + step - 1) / step * step;
         if (mprotect(writable_end_, bytes, PROT_READ | PROT_WRITE) != 0) throw std::bad_alloc();
+        // A model that needs more than a step is large, and misses the address translation's cache.
+        if (reinterpret_cast<std::uintptr_t>(writable_end_) != begin_)
+            madvise(writable_end_, bytes, MADV_HUGEPAGE);
         writable_end_ += bytes;
     }
 
@@ -139,8 +147,13 @@ bool Arena::holds(const void* memory) {
     return region.holds(memory);
 }
 
-bool Arena::is_bookkeeping(const void* variable) {
-    return variable >= &region && variable < &region + 1;
+// The C library notes where its own heaps end, at whole megabytes, and this range may begin there.
+bool Arena::is_pointed_into_by(void* const& variable) {
+    const void* const value = variable;
+    const void* const place = static_cast<const void*>(&variable);
+    const bool is_own = place >= &region && place < &region + 1;
+    return region.holds(value) && !is_own &&
+           reinterpret_cast<std::uintptr_t>(value) % (1U << 20) != 0 && region.has_given(value);
 }
 
 void* Arena::allocate(std::size_t size, std::size_t alignment) {

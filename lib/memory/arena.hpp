@@ -23,8 +23,8 @@ public:
     // one stays taken until that arena ends.
     static void release(void* memory);
     static bool holds(const void* memory);
-    // Whether that is where the arenas keep their own account of addresses.
-    static bool is_bookkeeping(const void* variable);
+    // Whether that variable, which may be anyone's, points at what an arena has allocated.
+    static bool is_pointed_into_by(void* const& variable);
 
     // Copies to the ordinary heap all that `roots` reach in this arena, and points them there.
     // Any word that has the value of such an address counts as a pointer. The originals stay.

@@ -93,8 +93,7 @@ std::vector<StrayPointers::Pointer> StrayPointers::pointers_into_arenas() {
     for_each_segment([&](const Segment& segment) {
         const std::span<void*> words = segment.words();
         for (void*& word : words.first(std::min(words.size(), most_words_searched))) {
-            if (word && Arena::holds(word) && !Arena::is_bookkeeping(static_cast<void*>(&word)))
-                pointers.push_back({&word, word});
+            if (word && Arena::is_pointed_into_by(word)) pointers.push_back({&word, word});
         }
     });
     return pointers;

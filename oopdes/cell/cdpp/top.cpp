@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "lib/memory/arena.hpp"
 #include "oopdes/cell/rules/functions.hpp"
 
 namespace cell::cdpp {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "oopdes/cell/cdpp/network.hpp"
+#include "oopdes/cell/space.hpp"
 
 namespace cell::cdpp {
 

@@ -4,6 +4,8 @@
 #include <array>
 #include <mutex>
 
+// Without this, newer releases leave out the scalar code where every processor has vectors.
+#define HWY_COMPILE_ALL_ATTAINABLE
 #define HWY_DISABLED_TARGETS HWY_SSSE3
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "oopdes/cell/rules/kernels.cpp"

@@ -146,7 +146,8 @@ def test_slurm(hitwarp, slurm):
           "--error=/dev/null", ROOT / "models/examples/slurm_job.sh", *PAPER)
     report = json.loads(output.read_text())
     assert (report["results"], report["run"]["nodes"], report["run"]["lsms"]) == (expected, 3, 2)
-    if "pmix" in slurm("sh", "-c", "srun --mpi=list 2>&1"):
+    has_mpi = any(hitwarp.build.glob("libhitwarp-mpi-*.so"))
+    if has_mpi and "pmix" in slurm("sh", "-c", "srun --mpi=list 2>&1"):
         printed = slurm("srun", "--mpi=pmix", "-n3", hitwarp.program, "run", *PAPER,
                         "--transport=mpi", "--format=json")
         assert json.loads(printed)["results"] == expected

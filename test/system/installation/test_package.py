@@ -22,6 +22,8 @@ def commands_of(hitwarp):
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs Debian")
 def test_the_package(hitwarp):
+    if not hitwarp.toolchain("compiler")[0].startswith("/usr/"):
+        pytest.skip("needs a build with Debian's compiler and libraries")
     folder = hitwarp.folder
     package = output_of(hitwarp.root / "tools/packaging/make_deb", hitwarp.build, folder).strip()
     assert [str(path) for path in folder.iterdir()] == [package]

@@ -18,6 +18,20 @@ def each(kind):
     return pytest.mark.parametrize("run", runs, ids=lambda r: " ".join([r[kind], *r["options"]]))
 
 
+def nearly(recorded):
+    """For figures whose last digits depend on the order of a library's sums."""
+    if isinstance(recorded, dict):
+        return {name: nearly(value) for name, value in recorded.items()}
+    if isinstance(recorded, list):
+        return [nearly(value) for value in recorded]
+    return pytest.approx(recorded, rel=1e-12, abs=1e-14) if type(recorded) is float else recorded
+
+
+def has_the_recorded_eigen(build):
+    found = json.loads((build / "meson-info/intro-dependencies.json").read_text())
+    return any(it["name"] == "eigen3" and it["version"].startswith("3.4.") for it in found)
+
+
 def check(command, run, folder):
     recorded = run["seen"]
     assert as_recorded(observe(command, folder, "trace" in recorded), recorded) == recorded
@@ -27,6 +41,11 @@ def check(command, run, folder):
 def test_model(hitwarp, run):
     model = find_model(run["model"], run["text"]) if "text" in run else run["model"]
     command = [hitwarp.program, "run", model, *run["options"]]
+    if "numerical" in run["options"] and not has_the_recorded_eigen(hitwarp.build):
+        recorded = run["seen"]["json"]
+        seen = observe(command, hitwarp.folder, with_trace=False)["json"]
+        assert as_recorded(seen, recorded) == nearly(recorded)
+        return
     check(command, run, hitwarp.folder)
     if "map" in run:
         hitwarp.write(run["map"], "map")
