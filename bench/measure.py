@@ -70,10 +70,32 @@ def median_of(runs: list[Run]) -> Run:
     return replace(middle, whole_seconds=statistics.median(run.whole_seconds for run in runs))
 
 
+def work_of(run: Run, program: str) -> float:
+    """What a loop or a peer counts, from Hitwarp's run of the same model."""
+    if program == "cadmium":
+        return float(sum(run.results[0]["values"][name] for name in ("internal", "external")))
+    # A customer of the single queue takes four events, and a visit to a server three.
+    events_for_one = {"mm1": 4, "cimba": 4, "central_server": 3}.get(program, 1)
+    return float(run.counters["committed_events"]) / events_for_one
+
+
+def check_same_work(own: Run, other: Command, theirs: Run) -> None:
+    """Another program has random streams of its own, so its count can only be close."""
+    if theirs.results is not None:
+        if theirs.results != own.results:
+            sys.exit(f"{shlex.join(other.words)}: the results differ")
+        return
+    name = Path(other.words[0]).name
+    expected = work_of(own, other.words[1] if name == "loops" else name)
+    if abs(theirs.counters.get("count", 0) / expected - 1) > 0.03:
+        sys.exit(f"{shlex.join(other.words)}: its count is not about {expected:,.0f}")
+
+
 @dataclass
 class Bench:
     rounds: int
     peers: Optional[Path]
+    baseline: Optional[Path]
 
     def peer(self, name: str, arguments: str = "") -> Optional[Command]:
         if self.peers is None or not (self.peers / name).exists():

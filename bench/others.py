@@ -2,7 +2,7 @@
 from typing import Any
 
 from measure import Bench, Command, Run, hitwarp, table
-from targets import HEADS, MM1, speed_row
+from headlines import HEADS, MM1, speed_row
 
 CELLS = "models/examples/cells"
 STONES = {"LI": 100, "HI": 100, "HO": 100, "HOmod": 20}

@@ -1,6 +1,6 @@
 """The analytical method on small and large networks, and a Markov chain of a million states."""
 from measure import Bench, Run, hitwarp, table
-from targets import PAPER
+from headlines import PAPER
 
 CASES = ["control/processor_sharing", "control/mm3", "language/office", "control/state_dependent"]
 NETWORKS = {

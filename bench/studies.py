@@ -1,12 +1,12 @@
 """Where the time goes, and how it depends on the settings, the mapping and the model's size."""
-import re
+import json
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from measure import Bench, Run, hitwarp, table
-from targets import PAPER
+from headlines import PAPER
 
 sys.path.append("tools")
 from demo_report import table_column  # noqa: E402
@@ -15,14 +15,9 @@ CROWD = "bench/models/crowd.hit"
 PLOT = Path("docs/intervals.svg")
 WORKLOADS = {"`phold`": "phold --until 200", "the paper's model": f"{PAPER} --until 8000"}
 
-# The first pattern that a function's name matches gives its row of the paper's Table 3.
-TASKS = {
-    "communication and waiting": r"Switchboard|Pipe|Mail|Gvt|yield|clock_gettime|^\[k\]|0x0000",
-    "checkpoint, rollback, fossil collection": r"Store::|History|Lsm::save|Rollback::|Committer::",
-    "context switching": r"fcontext|memmove|memcpy",
-    "event management": r"Lsm::|EventList|Calendar",
-    "event execution": r"",
-}
+# The kernel's tasks, in its order, as the rows of the paper's Table 3.
+TASKS = ["event execution", "event management", "context switching",
+         *3 * ["checkpoint, rollback, fossil collection"], *2 * ["communication and waiting"]]
 
 
 def paper_runs(bench: Bench) -> str:
@@ -35,24 +30,23 @@ def paper_runs(bench: Bench) -> str:
 
 
 def shares_of_time(options: str) -> dict[str, float]:
-    command = hitwarp(f"{PAPER} {options}")
-    with tempfile.NamedTemporaryFile() as data:
-        subprocess.run(["perf", "record", "-o", data.name, *command.words], capture_output=True,
-                       check=True)
-        report = subprocess.run(["perf", "report", "-i", data.name, "--sort", "symbol", "--stdio"],
-                                capture_output=True, text=True, check=True).stdout
+    """From the kernel's own sampler, which runs for a report page."""
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder) / "report.html"
+        subprocess.run([*hitwarp(f"{PAPER} {options}").words, "--report", page],
+                       capture_output=True, check=True)
+        data = page.read_text().partition('id="data">')[2].partition("</script>")[0]
+    samples = json.loads(data)["samples"]
     shares = dict.fromkeys(TASKS, 0.0)
-    for share, name in re.findall(r"^ *([\d.]+)% +(\S.*?) *$", report, re.M):
-        shares[next(task for task in TASKS if re.search(TASKS[task], name))] += float(share)
+    for task, count in zip(TASKS, samples):
+        shares[task] += 100 * count / sum(samples)
     return shares
 
 
 def paper_time(bench: Bench) -> str:
-    bench.medians(hitwarp(f"{PAPER} --until 1"), rounds=1)  # keeps the compiler out of the profile
     columns = [shares_of_time(options) for options in ("", "--lsms 2")]
     return table(["", "sequential", "2 LSMs"],
-                 [[task, *(f"{column[task]:.0f}%" for column in columns)]
-                  for task in reversed(TASKS)])
+                 [[task, *(f"{column[task]:.0f}%" for column in columns)] for task in columns[0]])
 
 
 def plot(curves: dict[str, dict[str, tuple[list[float], list[float]]]]) -> None:

@@ -4,19 +4,20 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+import baseline
+import headlines
 import others
 import solvers
 import studies
-import targets
 from measure import Bench
 
 PAGE = Path("docs/performance.md")
 TABLES: dict[str, Callable[[Bench], str]] = {
-    "phold": targets.phold, "hit": targets.hit, "paper-runs": studies.paper_runs,
+    "phold": headlines.phold, "hit": headlines.hit, "paper-runs": studies.paper_runs,
     "paper-time": studies.paper_time, "tuning": studies.tuning, "mapping": studies.mapping,
     "devs": others.devs, "watershed": others.watershed, "protocols": others.protocols,
     "cells": others.cells, "cell-size": others.cell_size, "study": others.study,
-    "size": studies.size, "solvers": solvers.solvers,
+    "size": studies.size, "solvers": solvers.solvers, "one-core": baseline.one_core,
 }
 
 
@@ -29,12 +30,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"some of {', '.join(TABLES)}; default: all")
     parser.add_argument("--peers", type=Path, help=f"a folder of other simulators; see {PAGE}")
+    parser.add_argument("--baseline", type=Path, help="the hitwarp command of another build")
     parser.add_argument("--rounds", type=int, default=11, help="runs of each command (11)")
     parser.add_argument("--write", action="store_true", help=f"also put the tables into {PAGE}")
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"there is no table {min(unknown)}")
-    bench = Bench(max(options.rounds, 1), options.peers)
+    bench = Bench(max(options.rounds, 1), options.peers, options.baseline)
     for name in options.tables or TABLES:
         text = TABLES[name](bench)
         print(f"{name}\n\n{text}", flush=True)

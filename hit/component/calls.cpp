@@ -38,6 +38,7 @@ inline void Calls::post(const oopdes::SimProcess& owner, Event* event) const {
     caller.doing = Doing::calling;
     caller.place = hitwarp::current_place;
     oopdes::detail::Lsm& lsm = *current_lsm;
+    if (lsm.is_large()) lsm.prefetch_simprocess(to.component);
     const bool is_near = lsm.is_near(to.component) && !is_in_other_block(owner, to.component);
     const oopdes::Ticket ticket = tickets_.issue(owner, to.component, is_near, strand);
     const auto kind = static_cast<oopdes::Kind>(MessageKind::call + to.service);
@@ -52,12 +53,13 @@ void Calls::send(const oopdes::SimProcess& owner) const {
     post(owner, unsent_call);
 }
 
-[[gnu::flatten]] void Calls::send_return(oopdes::SimProcess& owner, const Strand& process) const {
-    const hitwarp::Bytes result = process.result ? process.result.extra() : hitwarp::Bytes();
-    Event* event = current_lsm->compose(owner, process.caller, owner.now(), MessageKind::reply,
-                                        sizeof process.ticket + result.size());
-    new (event->payload()) oopdes::Ticket(process.ticket);
-    copy(event->payload() + sizeof process.ticket, result);
+[[gnu::flatten]] void Calls::send_return(oopdes::SimProcess& owner, oopdes::Id caller,
+                                         const oopdes::Ticket& ticket,
+                                         hitwarp::Bytes result) const {
+    Event* event = current_lsm->compose(owner, caller, owner.now(), MessageKind::reply,
+                                        sizeof ticket + result.size());
+    new (event->payload()) oopdes::Ticket{ticket.first, ticket.second};
+    copy(event->payload() + sizeof ticket, result);
     post(owner, event);
 }
 

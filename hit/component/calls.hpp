@@ -26,7 +26,8 @@ public:
     // The provider's side.
     static StrandRef receive_call(const oopdes::Message& message, Strands& strands,
                                   const Blueprint& blueprint, Time now);
-    void send_return(oopdes::SimProcess& owner, const Strand& process) const;
+    void send_return(oopdes::SimProcess& owner, oopdes::Id caller, const oopdes::Ticket& ticket,
+                     hitwarp::Bytes result) const;
 
     oopdes::Id block = oopdes::nobody;  // under --as-devs
 

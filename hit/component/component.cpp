@@ -15,6 +15,7 @@
 namespace hit {
 namespace {
 
+using detail::check_amount;
 using detail::Doing;
 using detail::MessageKind;
 using detail::Strand;
@@ -36,17 +37,11 @@ detail::Meter::Levels levels_of(const detail::ComponentControl& control) {
     return {control.population(), control.serving(), control.utilization()};
 }
 
-void check_amount(double amount) {
-    if (amount >= 0 && amount < oopdes::forever) return;
-    hitwarp::fault(
-        amount < 0 ? "the amount of work {} is negative" : "the amount of work {} is not finite",
-        amount);
-}
-
 }  // namespace
 
 Component::Component() : blueprint_(make_blueprint()) {
     detail::current_component = this;
+    world().ask_to_look_ahead();
 }
 
 Component::~Component() {
@@ -67,23 +62,44 @@ std::string Component::type_name() const {
 void Component::start() {
     detail::current_component = this;
     if (blueprint_->probe) control_.meter = detail::Meter::make(*blueprint_->probe);
+    if (const auto places = control_.plain_places(); places && only_serves_requests())
+        return plain_.open(*places, blueprint_->services[0].causes);
+    strands_.learn_services(*blueprint_);
     const Code begin_part = [](StrandRef) { detail::current_component->begin(); };
     strands_.make_ready(detail::Strands::make_uncontrolled(begin_part, 0));
     settle();
-    set_timer();
+    set_timer(control_.clock.next_end(), control_.alarm());
 }
 
-// Nothing is ready when a message comes, so the strand that it is for need not queue.
-[[gnu::flatten]] void Component::handle(const oopdes::Message& message) {
+void Component::handle(const oopdes::Message& message) {
+    plain_ ? detail::PlainServer::handle(*this, message) : handle_in_general(message);
+}
+
+void Component::look_ahead_of(const oopdes::detail::Event& event, int step) const {
+    if (event.kind == MessageKind::wake_up) {
+        detail::Strands::look_ahead(detail::head_of<StrandRef>(oopdes::Message(event)), step);
+    } else if (event.kind == MessageKind::timer && plain_) {
+        detail::PlainServer::look_ahead(*this, step);
+    } else if (const auto work = control_.clock.next_to_end(); work && !plain_) {
+        detail::Strands::look_ahead(std::bit_cast<StrandRef>(work), step);
+    }
+}
+
+void Component::begin_event() {
     detail::current_component = this;
     HITWARP_DEBUG(!strands_.has_ready() && control_.is_consistent());
     if (const auto meter = control_.meter; meter && now() > meter->time)
         meter.edit().advance(now(), levels_of(control_));
+}
+
+// Nothing is ready when a message comes, so the strand that it is for need not queue.
+[[gnu::noinline, gnu::flatten]] void Component::handle_in_general(const oopdes::Message& message) {
+    begin_event();
     const oopdes::Kind kind = message.kind();
     // Work that ends now has ended, whatever else happens at this instant.
     if (work_may_end_at_ <= now()) {
-        if (const StrandRef only = control_.clock.take_if_alone(now())) {
-            run(only);
+        if (const auto only = control_.clock.take_if_alone(now())) {
+            run(std::bit_cast<StrandRef>(only));
         } else {
             end_work();
         }
@@ -95,22 +111,23 @@ void Component::start() {
         announce(process);
         control_.accepts_all() ? enter(process) : control_.queue(process);
     } else if (kind == MessageKind::timer) {
-        receive_timer();
+        note_timer();
+        if (control_.alarm() <= now()) control_.ring_alarm(Areas(*this));
     } else {
         run(kind == MessageKind::reply ? calls_.receive_return(message)
                                        : detail::head_of<StrandRef>(message));
     }
     if (strands_.has_ready() || control_.has_queues()) settle();
-    set_timer();
+    set_timer(control_.clock.next_end(), control_.alarm());
 }
 
 [[gnu::noinline]] void Component::end_work() {
-    control_.clock.take_ended(now(), [&](StrandRef strand) { strands_.make_ready(strand); });
+    control_.clock.take_ended(
+        now(), [&](detail::WorkRef work) { strands_.make_ready(std::bit_cast<StrandRef>(work)); });
 }
 
-inline void Component::receive_timer() {
+void Component::note_timer() {
     if (timer_at_ <= now()) timer_at_ = oopdes::forever;
-    if (control_.alarm() <= now()) control_.ring_alarm(Areas(*this));
 }
 
 // Does all that can be done at this instant. Strands that are ready go before the next process is
@@ -132,10 +149,9 @@ inline void Component::receive_timer() {
 }
 
 // A timer that has become too early finds nothing to do, and sets the next one.
-inline void Component::set_timer() {
-    const Time work_ends_at = control_.clock.next_end();
+void Component::set_timer(Time work_ends_at, Time alarm_at) {
     work_may_end_at_ = work_ends_at * detail::nearly;
-    const Time time = std::min(work_ends_at, control_.alarm());
+    const Time time = std::min(work_ends_at, alarm_at);
     HITWARP_DEBUG(time >= now());
     if (time >= timer_at_) return;
     timer_at_ = time;
@@ -155,7 +171,7 @@ inline void Component::enter(StrandRef process) {
     control_.enter(process);
     if (process->runs != detail::Runs::on_entry) return schedule(process);
     hitwarp::current_place = process->place;
-    blueprint_->services[process->service].body->run_without_stack(Process(process));
+    process->body->run_without_stack(Process(process));
 }
 
 void Component::admit(Process process, double amount) {
@@ -172,8 +188,7 @@ inline void Component::schedule(StrandRef process) {
 
 inline void Component::run(StrandRef strand) {
     active_at_ = now();
-    if (strands_.run(strand, *blueprint_) && control_.finish(strand, now(), Areas(*this)))
-        leave(strand);
+    if (strands_.run(strand) && control_.finish(strand, now(), Areas(*this))) leave(strand);
 }
 
 inline void Component::leave(StrandRef ref) {
@@ -181,7 +196,10 @@ inline void Component::leave(StrandRef ref) {
     control_.leave(ref);
     if (const auto meter = control_.meter)
         meter.edit().depart({now() - process.announced, process.waited, process.causes});
-    if (process.caller != oopdes::nobody) calls_.send_return(*this, process);
+    if (process.caller != oopdes::nobody) {
+        calls_.send_return(*this, process.caller, process.ticket,
+                           process.result ? process.result.extra() : hitwarp::Bytes());
+    }
     if (process.result) process.result.free();
     ref.free();
 }

@@ -13,6 +13,7 @@
 #include "hit/component/calls.hpp"
 #include "hit/component/component_control.hpp"
 #include "hit/component/growth.hpp"
+#include "hit/component/plain_server.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
 namespace hit {
@@ -140,6 +141,7 @@ protected:
 private:
     friend class Areas;
     friend struct detail::Access;
+    friend class detail::PlainServer;
     using StrandRef = detail::StrandRef;
     using Code = detail::Strands::Code;
     template <class Closure>
@@ -148,10 +150,16 @@ private:
     // An event.
     void start() final;
     void handle(const oopdes::Message& message) final;
+    void look_ahead_of(const oopdes::detail::Event& event, int step) const final;
+    void handle_in_general(const oopdes::Message& message);
+    void begin_event();
     void end_work();
-    void receive_timer();
+    void note_timer();
     void settle();
-    void set_timer();
+    void set_timer(Time work_ends_at, Time alarm_at);
+
+    // Whether its one service is that of a `Server`, and it has no other code.
+    virtual bool only_serves_requests() const { return false; }
 
     // The way of a process.
     void announce(StrandRef process);
@@ -208,14 +216,16 @@ private:
         }
     }
 
-    const std::unique_ptr<detail::Blueprint> blueprint_;
+    // In the order of how often they are needed, so that an event touches few cache lines.
+    detail::PlainServer plain_;
     Time work_may_end_at_ = oopdes::forever;  // allowing for rounding
     Time timer_at_ = oopdes::forever;         // the earliest timer known to be on its way
     Time active_at_ = 0;
-    detail::Strands strands_;
-    detail::ComponentControl control_;
-    detail::Calls calls_;
     detail::Growth growth_;
+    detail::ComponentControl control_;
+    detail::Strands strands_;
+    detail::Calls calls_;
+    const std::unique_ptr<detail::Blueprint> blueprint_;
 };
 
 namespace detail {

@@ -9,6 +9,13 @@ void ComponentControl::adopt(std::unique_ptr<Dispatch> dispatch) {
     clock.set_dispatch(dispatch_.get());
 }
 
+std::optional<Integer> ComponentControl::plain_places() const {
+    if (accept_ || offer_) return std::nullopt;
+    if (!schedule_ || dynamic_cast<const Immediate*>(schedule_.get())) return INT64_MAX;
+    const auto* fcfs = dynamic_cast<const Fcfs*>(schedule_.get());
+    return fcfs ? std::optional(fcfs->places()) : std::nullopt;
+}
+
 void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
     Strand& process = ref.edit();
     if (process.area != Area::service) {
@@ -21,12 +28,12 @@ void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
     }
     process.area = Area::entry;
     process.waiting_since = now;
-    change_serving(process, -1, now);
+    change_serving(process.causes, -1, now);
 }
 
-void ComponentControl::count_causes(const Strand& process, Integer population,
+void ComponentControl::count_causes(std::uint64_t causes, Integer population,
                                     Integer serving) const {
-    meter.edit().count_present(process.causes, population, serving);
+    meter.edit().count_present(causes, population, serving);
 }
 
 // Long queues are walked in part, or a check after each event would take quadratic time.
@@ -41,7 +48,8 @@ bool ComponentControl::is_consistent() const {
         return seen;
     };
     const Integer exiting = count(exiting_, Area::exit);
-    return count(announced_, Area::announced) == std::min(population_ - inside_, longest_walk) &&
+    return count(announced_, Area::announced) ==
+               std::min<Integer>(population_ - inside_, longest_walk) &&
            exiting >= 0 && exiting + serving_ <= inside_ &&
            (serving_ > 0 || clock.next_end() == oopdes::forever);
 }

@@ -26,10 +26,7 @@ public:
     double utilization() const { return clock.utilization(serving_); }
 
     // The steps of a process, in their order. One that need not wait for `accept` skips the queue.
-    void announce(StrandRef process) {
-        ++population_;
-        if (process->causes != 0 && meter) count_causes(*process, 1, 0);
-    }
+    void announce(StrandRef process) { count_arrival(process->causes); }
     bool accepts_all() const { return !accept_; }
     void queue(StrandRef process) { announced_.push_back(Process(process)); }
     StrandRef take_accepted(Areas areas) {
@@ -40,7 +37,7 @@ public:
 
     void enter(StrandRef process) {
         HITWARP_DEBUG(process->area == Area::announced && inside_ < population_);
-        ++inside_;
+        count_entry();
         process.edit().area = Area::entry;
     }
     // False if there is no schedule to ask, so that the process is to be served at once.
@@ -59,9 +56,28 @@ public:
     }
     void leave([[maybe_unused]] StrandRef process) {
         HITWARP_DEBUG(process->area == Area::exit && inside_ > serving_);
+        count_departure();
+    }
+
+    // The counting alone, which a `PlainServer` shares.
+    void count_arrival(std::uint64_t causes) {
+        ++population_;
+        if (causes != 0 && meter) count_causes(causes, 1, 0);
+    }
+    void count_entry() { ++inside_; }
+    void change_serving(std::uint64_t causes, int change, Time now) {
+        serving_ += change;
+        HITWARP_DEBUG(serving_ >= 0 && serving_ <= inside_);
+        clock.set_serving(serving_, now);
+        if (causes != 0 && meter) count_causes(causes, 0, change);
+    }
+    void count_departure() {
         --inside_;
         if (--population_ == 0) clock.note_idle();
     }
+
+    // The number of places, if all it does is to serve so many in their order.
+    std::optional<Integer> plain_places() const;
 
     bool has_queues() const { return !exiting_.empty() || !announced_.empty(); }
 
@@ -75,26 +91,23 @@ public:
     // Walks the queues, and holds them against the counts.
     bool is_consistent() const;
 
+private:
+    void count_causes(std::uint64_t causes, Integer population, Integer serving) const;
+
+    // In the order of how often they are needed, so that an event touches few cache lines.
+    std::int32_t population_ = 0;
+    std::int32_t inside_ = 0;
+    std::int32_t serving_ = 0;
+
+public:
     oopdes::Ref<Meter> meter;  // if the component is measured
     WorkClock clock;
 
 private:
-    void change_serving(const Strand& process, Integer change, Time now) {
-        serving_ += change;
-        HITWARP_DEBUG(serving_ >= 0 && serving_ <= inside_);
-        clock.set_serving(serving_, now);
-        if (process.causes != 0 && meter) count_causes(process, 0, change);
-    }
-    void count_causes(const Strand& process, Integer population, Integer serving) const;
-
-    std::unique_ptr<Accept> accept_;  // null stands for the default
+    std::unique_ptr<Dispatch> dispatch_;  // null stands for the default
+    std::unique_ptr<Accept> accept_;
     std::unique_ptr<Schedule> schedule_;
-    std::unique_ptr<Dispatch> dispatch_;
     std::unique_ptr<Offer> offer_;
-
-    Integer population_ = 0;
-    Integer inside_ = 0;
-    Integer serving_ = 0;
     ProcessQueue announced_;
     ProcessQueue exiting_;
     Time alarm_at_ = oopdes::forever;
@@ -107,7 +120,7 @@ inline void ComponentControl::serve(StrandRef ref, Time now, Strands& strands) {
     }
     process.area = Area::service;
     process.waited += now - process.waiting_since;
-    change_serving(process, 1, now);
+    change_serving(process.causes, 1, now);
     for (StrandRef strand = ref; strand; strand = strand->next_branch) {
         if (strand->doing == Doing::spending) {
             clock.add(strand, now);
@@ -121,7 +134,7 @@ inline bool ComponentControl::finish(StrandRef ref, Time now, Areas areas) {
     Strand& process = ref.edit_again();
     HITWARP_DEBUG(process.area == Area::service && !process.next_branch);
     process.area = Area::exit;
-    change_serving(process, -1, now);
+    change_serving(process.causes, -1, now);
     if (schedule_) schedule_->on_exit(areas, Process(ref));
     if (offer_) exiting_.push_back(Process(ref));
     return !offer_;

@@ -94,6 +94,7 @@ struct Immediate final : Schedule {
 class Fcfs final : public Schedule {
 public:
     explicit Fcfs(Integer places);
+    Integer places() const { return places_; }
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
 
@@ -171,6 +172,7 @@ public:
     Speeds(std::vector<double> speeds, bool is_shared);
     double capacity(Integer serving) const override;
     std::optional<double> constant_speed() const override;
+    bool has_one_capacity() const { return is_shared_ && speeds_.size() == 1; }
 
 private:
     std::vector<double> speeds_;

@@ -50,10 +50,20 @@ enum class Runs : std::uint8_t {
 
 struct Blob {};
 
+struct Work {
+    double amount = 0;  // of the present spend
+    double work;        // what is left of it; while it is being served, the mark at which it ends
+};
+
+// Any record that begins with a `Work`.
+using WorkRef = oopdes::Ref<Work>;
+
+struct Body;
+
 // A thread of control: a process, a branch of CONCURRENT, a BEGIN part or a pending CREATE.
 // The arguments, or a closure, follow it. One is made for every call, so a member that is always
 // written before it is read has no initial value.
-struct Strand {
+struct Strand : Work {
     using Ref = oopdes::Ref<Strand>;
 
     Ref owner;        // the process that this is a branch of, or else itself
@@ -64,11 +74,12 @@ struct Strand {
     Ref newer;
     oopdes::Coroutine coroutine;
     oopdes::Ref<Blob> result;
-    void (*code)(Ref);     // for what is not a process
+    union {
+        Body* body;         // of a process
+        void (*code)(Ref);  // of anything else
+    };
     std::uint64_t number;  // in the order of arrival
     hitwarp::Place place;
-    double amount = 0;  // of the present spend
-    double work;        // what is left of it; while it is being served, the mark at which it ends
     Address awaited;
     std::uint32_t branches = 0;
     Runs runs;

@@ -18,6 +18,7 @@ class Rounding {
 public:
     void count_start() { ++steps_; }
     void count_change() { ++steps_, ++changes_; }
+    std::uint64_t steps() const { return steps_; }
     void note_idle() { changes_ = 0; }
 
     // How far the end of an activity of that duration may be from its true time `end`.

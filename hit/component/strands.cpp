@@ -12,6 +12,12 @@ void run_code(void* running) {
 
 }  // namespace
 
+void Strands::learn_services(const Blueprint& blueprint) {
+    for (std::size_t i = 0; i < std::min(bodies_.size(), blueprint.services.size()); ++i) {
+        if (blueprint.services[i].causes == 0) bodies_[i] = blueprint.services[i].body;
+    }
+}
+
 StrandRef Strands::make_uncontrolled(Code code, std::size_t size) {
     const StrandRef ref = StrandRef::make(size);
     Strand& strand = ref.edit();
@@ -45,12 +51,11 @@ std::byte* Strands::make_result(StrandRef strand, std::size_t size) {
     return result.edit_extra();
 }
 
-void Strands::start_coroutine(StrandRef ref, const Blueprint& blueprint) {
+void Strands::start_coroutine(StrandRef ref) {
     Strand& strand = ref.edit();
     note_begun(ref);
     if (strand.runs == Runs::service) {
-        Body* body = blueprint.services[strand.service].body;
-        strand.coroutine.start(body->entry, body);
+        strand.coroutine.start(strand.body->entry, strand.body);
     } else {
         strand.coroutine.start(oopdes::Coroutine::entry<run_code>, &running_,
                                strand.parent ? &strand.parent->coroutine : nullptr);
@@ -58,12 +63,12 @@ void Strands::start_coroutine(StrandRef ref, const Blueprint& blueprint) {
 }
 
 // A branch uses the locals of the strands above it, so those are on the stack during its turn.
-void Strands::run_branch(StrandRef ref, const Blueprint& blueprint) {
+void Strands::run_branch(StrandRef ref) {
     for (StrandRef above = ref->parent; above; above = above->parent) above->coroutine.load();
     if (ref->coroutine.suspended()) {
         ref.edit().coroutine.resume();
     } else {
-        start_coroutine(ref, blueprint);
+        start_coroutine(ref);
     }
     for (StrandRef above = ref->parent; above; above = above->parent)
         above.edit().coroutine.store();

@@ -2,6 +2,7 @@
 // each gets its turn. They take turns, so only one runs at a time, up to its next wait.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <utility>
 
@@ -13,17 +14,21 @@ class Strands {
 public:
     using Code = void (*)(StrandRef);
 
+    // Call once the blueprint is complete.
+    void learn_services(const Blueprint& blueprint);
+
     // Each makes a record with `size` bytes after it, for the arguments or a closure.
     StrandRef make_process(const Blueprint& blueprint, std::uint32_t service, std::size_t size,
                            Time now) {
         const StrandRef ref = StrandRef::make(size);
-        const Blueprint::Service& definition = blueprint.services[service];
+        const bool is_known = service < bodies_.size() && bodies_[service];
         Strand& process = ref.edit_again();
+        process.body = is_known ? bodies_[service] : blueprint.services[service].body;
         process.owner = ref;
-        process.runs = definition.body->runs;
+        process.runs = process.body->runs;
         process.number = ++numbered_;
         process.service = static_cast<std::uint16_t>(service);
-        process.causes = definition.causes;
+        process.causes = is_known ? 0 : blueprint.services[service].causes;
         process.area = Area::announced;
         process.announced = process.waiting_since = now;
         return ref;
@@ -48,7 +53,13 @@ public:
     StrandRef take_ready() { return std::exchange(first_ready_, first_ready_->next_ready); }
 
     // Gives the strand its turn. True if it is a process, and has come to its end.
-    bool run(StrandRef ref, const Blueprint& blueprint);
+    bool run(StrandRef ref);
+
+    // Prefetches what a waiting strand needs for its turn, in two steps.
+    static void look_ahead(StrandRef strand, int step) {
+        if (step == 0) strand.prefetch();
+        if (step == 1) strand->coroutine.prefetch();
+    }
 
     StrandRef running() const { return running_; }
 
@@ -63,10 +74,10 @@ public:
     StrandRef newest_begun() const { return newest_begun_; }
 
 private:
-    void run_on_stack(StrandRef ref, const Blueprint& blueprint);
-    void run_briefly(StrandRef ref, const Blueprint& blueprint);
-    void run_branch(StrandRef ref, const Blueprint& blueprint);
-    void start_coroutine(StrandRef ref, const Blueprint& blueprint);
+    void run_on_stack(StrandRef ref);
+    void run_briefly(StrandRef ref);
+    void run_branch(StrandRef ref);
+    void start_coroutine(StrandRef ref);
     void end(StrandRef ref);
 
     void note_begun(StrandRef ref) {
@@ -85,9 +96,11 @@ private:
     StrandRef last_ready_;
     StrandRef newest_begun_;
     std::uint64_t numbered_ = 0;
+    // The first few that no DUE TO names. The blueprint is two more misses of the cache away.
+    std::array<Body*, 4> bodies_{};
 };
 
-inline bool Strands::run(StrandRef ref, const Blueprint& blueprint) {
+inline bool Strands::run(StrandRef ref) {
     Strand& strand = ref.edit();
     HITWARP_DEBUG(!running_);
     if (strand.owner->area == Area::entry) {
@@ -99,41 +112,41 @@ inline bool Strands::run(StrandRef ref, const Blueprint& blueprint) {
         return false;
     }
     if (strand.runs == Runs::service || strand.runs == Runs::code) {
-        run_on_stack(ref, blueprint);
+        run_on_stack(ref);
         if (strand.coroutine.suspended()) return false;
         const bool is_process = strand.is_process();
         end(ref);
         return is_process;
     }
     if (strand.runs == Runs::brief) {
-        run_briefly(ref, blueprint);
+        run_briefly(ref);
         return strand.runs != Runs::tail;
     }
     if (strand.runs == Runs::tail) note_ended(ref);
     return true;
 }
 
-inline void Strands::run_briefly(StrandRef ref, const Blueprint& blueprint) {
+inline void Strands::run_briefly(StrandRef ref) {
     Strand& strand = ref.edit_again();
     running_ = ref;
     hitwarp::current_place = strand.place;
-    blueprint.services[strand.service].body->run_without_stack(Process(ref));
+    strand.body->run_without_stack(Process(ref));
     running_ = {};
     if (strand.doing == Doing::ready) return;
     strand.runs = Runs::tail;
     note_begun(ref);
 }
 
-inline void Strands::run_on_stack(StrandRef ref, const Blueprint& blueprint) {
+inline void Strands::run_on_stack(StrandRef ref) {
     Strand& strand = ref.edit_again();
     running_ = ref;
     hitwarp::current_place = strand.place;
     if (strand.parent) [[unlikely]] {
-        run_branch(ref, blueprint);
+        run_branch(ref);
     } else if (strand.coroutine.suspended()) {
         strand.coroutine.resume();
     } else {
-        start_coroutine(ref, blueprint);
+        start_coroutine(ref);
     }
     running_ = {};
 }

@@ -8,7 +8,10 @@ void WorkClock::set_dispatch(const Dispatch* dispatch) {
     const std::optional<double> constant = dispatch ? dispatch->constant_speed() : 1;
     speed_ = constant.value_or(1);
     varying_ = constant ? nullptr : dispatch;
-    if (varying_) capacity_for_one_ = varying_->capacity(1);
+    if (!varying_) return;
+    capacity_for_one_ = varying_->capacity(1);
+    const auto* speeds = dynamic_cast<const Speeds*>(dispatch);
+    speed_ = speeds && speeds->has_one_capacity() ? capacity_for_one_ : 0;
 }
 
 // Starting from 0 whenever possible keeps the marks small, and so precise.
@@ -20,7 +23,7 @@ void WorkClock::advance(Time now) {
 void WorkClock::change_speed(Integer serving, Time now) {
     advance(now);
     rounding_.count_change();
-    capacity_ = serving > 0 ? varying_->capacity(serving) : 0;
+    capacity_ = serving == 0 ? 0 : speed_ > 0 ? speed_ : varying_->capacity(serving);
     sharers_ = static_cast<double>(std::max<Integer>(serving, 1));
     if (!(capacity_ >= 0) || std::isinf(capacity_)) {
         hitwarp::fault("the dispatch procedure gave the capacity {}", capacity_);
@@ -30,7 +33,7 @@ void WorkClock::change_speed(Integer serving, Time now) {
 void WorkClock::remove(StrandRef ref, Time now) {
     if (varying_) advance(now);
     rounding_.count_change();
-    marks_.erase(mark_of(ref));
+    marks_.erase({ref->work, ref->owner->number, ref->number, {}});
     Strand& strand = ref.edit();
     strand.work = std::max(0.0, varying_ ? strand.work - done_ : (strand.work - now) * speed_);
 }
@@ -38,50 +41,49 @@ void WorkClock::remove(StrandRef ref, Time now) {
 Time WorkClock::varying_end() const {
     const double left = marks_.top().at - done_;
     if (left <= 0) return since_;
-    return made_whole(since_ + left * sharers_ / capacity_, *marks_.top().strand, since_);
+    return made_whole(since_ + left * sharers_ / capacity_, *marks_.top().work, since_);
 }
 
 // Thirds that add up to a whole time must not end just before it, ahead of what else happens then.
-Time WorkClock::made_whole(Time end, const Strand& strand, Time now) const {
+Time WorkClock::made_whole(Time end, const Work& work, Time now) const {
     if (!(end < 0x1p52)) return end;
     const Time whole = (end + 0x1p52) - 0x1p52;
     const Time off = std::abs(end - whole);
     if (off == 0 || off > end * (1 - nearly) || whole < now) return end;
-    return is_crumb(off, strand, end) ? whole : end;
+    return is_crumb(off, work, end) ? whole : end;
 }
 
-// Whether rounding alone can have moved the end of that strand's work by `span`.
-bool WorkClock::is_crumb(Time span, const Strand& strand, Time now) const {
+// Whether rounding alone can have moved the end of that work by `span`.
+bool WorkClock::is_crumb(Time span, const Work& work, Time now) const {
+    if (!(span <= now * (1 - nearly))) return false;
     const double speed = varying_ ? capacity_ / sharers_ : speed_;
-    return span <= rounding_.slack(now, strand.amount / speed, sharers_) && is_round(strand.amount);
+    return span <= rounding_.slack(now, work.amount / speed, sharers_) && is_round(work.amount);
 }
 
-void WorkClock::note_ended(Mark mark) {
-    mark.at = 0;
-    ended_.push(mark);
+// For a mark after the first. Equal amounts that began together end together, be they round or not.
+bool WorkClock::ends_too(const Mark& mark, Time now) const {
+    if (!varying_) return mark.at <= now || is_crumb(mark.at - now, *mark.work, now);
+    return mark.at <= done_ + 0x1p-50 * std::max(done_, now * capacity_ / sharers_) ||
+           is_crumb((mark.at - done_) * sharers_ / capacity_, *mark.work, now);
 }
 
-void WorkClock::gather_at_constant_speed(Time now) {
-    for (; !marks_.empty(); marks_.pop()) {
-        const Mark& mark = marks_.top();
-        if (mark.at > now && !is_crumb(mark.at - now, *mark.strand, now)) return;
-        note_ended(mark);
-    }
-}
-
-void WorkClock::gather_at_varying_speed(Time now) {
-    const Time end = varying_end();
-    if (end > now && !is_crumb(end - now, *marks_.top().strand, now)) return;
-    done_ = marks_.top().at;
+// Returns the one that has ended, or else puts all that have into `ended_`.
+WorkRef WorkClock::gather_ended(Time now) {
+    Mark first = marks_.top();
+    const Time end = next_end();
+    if (end > now && !is_crumb(end - now, *first.work, now)) return {};
+    done_ = first.at;
     since_ = now;
-    // Equal amounts that began together end together, be they round or not.
-    const double limit = done_ + 0x1p-50 * std::max(done_, now * capacity_ / sharers_);
-    for (; !marks_.empty(); marks_.pop()) {
-        const Mark& mark = marks_.top();
-        const Time later = (mark.at - done_) * sharers_ / capacity_;
-        if (mark.at > limit && !is_crumb(later, *mark.strand, now)) return;
-        note_ended(mark);
+    marks_.pop();
+    if (marks_.empty() || !ends_too(marks_.top(), now)) return first.work;
+    first.at = 0;
+    ended_.push(first);
+    for (; !marks_.empty() && ends_too(marks_.top(), now); marks_.pop()) {
+        Mark mark = marks_.top();
+        mark.at = 0;
+        ended_.push(mark);
     }
+    return {};
 }
 
 }  // namespace hit::detail

@@ -5,12 +5,20 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 
 #include "hit/component/control.hpp"
 #include "hit/component/rounding.hpp"
 
 namespace hit::detail {
+
+inline void check_amount(double amount) {
+    if (amount >= 0 && amount < oopdes::forever) return;
+    hitwarp::fault(
+        amount < 0 ? "the amount of work {} is negative" : "the amount of work {} is not finite",
+        amount);
+}
 
 class WorkClock {
 public:
@@ -22,44 +30,49 @@ public:
         if (varying_) change_speed(serving, now);
     }
 
-    void add(StrandRef ref, Time now) {
-        Strand& strand = ref.edit();
+    // Of two that end together, the one with the lower numbers goes first.
+    struct Order {
+        std::uint64_t process;
+        std::uint64_t branch;
+    };
+
+    void add(WorkRef ref, Order order, Time now) {
+        Work& work = ref.edit();
         if (varying_) advance(now);
         rounding_.count_start();
-        strand.work = varying_ ? done_ + strand.work : constant_end(strand, now);
-        marks_.push(mark_of(ref));
+        work.work = varying_ ? done_ + work.work : constant_end(work, now);
+        marks_.push({work.work, order.process, order.branch, ref});
+    }
+    void add(StrandRef strand, Time now) {
+        add(std::bit_cast<WorkRef>(strand), {strand->owner->number, strand->number}, now);
     }
 
     // Leaves the strand's remaining work in it.
     void remove(StrandRef ref, Time now);
 
+    void prefetch() const { marks_.prefetch(); }
+    WorkRef next_to_end() const { return marks_.empty() ? WorkRef() : marks_.top().work; }
     Time next_end() const {
         if (marks_.empty()) return oopdes::forever;
         return varying_ ? varying_end() : marks_.top().at;
     }
 
     // The usual case of `take_ended`, or else null.
-    StrandRef take_if_alone(Time now) {
+    WorkRef take_if_alone(Time now) {
         if (varying_ || !marks_.is_single() || marks_.top().at > now) return {};
-        const StrandRef strand = marks_.top().strand;
+        const WorkRef work = marks_.top().work;
         marks_.pop();
-        return strand;
+        return work;
     }
 
-    // For when `next_end` is nearly now. Calls `finished(strand)` for those that end now but for
+    // For when `next_end` is nearly now. Calls `finished(work)` for those that end now but for
     // rounding, in the order of arrival.
     template <class Finished>
     void take_ended(Time now, Finished finished) {
-        if (varying_) {
-            gather_at_varying_speed(now);
-        } else if (marks_.top().at <= now) {
-            const Mark first = marks_.top();
-            marks_.pop();
-            if (marks_.empty() || marks_.top().at * nearly > now) return finished(first.strand);
-            note_ended(first);
-        }
-        if (!varying_) gather_at_constant_speed(now);
-        for (; !ended_.empty(); ended_.pop()) finished(ended_.top().strand);
+        if (const WorkRef only = gather_ended(now))
+            finished(only);
+        else
+            for (; !ended_.empty(); ended_.pop()) finished(ended_.top().work);
     }
 
     const Rounding& rounding() const { return rounding_; }
@@ -75,7 +88,7 @@ private:
         double at;
         std::uint64_t process;
         std::uint64_t branch;
-        StrandRef strand;
+        WorkRef work;
 
         bool operator<(const Mark& other) const {
             if (at != other.at) return at < other.at;
@@ -83,25 +96,21 @@ private:
         }
     };
 
-    static Mark mark_of(StrandRef ref) { return {ref->work, ref->owner->number, ref->number, ref}; }
     void advance(Time now);
     void change_speed(Integer serving, Time now);
     Time varying_end() const;
-    Time constant_end(const Strand& strand, Time now) const {
-        const Time end = now + strand.work / speed_;
-        return speed_ == 1 ? end : made_whole(end, strand, now);
+    Time constant_end(const Work& work, Time now) const {
+        return speed_ == 1 ? now + work.work : made_whole(now + work.work / speed_, work, now);
     }
-    Time made_whole(Time end, const Strand& strand, Time now) const;
-    bool is_crumb(Time span, const Strand& strand, Time now) const;
-    void note_ended(Mark mark);
-    void gather_at_constant_speed(Time now);
-    void gather_at_varying_speed(Time now);
+    Time made_whole(Time end, const Work& work, Time now) const;
+    bool is_crumb(Time span, const Work& work, Time now) const;
+    bool ends_too(const Mark& mark, Time now) const;
+    WorkRef gather_ended(Time now);
 
     const Dispatch* varying_ = nullptr;
-    double speed_ = 1;
-    oopdes::ErasableHeap<Mark> marks_;
-    oopdes::Heap<Mark> ended_;
+    double speed_ = 1;  // if it varies: the one that all share, or else 0
     Rounding rounding_;
+    oopdes::ErasableHeap<Mark> marks_;
 
     // For a varying speed.
     double capacity_ = 0;
@@ -109,6 +118,8 @@ private:
     double sharers_ = 1;
     double done_ = 0;
     Time since_ = 0;
+
+    oopdes::Heap<Mark> ended_;
 };
 
 }  // namespace hit::detail

@@ -1,6 +1,7 @@
 #include "models/standard/standard.hpp"
 
 #include <algorithm>
+#include <typeinfo>
 
 #include "models/standard/rules.hpp"
 
@@ -13,6 +14,11 @@ using standard::sum;
 Server::Server()
     : request(this, "request",
               on_entry([this](Process process, double amount) { admit(process, amount); })) {}
+
+// A class that derives from this one may have more.
+bool Server::only_serves_requests() const {
+    return typeid(*this) == typeid(Server);
+}
 
 PrioServer::PrioServer()
     : request(this, "request", on_entry([this](Process process, double amount, Integer priority) {

@@ -21,6 +21,9 @@ public:
     Server();
 
     Service<void(double amount)> request;
+
+private:
+    bool only_serves_requests() const override;
 };
 
 // The smaller priority is served first; by default without preemption.

@@ -61,6 +61,9 @@ public:
 
     void load() const { std::memcpy(context_, image_->contents(), image_->size); }
     void store();
+    void prefetch() const {
+        if (image_) image_->prefetch(192);
+    }
 
 private:
     static void arrive(detail::Transfer from) {

@@ -42,7 +42,8 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
       deepest_(static_cast<std::uint32_t>(std::min<std::uint64_t>(
           (std::uint64_t{plan.instant_limit} + 1) * depth_step_ - 1, 4'100'000'003))),
       tracing_(plan.trace),
-      is_large_(world.size() > 4096),
+      is_large_(world.size() > 4096 || world.slot_bytes() > 1U << 20),
+      looks_ahead_(world.looks_ahead()),
       is_speculative_(plan.protocol != "sequential"),
       index_(index),
       world_(world) {}

@@ -108,6 +108,14 @@ public:
         if (!store.is_saved(slots_[id]->stamp)) save(*slots_[id]);
     }
 
+    bool is_large() const { return is_large_; }
+    [[gnu::always_inline]] void prefetch_simprocess(Id id) const {
+        const auto* slot = reinterpret_cast<const std::byte*>(slots_[id]);
+        for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(slot + 64 * line);
+        if (!looks_ahead_) return;
+        for (std::size_t line = 3; line < 9; ++line) __builtin_prefetch(slot + 64 * line);
+    }
+
     // After the run.
     Time last_active() const;
     void collect_reports(const Ending& ending, std::vector<std::pair<Id, std::string>>& reports);
@@ -165,11 +173,19 @@ private:
             __builtin_prefetch(&slots_[event->key.receiver]);
             __builtin_prefetch(&locations_[event->key.receiver]);
         }
-        if (const Event* event = events.upcoming(5)) {
-            const auto* slot = reinterpret_cast<const std::byte*>(slots_[event->key.receiver]);
-            for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(slot + 64 * line);
+        if (const Event* event = events.upcoming(looks_ahead_ ? 7 : 5)) {
+            prefetch_simprocess(event->key.receiver);
             driver.prefetch(event->key.receiver);
         }
+        if (!looks_ahead_) return;
+        look_ahead_of(events.upcoming(4), 0);
+        look_ahead_of(events.upcoming(2), 1);
+        look_ahead_of(events.upcoming(1), 2);
+    }
+
+    [[gnu::always_inline]] void look_ahead_of(const Event* event, int step) const {
+        if (event && event->role == Role::own)
+            slots_[event->key.receiver]->process->look_ahead_of(*event, step);
     }
 
     void end_event() {
@@ -200,6 +216,7 @@ private:
     std::uint32_t deepest_;
     bool tracing_;
     bool is_large_;
+    bool looks_ahead_;
     bool is_speculative_;
     bool overtaken_ = false;
 

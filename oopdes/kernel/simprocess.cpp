@@ -19,10 +19,10 @@ detail::Lsm& running_lsm() {
 
 }  // namespace
 
-SimProcess::SimProcess()
-    : world_(&World::claim_newest()),
-      id_(world_->size() - 1),
-      random_(world_->seed(), world_->path(id_)) {}
+SimProcess::SimProcess() : SimProcess(World::claim_newest()) {}
+
+SimProcess::SimProcess(World& world)
+    : id_(world.size() - 1), world_(&world), random_(world.seed(), world.path(id_)) {}
 
 const std::string& SimProcess::path() const {
     return world_->path(id_);

@@ -117,16 +117,22 @@ private:
     template <class T>
     friend class Tickets;
 
+    explicit SimProcess(World& world);
+
+    // In a world that asks for it: the event is soon to run, so what it will touch may be
+    // prefetched. It is called in steps from 0 up, as the event comes nearer.
+    virtual void look_ahead_of(const detail::Event&, int /*step*/) const {}
+
     [[noreturn]] static void reject_delay(Time delay);
 
     // Other threads may read the constant members, so none shares a word with one that changes.
-    World* world_;
-    alignas(8) Id id_;
-    alignas(8) Time lookahead_ = 0;
-    Time promise_ = 0;
     Time now_ = 0;
+    std::uint64_t sent_ = 0;  // at this instant
+    alignas(8) Id id_;
+    World* world_;
     hitwarp::Random random_;
-    alignas(8) std::uint64_t sent_ = 0;  // at this instant
+    Time lookahead_ = 0;
+    Time promise_ = 0;
 };
 
 }  // namespace oopdes

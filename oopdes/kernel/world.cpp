@@ -43,6 +43,7 @@ detail::Slot& World::add_slot(std::string_view name, std::size_t size) {
         builder_ == nobody ? std::string(name) : fmt::format("{}.{}", path(builder_), name);
     members_.push_back({std::move(full), builder_, false});
     const std::size_t lines = (size + slot_alignment - 1) / slot_alignment + 1;
+    slot_bytes_ += lines * slot_alignment;
     void* memory = slot_memory_.cut(lines * slot_alignment);
     detail::Slot* slot = slots_.emplace_back(new (memory) detail::Slot);
     slot->size = size;

@@ -93,6 +93,11 @@ public:
     void set_depth_step(std::uint32_t step) { depth_step_ = step; }
     std::uint32_t depth_step() const { return depth_step_; }
 
+    // For a layer whose simprocesses have a `look_ahead_of`.
+    void ask_to_look_ahead() { looks_ahead_ = true; }
+    bool looks_ahead() const { return looks_ahead_; }
+    std::size_t slot_bytes() const { return slot_bytes_; }
+
     Id size() const { return static_cast<Id>(slots_.size()); }
     std::uint64_t seed() const { return seed_; }
     const std::string& path(Id id) const { return members_[id].path; }
@@ -125,6 +130,8 @@ private:
     std::vector<std::pair<Id, Id>> companions_;
     std::vector<std::pair<Id, std::uint32_t>> preferences_;
     std::uint32_t depth_step_ = 1;
+    bool looks_ahead_ = false;
+    std::size_t slot_bytes_ = 0;
     Id builder_ = nobody;  // whose constructor runs
     int nesting_ = 0;
 };

@@ -33,6 +33,13 @@ struct MemoryBlock {
     Role role;
 
     std::byte* contents() { return reinterpret_cast<std::byte*>(this + 1); }
+
+    // The header and that much of the contents.
+    [[gnu::always_inline]] void prefetch(std::size_t bytes) const {
+        const auto* start = reinterpret_cast<const std::byte*>(this);
+        for (std::size_t at = 0; at < sizeof *this + bytes + 32; at += 64)
+            __builtin_prefetch(start + at);
+    }
 };
 
 class Pool {

@@ -54,6 +54,8 @@ public:
     }
     std::byte* edit_extra() const { return reinterpret_cast<std::byte*>(&edit() + 1); }
 
+    void prefetch() const { block_->prefetch(sizeof(T)); }
+
     explicit operator bool() const { return block_ != nullptr; }
     bool operator==(const Ref&) const = default;
 
@@ -75,7 +77,7 @@ public:
         static_assert(std::is_trivially_copyable_v<T> && sizeof(T) % 8 == 0 && alignof(T) <= 8);
         HITWARP_DEBUG(index < size_);
         detail::Store& store = *detail::current_store;
-        if (!store.is_saved(block_->stamp)) {
+        if (store.must_save(block_)) {
             if (capacity_ * sizeof(T) <= saved_whole) {
                 store.touch(block_);
             } else {
@@ -89,6 +91,12 @@ public:
         if (size_ == capacity_) [[unlikely]]
             grow();
         set(size_++, value);
+    }
+
+    // The first values, as far as a few cache lines hold them.
+    void prefetch() const {
+        const std::size_t bytes = std::min<std::size_t>(size_ * sizeof(T), 640);
+        if (bytes > 0) block_->prefetch(bytes);
     }
 
     void truncate(std::size_t size) { size_ = static_cast<std::uint32_t>(size); }
@@ -128,6 +136,7 @@ public:
     bool empty() const { return !has_top_; }
     std::size_t size() const { return rest_.size() + (has_top_ ? 1 : 0); }
     const T& top() const { return top_; }
+    void prefetch() const { rest_.prefetch(); }
 
     void push(T value) {
         if (has_top_) {
@@ -187,6 +196,7 @@ public:
     std::size_t size() const { return values_.size() - erased_.size(); }
     bool is_single() const { return values_.size() == 1; }
     const T& top() const { return values_.top(); }
+    void prefetch() const { values_.prefetch(); }
     void push(const T& value) { values_.push(value); }
 
     void pop() {

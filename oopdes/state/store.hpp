@@ -62,7 +62,11 @@ public:
     // Call before changing a block.
     void touch(MemoryBlock* block) {
         HITWARP_DEBUG(block->role == Role::record);
-        if (!is_saved(block->stamp)) save_block(block);
+        if (must_save(block)) save_block(block);
+    }
+    // Without a checkpoint the stamp is not read, so that a write need not wait for a cold block.
+    bool must_save(const MemoryBlock* block) const {
+        return epoch_ != 0 && !is_saved(block->stamp);
     }
 
     // Logs `size` bytes, a multiple of 8. Other threads may read the constant words of what is

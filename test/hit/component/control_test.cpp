@@ -68,7 +68,7 @@ TEST_CASE_FIXTURE(Fixture, "processes without work get their turns in the order 
     CHECK(strands.take_ready() == second);
     CHECK(strands.take_ready() == first);
     CHECK(!strands.has_ready());
-    CHECK(strands.run(first, blueprint));
+    CHECK(strands.run(first));
     CHECK_THROWS_AS(control.serve(second, 0, strands), hitwarp::Error);
 }
 

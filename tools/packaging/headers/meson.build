@@ -12,6 +12,7 @@ inner_headers = [
   'hislang/runtime/runtime.hpp', 'hit/component/blueprint.hpp', 'hit/component/calls.hpp',
   'hit/component/component.hpp', 'hit/component/component_control.hpp', 'hit/component/control.hpp',
   'hit/component/growth.hpp', 'hit/component/messages.hpp', 'hit/component/part.hpp',
+  'hit/component/plain_server.hpp',
   'hit/component/process.hpp', 'hit/component/rounding.hpp', 'hit/component/service.hpp',
   'hit/component/strands.hpp', 'hit/component/work_clock.hpp', 'hit/evaluation.hpp',
   'hit/measure/estimators.hpp', 'lib/codec.hpp', 'lib/error.hpp', 'lib/function_ref.hpp',

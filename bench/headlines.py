@@ -6,7 +6,7 @@ import tempfile
 import time
 from typing import Optional
 
-from measure import HITWARP, Bench, Command, hitwarp, loop, table
+from measure import HITWARP, Bench, Command, check_same_work, hitwarp, loop, table
 
 PAPER = "models/examples/central_server.hit"
 MM1 = "models/examples/mm1.hit"
@@ -20,8 +20,7 @@ def speed_row(bench: Bench, name: str, ours: Command, other_name: str, other: Op
         [alone] = bench.medians(ours, rounds=rounds)
         return [name, f"{alone.seconds:.3g} s", f"{other_name}: not given", ""]
     own, theirs = bench.medians(ours, other, rounds=rounds)
-    if theirs.results is not None and theirs.results != own.results:
-        raise SystemExit(f"{name}: the results differ")
+    check_same_work(own, other, theirs)
     return [name, f"{own.seconds:.3g} s", f"{other_name}: {theirs.seconds:.3g} s",
             f"{theirs.seconds / own.seconds:.2f} ×"]
 
@@ -29,6 +28,7 @@ def speed_row(bench: Bench, name: str, ours: Command, other_name: str, other: Op
 def slowdown_row(bench: Bench, name: str, ours: Command, other_name: str,
                  other: Command) -> list[str]:
     own, theirs = bench.medians(ours, other)
+    check_same_work(own, other, theirs)
     return [name, f"{own.seconds:.3g} s", f"{other_name}: {theirs.seconds:.3g} s",
             f"{own.seconds / theirs.seconds:.2f} × the time"]
 
