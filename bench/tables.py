@@ -9,6 +9,7 @@ import headlines
 import others
 import solvers
 import studies
+import translation
 from measure import Bench
 
 PAGE = Path("docs/performance.md")
@@ -18,6 +19,7 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "devs": others.devs, "watershed": others.watershed, "protocols": others.protocols,
     "cells": others.cells, "cell-size": others.cell_size, "study": others.study,
     "size": studies.size, "solvers": solvers.solvers, "one-core": baseline.one_core,
+    "first-run": translation.first_runs,
 }
 
 

@@ -55,7 +55,7 @@ public:
     };
 
     std::uint32_t add_door(Door& door);
-    Address address_of(std::uint32_t door) const { return {block_, door}; }
+    Address address_of(std::uint32_t door) const { return {block_, door | Address::elsewhere}; }
     static void call(std::uint32_t door, Address service, std::string_view encoded);
     void give_return(std::string_view encoded);
 

@@ -42,7 +42,7 @@ Source source_of(StreamKind kind) {
 // A component's own stream hides a standard one.
 Watch watch_of(const Component& component, std::string_view stream) {
     const std::string name = hitwarp::lower_case(stream);
-    const auto& own = Access::blueprint(component).streams;
+    const auto& own = Access::interface(component)->streams;
     std::vector<std::string> known;
     Watch watch;
     for (; watch.stream < own.size(); ++watch.stream) {
@@ -116,7 +116,7 @@ struct Evaluation::State {
     }
 
     Probe& probe_of(const Component& component) {
-        const Probe*& probe = Access::blueprint(component).probe;
+        const Probe*& probe = Access::edit_blueprint(component).probe;
         if (!probe) probe = &probes.emplace_back();
         return const_cast<Probe&>(*probe);
     }
@@ -146,11 +146,13 @@ std::uint64_t Evaluation::State::cause_bit(const std::string& due_to) {
     if (position < std::ssize(causes)) return bit;
     causes.push_back(due_to);
     bool is_found = false;
-    for_each_component([&](const Component& component) {
+    for_each_component([&](Component& component) {
         const std::string type = component.type_name();
-        for (auto& service : Access::blueprint(component).services) {
-            if (hitwarp::lower_case(type + "." + service.name) != due_to) continue;
-            service.causes |= bit;
+        detail::Interface& interface = Access::edit_interface(component);
+        for (std::size_t i = 0; i < interface->services.size(); ++i) {
+            if (hitwarp::lower_case(type + "." + interface->services[i].name) != due_to) continue;
+            interface.edit().services[i].causes |= bit;
+            interface.share(typeid(component));
             is_found = true;
         }
     });
@@ -263,11 +265,11 @@ void Evaluation::measure(std::string_view object, Component& component, std::str
 
 void Evaluation::measure_everything() {
     state_->for_each_component([&](Component& component) {
-        const detail::Blueprint& blueprint = Access::blueprint(component);
+        const detail::Interface& interface = Access::interface(component);
         for (const auto& [name, source] : standard_streams) {
-            if (!blueprint.services.empty()) measure(component.path(), component, name);
+            if (!interface->services.empty()) measure(component.path(), component, name);
         }
-        for (const auto& stream : blueprint.streams)
+        for (const auto& stream : interface->streams)
             measure(component.path(), component, stream.name);
     });
 }

@@ -38,8 +38,7 @@ void Gateway::call(std::uint32_t door, Address service, std::string_view encoded
     const auto id = hitwarp::Reader(encoded).read<std::uint64_t>();
     std::string bytes = hitwarp::encode(CallHead{{id, door}, 0, {}, 0});
     bytes += encoded.substr(sizeof id);
-    devs::detail::send_foreign(
-        service.component, static_cast<oopdes::Kind>(MessageKind::call + service.service), bytes);
+    devs::detail::send_foreign(service.component, MessageKind::call_of(service.service), bytes);
 }
 
 void Gateway::give_return(std::string_view encoded) {

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "hislang/check/predefined.hpp"
+#include "hislang/emit/bulk.hpp"
 #include "hislang/emit/emitter.hpp"
-#include "hislang/emit/waiting.hpp"
 
 namespace hislang {
 namespace {
@@ -95,7 +95,10 @@ void Emitter::component_class(const ComponentType& type) {
 }
 
 void Emitter::constructor(const ComponentType& type) {
-    if (type.signature.parameters.empty()) return;
+    if (type.signature.parameters.empty()) {
+        line(fmt::format("[[gnu::cold, gnu::noinline]] {}() {{}}", class_name(type.name())));
+        return;
+    }
     std::vector<std::string> parameters;
     std::vector<std::string> initializers;
     for (const Variable& parameter : type.signature.parameters) {
@@ -103,20 +106,28 @@ void Emitter::constructor(const ComponentType& type) {
         parameters.push_back(fmt::format("const {}& {}", cpp_type(parameter.declared.type), name));
         initializers.push_back(fmt::format("{0}({0})", name));
     }
-    line(fmt::format("explicit {}({}) : {} {{}}", class_name(type.name()),
-                     fmt::join(parameters, ", "), fmt::join(initializers, ", ")));
+    line(fmt::format("[[gnu::cold, gnu::noinline]] explicit {}({}) : {} {{}}",
+                     class_name(type.name()), fmt::join(parameters, ", "),
+                     fmt::join(initializers, ", ")));
 }
 
 void Emitter::service_members(const Routine& service) {
     const Signature& signature = service.signature;
     const std::string name = names_.of(&signature);
     line();
-    line("[[gnu::always_inline]] inline " + prototype(service, name + "Body") + ";");
-    const std::string body = fmt::format(
-        "[this](auto... Arguments) {{ return {}Body(std::move(Arguments)...); }}", name);
+    std::string body = "&" + name + "Code";
+    if (const std::optional<Steps>& steps = steps_[&service] = waiting_.steps_of(service)) {
+        if (!steps->resumed.empty()) line(fmt::format("struct {}Locals;", name));
+        line(fmt::format("int {}Body(std::byte* Room, int Step);", name));
+        line(fmt::format("static const hs::Stepwise {}Code;", name));
+    } else {
+        line((is_bulky(service) ? "" : "[[gnu::always_inline]] inline ") +
+             prototype(service, name + "Body") + ";");
+        body = fmt::format(
+            "[this](auto... Arguments) {{ return {}Body(std::move(Arguments)...); }}", name);
+    }
     line(fmt::format("hit::Service<{}> {}{{this, {}, {}}};", function_type(signature), name,
-                     literal_of(signature.name.text),
-                     is_brief(service) ? "hit::detail::brief(" + body + ")" : body));
+                     literal_of(signature.name.text), body));
     if (service.uses.empty()) return;
     open("struct ");
     for (const Signature& use : service.uses) {
@@ -139,7 +150,8 @@ void Emitter::variables(const ComponentType& type) {
         std::ranges::none_of(type.signature.parameters, is_array))
         return;
     line();
-    open("hs::Initializer Variables{[this] ");
+    open(fmt::format("hs::Initializer Variables{{[this]{} ",
+                     is_bulky(type.variables) ? "() HITWARP_UNOPTIMIZED" : ""));
     fit_parameters(type.signature);
     for (const Variable& variable : type.variables) {
         if (!needs_initializer(variable)) continue;
@@ -183,10 +195,12 @@ void Emitter::component_bodies(const ComponentType& type) {
     const std::string prefix = class_name(type.name()) + "::";
     for (const Routine& procedure : type.procedures)
         routine(procedure, prefix + names_.of(&procedure.signature));
-    for (const Routine& service : type.services)
-        routine(service, prefix + names_.of(&service.signature) + "Body");
+    for (const Routine& service : type.services) {
+        const std::string name = prefix + names_.of(&service.signature);
+        steps_.at(&service) ? stepwise_service(service, name) : routine(service, name + "Body");
+    }
     if (!type.refers.empty()) {
-        open(fmt::format("void {}refer() ", prefix));
+        open(fmt::format("[[gnu::cold]] void {}refer() ", prefix));
         for (const Refer& refer : type.refers) {
             for (const Binding& each : refer.bindings) binding(each);
         }

@@ -5,21 +5,30 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "hislang/emit/bulk.hpp"
 #include "hislang/emit/emitter.hpp"
 #include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {
 
+bool is_loop(const Statement& statement) {
+    return statement.kind >= Statement::Kind::loop && statement.kind <= Statement::Kind::for_list;
+}
+
+bool has_loop(const Statement& statement) {
+    return is_loop(statement) || std::ranges::any_of(statement.arms, [](const Arm& arm) {
+               return std::ranges::any_of(arm.body, has_loop);
+           });
+}
+
 // The most that a block can make, as far as telling one from several goes.
 std::size_t count_runs(const Statements& block) {
-    using Kind = Statement::Kind;
     std::size_t runs = 0;
     for (const Statement& statement : block) {
         std::size_t most = statement.evaluation.size();
         for (const Arm& arm : statement.arms) most = std::max(most, count_runs(arm.body));
-        const bool repeats = statement.kind >= Kind::loop && statement.kind <= Kind::for_list;
-        runs += std::min<std::size_t>(repeats ? 2 * most : most, 2);
+        runs += std::min<std::size_t>(is_loop(statement) ? 2 * most : most, 2);
     }
     return runs;
 }
@@ -53,7 +62,6 @@ std::string Emitter::translation() {
     line("#include \"hislang/runtime/runtime.hpp\"\n");
     line("#ifdef HITWARP_NAMESPACE\n#define model HITWARP_NAMESPACE\n#endif\n");
     line("namespace model {\n");
-    line("using namespace std::string_literals;\n");
     names_.open_scope();
     for (const Record* each : file_.records_in_order) record(*each);
     constants_struct();
@@ -140,33 +148,53 @@ std::string Emitter::prototype(const Routine& routine, const std::string& name) 
     return fmt::format("{} {}({})", cpp_type(routine.signature.result.type), name, parameters);
 }
 
+// Unoptimized code has a large frame, which a process would copy at each wait.
+const char* Emitter::attribute_of(const Routine& routine, bool runs_once) const {
+    if (!is_bulky(routine)) return "";
+    const bool may_go_on = in_component_ && std::ranges::any_of(routine.body, has_loop);
+    return runs_once && !may_go_on ? "HITWARP_UNOPTIMIZED " : "HITWARP_BULKY ";
+}
+
 void Emitter::routine(const Routine& routine, const std::string& name) {
     const Signature& signature = routine.signature;
     routine_ = &signature;
     names_.open_scope();
-    open(fmt::format("{} {}({}) ", cpp_type(signature.result.type), name,
-                     parameter_list(signature)));
-    if (file_.experiment && &routine == &file_.experiment->routine) {
+    const bool is_experiment = file_.experiment && &routine == &file_.experiment->routine;
+    const bool is_begin = !is_experiment && !signature.name;
+    open(fmt::format("{}{} {}({}) ", attribute_of(routine, is_experiment || is_begin),
+                     cpp_type(signature.result.type), name, parameter_list(signature)));
+    if (is_begin && is_bulky(routine)) timetable_.emplace(routine, text_.size());
+    if (is_experiment) {
         require_method(file_.experiment->method);
     } else if (signature.name && signature.of != Signature::Of::service) {
         line("const hs::Frame Frame;");
     }
-    fit_parameters(signature);
+    locals(routine);
+    block(routine.body);
+    end_of_routine(routine);
+    if (timetable_) insert_timetable();
+    close("}\n");
+    names_.close_scope();
+}
+
+void Emitter::locals(const Routine& routine) {
+    fit_parameters(routine.signature);
     for (const Variable& local : routine.locals) {
         if (needs_initializer(local)) mark(local.name.place);
         const std::string value = needs_initializer(local) ? " = " + initial_value(local) : "{}";
         line(fmt::format("{} {}{};", cpp_type(local.declared.type),
                          names_.claim(&local, local.name.text), value));
     }
-    block(routine.body);
+}
+
+void Emitter::end_of_routine(const Routine& routine) {
+    const Signature& signature = routine.signature;
     const bool has_returned =
         !routine.body.empty() && routine.body.back().kind == Statement::Kind::result;
     if (!signature.result.type.is(Base::nothing) && !has_returned) {
         mark(routine.end);
         line(fmt::format("hs::missing_result({});", literal_of(signature.name.text)));
     }
-    close("}\n");
-    names_.close_scope();
 }
 
 // They are no globals, since runs on several threads may each set them differently.
@@ -181,7 +209,8 @@ void Emitter::constants_struct() {
 }
 
 void Emitter::constants() {
-    open("void DefineConstants() ");
+    open(fmt::format("{}void DefineConstants() ",
+                     is_bulky(file_.constants) ? "HITWARP_UNOPTIMIZED " : ""));
     line("hs::make_constants<Constants>();");
     for (const Variable& constant : file_.constants) {
         const TypeExpr& declared = constant.declared;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -10,7 +11,9 @@
 
 #include "hislang/check/changes.hpp"
 #include "hislang/emit/names.hpp"
+#include "hislang/emit/waiting.hpp"
 #include "hislang/model.hpp"
+#include "lib/function_ref.hpp"
 
 namespace hislang {
 
@@ -23,7 +26,8 @@ std::string cpp_type(const Type& type);
 
 class Emitter {
 public:
-    explicit Emitter(const Model& model) : model_(model), file_(model.file), changes_(file_) {}
+    explicit Emitter(const Model& model)
+        : model_(model), file_(model.file), changes_(file_), waiting_(file_) {}
 
     // Has a `main` if the model has an experiment.
     std::string translation();
@@ -36,6 +40,28 @@ private:
         std::vector<std::string> declarations{};
     };
 
+    // Of the stepwise service that is being written.
+    struct Stepwise {
+        explicit Stepwise(const Steps& found) : steps(found) {}
+
+        const Steps& steps;
+        std::string members;  // of its locals
+        int count = 0;
+        std::size_t jumps_at = 0;        // in the text
+        const Expr* begun = nullptr;     // the call that is to be written without its wait
+        const Expr* returned = nullptr;  // the call that stands for its result
+    };
+
+    // The timed CREATEs of a bulky BEGIN part, as the cases of one function.
+    struct Timetable {
+        Timetable(const Routine& begin, std::size_t start) : locals(begin.locals), at(start) {}
+
+        const std::vector<Variable>& locals;
+        std::size_t at;  // in the text
+        std::string cases;
+        int count = 0;
+    };
+
     void line(std::string_view text = {});
     void open(std::string_view head);
     void close(std::string_view tail = "}");
@@ -46,7 +72,10 @@ private:
     void record_initializer(const Record& record);
     std::string parameter_list(const Signature& signature);
     std::string prototype(const Routine& routine, const std::string& name);
+    const char* attribute_of(const Routine& routine, bool runs_once) const;
     void routine(const Routine& routine, const std::string& name);
+    void locals(const Routine& routine);
+    void end_of_routine(const Routine& routine);
     static bool needs_initializer(const Variable& variable);
     void constants_struct();
     void constants();
@@ -65,17 +94,31 @@ private:
     void binding(const Binding& binding);
     std::string element_of(const Step& step);
 
+    // stepwise.cpp
+    void stepwise_service(const Routine& service, const std::string& name);
+    void ordinary_locals(const Routine& service);
+    void kept_locals(const Routine& service, const std::string& name);
+    std::string keep(const std::string& type, const std::string& name);
+    std::string jumps() const;
+    bool is_resumed(const Statement& statement) const;
+    void step(const Statement& statement, const Expr& wait);
+
     // statements.cpp
     void block(const Statements& statements);
     void statement(const Statement& statement);
+    void result(const Expr& value);
     void assignment(const Expr& target, const Expr& value);
     std::string store(const Expr& target, const std::string& place, std::string value);
     void if_statement(const Statement& statement);
     void case_statement(const Statement& statement);
     void branch(const Statement& statement);
+    std::string counter_of(const Statement& loop, const std::string& type, const std::string& value,
+                           std::string& name);
     void loop(const Statement& statement);
     void concurrent(const Statement& statement);
     void create(const Statement& statement);
+    std::string action(const Statement& statement, hitwarp::FunctionRef<void()> write);
+    void insert_timetable();
     void create_processes(const Statement& statement);
 
     // experiment.cpp
@@ -130,6 +173,10 @@ private:
     const Model& model_;
     const File& file_;
     const Changes changes_;
+    Waiting waiting_;
+    std::map<const Routine*, std::optional<Steps>> steps_;  // of each service
+    std::optional<Stepwise> stepwise_;
+    std::optional<Timetable> timetable_;
     Names names_;
     std::string text_;
     int indent_ = 0;

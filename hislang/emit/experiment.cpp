@@ -80,6 +80,7 @@ std::string Emitter::estimators(const Measure& measure) {
 
 void Emitter::measure(const Measure& measure, const std::map<std::string, std::string>& objects) {
     mark(measure.place);
+    if (!measure.estimators.empty()) open("");
     std::string rest = estimators(measure);
     if (measure.due_to_type)
         rest += ", " + literal_of(measure.due_to_type.text + "." + measure.due_to_service.text);
@@ -89,6 +90,7 @@ void Emitter::measure(const Measure& measure, const std::map<std::string, std::s
                              objects.at(object.text), literal_of(stream.text), rest));
         }
     }
+    if (!measure.estimators.empty()) close();
 }
 
 void Emitter::stop(const Stop& stop, const std::map<std::string, std::string>& objects) {

@@ -51,6 +51,10 @@ void collect_operands(const Expr& expr, std::vector<Effect>& effects) {
     }
 }
 
+bool is_text(const Expr& expr) {
+    return expr.kind == ExprKind::text;
+}
+
 bool is_control(const Expr& actual) {
     return actual.predefined && actual.predefined->is_control();
 }
@@ -198,6 +202,8 @@ std::string Emitter::as(const Expr& expr, const Type& type) {
 }
 
 std::string Emitter::expression(const Expr& expr) {
+    if (stepwise_ && &expr == stepwise_->returned)
+        return fmt::format("hs::returned<{}>()", cpp_type(expr.type));
     const bool is_elsewhere = expr.place.line != place_.line || expr.place.file != place_.file;
     if (!is_elsewhere || !can_fault_itself(expr) || expr.type.is(Base::nothing)) return bare(expr);
     const Place outer = place_;
@@ -213,7 +219,7 @@ std::string Emitter::bare(const Expr& expr) {
         case ExprKind::integer: return std::to_string(expr.integer);
         case ExprKind::real: return real_literal(expr.real);
         case ExprKind::boolean: return expr.name.text;
-        case ExprKind::text: return literal_of(expr.name.text) + "s";
+        case ExprKind::text: return fmt::format("hs::text({})", literal_of(expr.name.text));
         case ExprKind::name:
             return names_.of(expr.variable ? static_cast<const void*>(expr.variable)
                                            : expr.signature);
@@ -222,8 +228,12 @@ std::string Emitter::bare(const Expr& expr) {
         case ExprKind::array: {
             std::vector<std::string> elements;
             elements.reserve(expr.operands.size());
+            const bool is_table =
+                !expr.operands.empty() && std::ranges::all_of(expr.operands, is_text);
             for (const Expr& element : expr.operands)
-                elements.push_back(as(element, expr.type.element()));
+                elements.push_back(is_table ? literal_of(element.name.text)
+                                            : as(element, expr.type.element()));
+            if (is_table) return fmt::format("hs::texts({{{}}})", fmt::join(elements, ", "));
             return fmt::format("{}{{{}}}", cpp_type(expr.type), fmt::join(elements, ", "));
         }
         case ExprKind::index:
@@ -368,6 +378,12 @@ std::string Emitter::call(const Expr& expr) {
     const std::string function = callee(expr, temporaries);
     std::vector<std::string> values = actuals(expr, temporaries);
     if (is_discrete(expr)) values.insert(values.begin(), random_stream());
+    if (stepwise_ && &expr == stepwise_->begun) {
+        return with(temporaries,
+                    fmt::format(fmt::runtime(expr.predefined ? "hs::begin_{}(*this, {})"
+                                                             : "{}.begin_call({})"),
+                                function, fmt::join(values, ", ")));
+    }
     if (is_use(expr)) return with(temporaries, use_call(*expr.signature, function, values));
     return with(temporaries, fmt::format("{}({})", function, fmt::join(values, ", ")));
 }
@@ -398,7 +414,11 @@ std::string Emitter::special_call(const Expr& expr) {
                            fmt::join(values, ", "));
     }
     if (function.kind != Predefined::Kind::writeln) return {};
-    for (const Expr& actual : expr.operands) values.push_back(" << " + expression(actual));
+    if (expr.operands.size() == 1 && is_text(expr.operands[0]))
+        return fmt::format("hs::write_line({})", literal_of(expr.operands[0].name.text));
+    for (const Expr& actual : expr.operands)
+        values.push_back(" << " +
+                         (is_text(actual) ? literal_of(actual.name.text) : expression(actual)));
     return fmt::format("({}(){}).write()", function.cpp, fmt::join(values, ""));
 }
 

@@ -4,8 +4,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "hislang/emit/bulk.hpp"
 #include "hislang/emit/emitter.hpp"
-#include "hislang/emit/waiting.hpp"
+#include "lib/text/text.hpp"
 
 namespace hislang {
 namespace {
@@ -28,7 +29,14 @@ std::string bracketed(const std::string& text) {
 }  // namespace
 
 void Emitter::block(const Statements& statements) {
-    for (const Statement& each : statements) statement(each);
+    for (const Statement& each : statements) {
+        // No jump to a step may pass what these declare.
+        const bool needs_scope = stepwise_ && !stepwise_->steps.resumed.empty() &&
+                                 (each.kind == Kind::case_ || each.kind == Kind::create);
+        if (needs_scope) open("");
+        statement(each);
+        if (needs_scope) close();
+    }
 }
 
 void Emitter::statement(const Statement& statement) {
@@ -38,6 +46,10 @@ void Emitter::statement(const Statement& statement) {
     const bool marks_itself = statement.kind == Kind::if_ || statement.kind == Kind::loop ||
                               statement.kind == Kind::while_ || statement.kind == Kind::concurrent;
     if (!is_harmless && !marks_itself) mark(statement.place);
+    if (const Expr* wait = stepwise_ ? wait_of(statement) : nullptr) {
+        step(statement, *wait);
+        if (wait->type.is(Base::nothing)) return;
+    }
     switch (statement.kind) {
         case Kind::assignment: assignment(exprs[0], exprs[1]); break;
         case Kind::call: line(expression(exprs[0]) + ";"); break;
@@ -51,15 +63,21 @@ void Emitter::statement(const Statement& statement) {
             line(fmt::format("{}.update({});", names_.of(streams_.at(statement.stream.text)),
                              as(exprs[0], real_type)));
             break;
-        case Kind::result:
-            line(fmt::format("return {};",
-                             fitted(as(exprs[0], routine_->result.type), routine_->result)));
-            break;
+        case Kind::result: result(exprs[0]); break;
         case Kind::loop:
         case Kind::while_:
         case Kind::average:
         case Kind::for_range:
         case Kind::for_list: loop(statement); break;
+    }
+}
+
+void Emitter::result(const Expr& value) {
+    const std::string text = fitted(as(value, routine_->result.type), routine_->result);
+    if (stepwise_) {
+        line(fmt::format("return hs::end_with<{}>({});", cpp_type(routine_->result.type), text));
+    } else {
+        line(fmt::format("return {};", text));
     }
 }
 
@@ -132,8 +150,13 @@ void Emitter::case_statement(const Statement& statement) {
     };
     const bool can_lend =
         is_reference(selector) && std::ranges::none_of(statement.arms, changes_selector);
-    line(fmt::format("[[maybe_unused]] const {}{} {} = {};", cpp_type(selector.type),
-                     can_lend ? "&" : "", name, expression(selector)));
+    if (is_resumed(statement)) {
+        line(fmt::format("[[maybe_unused]] {} {};", cpp_type(selector.type), name));
+        line(fmt::format("{} = {};", name, expression(selector)));
+    } else {
+        line(fmt::format("[[maybe_unused]] const {}{} {} = {};", cpp_type(selector.type),
+                         can_lend ? "&" : "", name, expression(selector)));
+    }
     for (const Arm& arm : statement.arms) {
         std::vector<std::string> tests;
         for (const Expr& label : arm.exprs) {
@@ -172,20 +195,34 @@ void Emitter::branch(const Statement& statement) {
     close();
 }
 
+// Returns the C++ that gives the counter its first value, and sets its name.
+std::string Emitter::counter_of(const Statement& loop, const std::string& type,
+                                const std::string& value, std::string& name) {
+    name = names_.fresh("Count");
+    if (!is_resumed(loop)) return fmt::format("{} {} = {}", type, name, value);
+    name = keep(type, name);
+    return fmt::format("{} = {}", name, value);
+}
+
 void Emitter::loop(const Statement& statement) {
     const std::vector<Expr>& exprs = statement.exprs;
-    const std::string counter = names_.fresh("Count");
+    std::string counter;
     if (statement.kind == Kind::average) {
-        open(fmt::format("for (auto {0} = {1}.geometric({2}); {0} > 0; --{0}) ", counter,
-                         random_stream(), as(exprs[0], real_type)));
+        const std::string count =
+            fmt::format("{}.geometric({})", random_stream(), as(exprs[0], real_type));
+        const std::string first = counter_of(statement, "hs::Integer", count, counter);
+        open(fmt::format("for ({0}; {1} > 0; --{1}) ", first, counter));
     } else if (statement.kind == Kind::for_range) {
         const Type& type = exprs[0].type;
         const std::vector<std::string> values{as(exprs[1], type), as(exprs[2], type),
                                               as(exprs[3], type)};
-        open(fmt::format("for (hs::Steps<{1}> {0}{{{2}}}; {0}.next({3});) ", counter,
-                         cpp_type(type), fmt::join(values, ", "), bare(exprs[0])));
+        const std::string first =
+            counter_of(statement, fmt::format("hs::Steps<{}>", cpp_type(type)),
+                       fmt::format("{{{}}}", fmt::join(values, ", ")), counter);
+        open(fmt::format("for ({}; {}.next({});) ", first, counter, bare(exprs[0])));
     } else if (statement.kind == Kind::for_list) {
-        open(fmt::format("for (int {0} = 1; {0} <= {1}; ++{0}) ", counter, exprs.size() - 1));
+        const std::string first = counter_of(statement, "int", "1", counter);
+        open(fmt::format("for ({0}; {1} <= {2}; ++{1}) ", first, counter, exprs.size() - 1));
     } else {
         open("for (;;) ");
     }
@@ -210,31 +247,55 @@ void Emitter::concurrent(const Statement& statement) {
     close("});");
 }
 
-// The lambdas take a copy of the creator's locals.
 void Emitter::create(const Statement& statement) {
     using When = Statement::When;
-    if (statement.when == When::now) {
-        create_processes(statement);
+    if (statement.when == When::now) return create_processes(statement);
+    const std::string time = as(statement.exprs[2], real_type);
+    const auto creation = [&] { return action(statement, [&] { create_processes(statement); }); };
+    if (statement.when == When::every) {
+        const bool never_waits = !needs_stack(statement.exprs[0]) &&
+                                 !needs_stack(statement.exprs[2]) &&
+                                 !arguments_need_stack(statement.exprs[1]);
+        const std::string interval = action(statement, [&] { line("return " + time + ";"); });
+        line(fmt::format("{}({}, {});", never_waits ? "tick" : "every", interval, creation()));
         return;
     }
-    const std::string time = as(statement.exprs[2], real_type);
-    if (statement.when == When::every) {
-        const bool is_brief = !needs_stack(statement.exprs[0]) &&
-                              !needs_stack(statement.exprs[2]) &&
-                              !arguments_need_stack(statement.exprs[1]);
-        open(is_brief ? "tick([=, this] " : "every([=, this] ");
-        mark(statement.place);
-        line(fmt::format("return {};", time));
-        between("}, [=, this] {");
-    } else {
-        // Named first: C++ might copy the locals before a service in the time has returned.
-        const std::string name = names_.fresh("Time");
-        line(fmt::format("const hs::Real {} = {};", name, time));
-        open(fmt::format("{}({}, [=, this] ", statement.when == When::at ? "at" : "after", name));
-    }
+    // Named first: C++ might copy the locals before a service in the time has returned.
+    const std::string name = names_.fresh("Time");
+    line(fmt::format("const hs::Real {} = {};", name, time));
+    line(fmt::format("{}({}, {});", statement.when == When::at ? "at" : "after", name, creation()));
+}
+
+// What `write` writes, as a function to be called later. It takes a copy of the creator's locals.
+std::string Emitter::action(const Statement& statement, hitwarp::FunctionRef<void()> write) {
+    const auto needs_no_local = [&](const Expr& expr) {
+        return does_without(expr, timetable_->locals);
+    };
+    const bool is_case = timetable_ && std::ranges::all_of(statement.exprs, needs_no_local);
+    std::string before = std::exchange(text_, {});
+    const int indent = std::exchange(indent_, is_case ? 3 : indent_);
+    open(is_case ? fmt::format("case {}: ", ++timetable_->count) : "");
     mark(statement.place);
-    create_processes(statement);
-    close("});");
+    write();
+    if (is_case) line("return 0;");
+    close();
+    indent_ = indent;
+    const std::string written = std::exchange(text_, std::move(before));
+    if (!is_case) return fmt::format("[=, this] {}", hitwarp::trim(written));
+    timetable_->cases += written;
+    return fmt::format("hs::Case{{Timetable, {}}}", timetable_->count);
+}
+
+void Emitter::insert_timetable() {
+    if (timetable_->count > 0) {
+        text_.insert(
+            timetable_->at,
+            fmt::format(
+                "    const auto Timetable = [this](int Case) HITWARP_UNOPTIMIZED -> hs::Real {{\n"
+                "        switch (Case) {{\n{}        }}\n        return 0;\n    }};\n",
+                timetable_->cases));
+    }
+    timetable_.reset();
 }
 
 void Emitter::create_processes(const Statement& statement) {

@@ -54,6 +54,16 @@ void Frame::check_depth() {
     hitwarp::fault("runaway recursion: procedure calls are nested {} deep", depth);
 }
 
+Text text(const char* literal) {
+    return literal;
+}
+
+Array<Text> texts(std::initializer_list<const char*> literals) {
+    Array<Text> array;
+    for (const char* literal : literals) array.push_back(literal);
+    return array;
+}
+
 void missing_result(const char* name) {
     hitwarp::fault(fmt::format("'{}' has come to its end without a RESULT", name));
 }
@@ -95,6 +105,18 @@ Tail join(Tail left, const Text& right) {
     check_length(left.head_size + left.text.size() + right.size());
     left.text += right;
     return left;
+}
+
+Line::Line() = default;
+Line::~Line() = default;
+
+Line& Line::operator<<(const char* literal) {
+    text_ += literal;
+    return *this;
+}
+
+void write_line(const char* literal) {
+    (Line() << literal).write();
 }
 
 void Line::append(const oopdes::Value& value) {

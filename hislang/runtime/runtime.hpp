@@ -9,8 +9,18 @@
 #include "hislang/runtime/array.hpp"
 #include "hislang/runtime/channel.hpp"
 #include "hislang/runtime/numbers.hpp"
+#include "hislang/runtime/stepwise.hpp"
 #include "lib/os/inherited.hpp"
 #include "models/standard/standard.hpp"
+
+// For long code that runs once, and for long code of any other kind.
+#ifdef __clang__
+#define HITWARP_UNOPTIMIZED __attribute__((optnone, noinline))
+#define HITWARP_BULKY __attribute__((cold))
+#else
+#define HITWARP_UNOPTIMIZED __attribute__((optimize("O0", "fp-contract=off"), noinline))
+#define HITWARP_BULKY __attribute__((optimize("O1", "fp-contract=off"), cold))
+#endif
 
 namespace hs {
 
@@ -76,6 +86,22 @@ struct Initializer {
         code();
     }
 };
+
+// One of many actions that are the cases of a single function. A function for each would take far
+// longer to compile.
+template <class Cases>
+struct Case {
+    Cases cases;
+    int number;
+
+    Real operator()() const { return cases(number); }
+};
+template <class Cases>
+Case(Cases, int) -> Case<Cases>;
+
+// Not inline, since a model may have thousands.
+Text text(const char* literal);
+Array<Text> texts(std::initializer_list<const char*> literals);
 
 [[noreturn, gnu::cold]] void missing_result(const char* name);
 
@@ -164,11 +190,18 @@ oopdes::Value value_of(const T& value) {
 // A line of output, from its parts in order.
 class Line {
 public:
+    Line();
+    Line(const Line&) = delete;
+    Line& operator=(const Line&) = delete;
+    ~Line();
+
     template <class T>
-    Line& operator<<(const T& value) {
+    [[gnu::noinline]] Line& operator<<(const T& value) {
         append(hs::value_of(value));
         return *this;
     }
+
+    Line& operator<<(const char* literal);
 
     void write() const;
 
@@ -177,6 +210,9 @@ private:
 
     Text text_;
 };
+
+// A line that is one literal.
+void write_line(const char* literal);
 
 // Reads what `--set` gives for an array of scalars: `[1, 2, 3]`, or the same without brackets.
 std::vector<std::string> elements_of(std::string_view text);

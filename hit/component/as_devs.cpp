@@ -73,7 +73,7 @@ struct Blocks final : devs::Coupled {
             }
             carrier_of.push_back(carrier);
             if (auto* component = dynamic_cast<Component*>(&(*world)[id])) {
-                Access::set_block(*component, carrier->block);
+                Access::edit_blueprint(*component).block = carrier->block;
             }
         }
     }

@@ -1,4 +1,5 @@
-// What is fixed about a component once the model is built: its services, parts and streams.
+// What is fixed about a component once the model is built, and which no ordinary event needs: its
+// parts, its bindings and what is asked of it. Many a component has none of these.
 #pragma once
 
 #include <cstdint>
@@ -10,23 +11,9 @@
 #include "hit/component/process.hpp"
 #include "lib/codec.hpp"
 
-namespace hit {
-
-enum class StreamKind : std::uint8_t { event, state, count };
-
-namespace detail {
+namespace hit::detail {
 
 struct Probe;
-
-// The code of a service.
-struct Body {
-    explicit Body(Runs how) : runs(how) {}
-    virtual ~Body() = default;
-    virtual void run_without_stack(Process) {}
-
-    Runs runs;
-    oopdes::Coroutine::Entry entry = nullptr;  // takes the Body
-};
 
 // A `Part` or `Parts`, as an ENCLOSE finds it.
 struct PartList {
@@ -61,24 +48,12 @@ struct UseTable {
 };
 
 struct Blueprint {
-    struct Service {
-        Body* body;
-        std::uint64_t causes;  // the DUE TO clauses that name it
-        std::string name;
-    };
-    struct Stream {
-        std::string name;
-        StreamKind kind;
-    };
-
-    std::vector<Service> services;
     std::vector<PartList> parts;
     std::vector<Enclosure> enclosures;
     std::vector<Binding> bindings;
     std::forward_list<UseTable> tables;  // over the array whose first element this is
-    std::vector<Stream> streams;
-    const Probe* probe = nullptr;  // if it is measured
+    const Probe* probe = nullptr;        // if it is measured
+    oopdes::Id block = oopdes::nobody;   // under --as-devs
 };
 
-}  // namespace detail
-}  // namespace hit
+}  // namespace hit::detail

@@ -1,4 +1,8 @@
-// A component's calls of services and its returns from them, as messages.
+// A component's calls of services and its returns from them.
+//
+// Within a unit the caller makes the record of the new process itself, and sends it in a note. The
+// same record comes back as the return. To any other provider the call goes as bytes, with a
+// ticket.
 #pragma once
 
 #include <cstring>
@@ -8,30 +12,34 @@
 
 namespace hit::detail {
 
+// A call that is waiting for its arguments before it can leave its unit.
+inline constinit thread_local oopdes::detail::Event* unsent_call = nullptr;
+
 class Calls {
 public:
     static constexpr std::uint32_t deepest = 100'000;
 
-    // The caller's side: `begin` returns the place for the arguments, and `send` follows it.
-    std::byte* begin(oopdes::SimProcess& owner, StrandRef strand, Address to, std::size_t size);
-    void send(const oopdes::SimProcess& owner) const;
-    StrandRef receive_return(const oopdes::Message& message) {
-        const StrandRef strand = tickets_.redeem(head_of<oopdes::Ticket>(message));
-        HITWARP_DEBUG(strand->doing == Doing::calling);
-        const hitwarp::Bytes result = message.bytes().subspan(sizeof(oopdes::Ticket));
-        if (!result.empty()) copy(Strands::make_result(strand, result.size()), result);
-        return strand;
+    // The side of the running strand. `begin` returns the place for the arguments, and `end`
+    // follows it. The last does both for the usual arguments.
+    static std::byte* begin(Address to, std::size_t size);
+    static void end() {
+        if (unsent_call) [[unlikely]]
+            send_far();
     }
+    static void make(Address to, double amount);
 
-    // The provider's side.
-    static StrandRef receive_call(const oopdes::Message& message, Strands& strands,
-                                  const Blueprint& blueprint, Time now);
-    void send_return(oopdes::SimProcess& owner, oopdes::Id caller, const oopdes::Ticket& ticket,
-                     hitwarp::Bytes result) const;
+    // Both give the strand its result, and return it.
+    static StrandRef receive_return(JobRef job);
+    StrandRef receive_return(const oopdes::Message& message);
 
-    oopdes::Id block = oopdes::nobody;  // under --as-devs
+    // The provider's side. The first two are for a call from afar.
+    static StrandRef receive_call(const oopdes::Message& message, const Body& body,
+                                  oopdes::Id provider);
+    static void read_call(const oopdes::Message& message, Job& job);
+    static void send_return(Component& provider, JobRef job, oopdes::Ref<Blob> result);
 
-private:
+    static void prefetch_caller(const Job& job);
+
     // Arguments are mostly a number or two, for which calling memcpy would cost more than the copy.
     static void copy(std::byte* to, hitwarp::Bytes from) {
         if (from.size() == 8) {
@@ -41,27 +49,17 @@ private:
         }
     }
 
-    bool is_in_other_block(const oopdes::SimProcess& owner, oopdes::Id other) const;
-    void post(const oopdes::SimProcess& owner, oopdes::detail::Event* event) const;
+private:
+    static Component* near_provider(Address to);
+    static const Strand& begin_wait(Address to);
+    static Job& request(Component& server, Address to, double amount);
+    static void make_in_general(Address to, double amount);
+    static std::byte* begin_far(Address to, std::size_t size);
+    static void send_far();
+    static void return_far(Component& provider, JobRef job, oopdes::Ref<Blob> result);
+    static void post(const Component& sender, oopdes::detail::Event* event);
 
-    oopdes::Tickets<Strand> tickets_;
+    oopdes::Ref<oopdes::Tickets<Strand>> tickets_;  // once it has called far
 };
-
-inline StrandRef Calls::receive_call(const oopdes::Message& message, Strands& strands,
-                                     const Blueprint& blueprint, Time now) {
-    const auto& call = head_of<CallHead>(message);
-    const hitwarp::Bytes arguments = message.bytes().subspan(sizeof call);
-    const StrandRef ref =
-        strands.make_process(blueprint, message.kind() - MessageKind::call, arguments.size(), now);
-    Strand& process = ref.edit_again();
-    process.caller = message.sender();
-    process.ticket.first = call.ticket.first;
-    process.ticket.second = call.ticket.second;
-    process.causes |= call.causes;
-    process.place = call.place;
-    process.nesting = static_cast<std::uint32_t>(call.nesting);
-    copy(reinterpret_cast<std::byte*>(&process + 1), arguments);
-    return ref;
-}
 
 }  // namespace hit::detail

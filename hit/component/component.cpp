@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <typeinfo>
 
+#include "hit/component/plain_server.hpp"
+#include "hit/component/returns.hpp"
 #include "hit/measure/meter.hpp"
 #include "lib/memory/arena.hpp"
 #include "lib/text/text.hpp"
@@ -15,33 +17,31 @@
 namespace hit {
 namespace {
 
+using detail::Access;
 using detail::check_amount;
 using detail::Doing;
+using detail::JobRef;
+using detail::Machinery;
 using detail::MessageKind;
 using detail::Strand;
+using detail::strands;
 using oopdes::detail::current_lsm;
+using oopdes::detail::MemoryBlock;
 
-std::unique_ptr<detail::Blueprint> make_blueprint() {
-    const hitwarp::OutsideArena outside;
-    return std::make_unique<detail::Blueprint>();
-}
-
-std::string name_of(const oopdes::World& world, detail::Address address) {
-    const auto* component = dynamic_cast<const Component*>(&world[address.component]);
-    if (!component) return "a return at a port of " + world.path(address.component);
+std::string name_of_awaited(const oopdes::World& world, const Strand& caller) {
+    const auto* component = dynamic_cast<const Component*>(&world[caller.awaited]);
+    if (!component) return "a return at a port of " + world.path(caller.awaited);
     return fmt::format("{}.{}", component->path(),
-                       detail::Access::blueprint(*component).services[address.service].name);
-}
-
-detail::Meter::Levels levels_of(const detail::ComponentControl& control) {
-    return {control.population(), control.serving(), control.utilization()};
+                       Access::interface(*component)->services[caller.awaited_service].name);
 }
 
 }  // namespace
 
-Component::Component() : blueprint_(make_blueprint()) {
+// A run that an error has ended may have left strands behind.
+Component::Component() {
     detail::current_component = this;
-    world().ask_to_look_ahead();
+    strands.clear();
+    detail::unsent_call = nullptr;
 }
 
 Component::~Component() {
@@ -57,85 +57,151 @@ std::string Component::type_name() const {
     return hitwarp::lower_case(name.substr(name.rfind(':') + 1));
 }
 
+// Building it.
+
+hitwarp::Arena& Component::own_arena() const {
+    return world().arena(id());
+}
+
+inline detail::PlainServer& Component::plain_server() {
+    HITWARP_DEBUG(is_plain_);
+    return static_cast<detail::PlainServer&>(*this);
+}
+
+bool Component::adopts_plainly(const ControlProcedure& procedure) {
+    return plain_server().adopts(procedure);
+}
+
+const detail::Blueprint& Access::blueprint(const Component& component) {
+    static const Blueprint none;
+    return component.blueprint_ ? *component.blueprint_ : none;
+}
+
+detail::Blueprint& Access::edit_blueprint(const Component& component) {
+    const hitwarp::OutsideArena outside;
+    if (!component.blueprint_) component.blueprint_ = std::make_unique<Blueprint>();
+    return *component.blueprint_;
+}
+
+void Access::finish_building(Component& component, bool is_plain_server) {
+    component.interface_.share(typeid(component));
+    component.is_plain_ = is_plain_server;
+}
+
+void Access::close_short_way(Component& component) {
+    if (component.is_plain_) component.plain_server().close_short_way();
+}
+
 // An event.
 
 void Component::start() {
     detail::current_component = this;
-    if (blueprint_->probe) control_.meter = detail::Meter::make(*blueprint_->probe);
-    if (const auto places = control_.plain_places(); places && only_serves_requests())
-        return plain_.open(*places, blueprint_->services[0].causes);
-    strands_.learn_services(*blueprint_);
+    if (const detail::Probe* probe = Access::blueprint(*this).probe)
+        control_.meter = detail::Meter::make(*probe);
+    if (is_plain_) {
+        plain_server().has_causes_ = interface_->services[0].causes != 0;
+        return;
+    }
     const Code begin_part = [](StrandRef) { detail::current_component->begin(); };
-    strands_.make_ready(detail::Strands::make_uncontrolled(begin_part, 0));
-    settle();
-    set_timer(control_.clock.next_end(), control_.alarm());
+    strands.make_ready(detail::Strands::make_uncontrolled(detail::Runs::code, begin_part, id(), 0));
+    settle_and_set_timer();
 }
 
 void Component::handle(const oopdes::Message& message) {
-    plain_ ? detail::PlainServer::handle(*this, message) : handle_in_general(message);
+    if (is_plain_ && message.kind() == MessageKind::timer) return plain_server().take_timer();
+    if (message.kind() != MessageKind::wake_up) return take_other(message);
+    take_wake_up(StrandRef::of(message.event().record()));
 }
 
-void Component::look_ahead_of(const oopdes::detail::Event& event, int step) const {
-    if (event.kind == MessageKind::wake_up) {
-        detail::Strands::look_ahead(detail::head_of<StrandRef>(oopdes::Message(event)), step);
-    } else if (event.kind == MessageKind::timer && plain_) {
-        detail::PlainServer::look_ahead(*this, step);
-    } else if (const auto work = control_.clock.next_to_end(); work && !plain_) {
-        detail::Strands::look_ahead(std::bit_cast<StrandRef>(work), step);
-    }
+[[gnu::noinline, gnu::flatten]] void Component::advance_meter() {
+    if (now() <= control_.meter->time) return;
+    control_.meter.edit().advance(now(),
+                                  {population(), control_.serving(), control_.utilization()});
 }
 
-void Component::begin_event() {
+inline bool Component::has_more_to_do() const {
+    return strands.has_ready() || !strands.created.empty() || control_.has_gates();
+}
+
+[[gnu::always_inline]] inline void Component::begin_event() {
     detail::current_component = this;
-    HITWARP_DEBUG(!strands_.has_ready() && control_.is_consistent());
-    if (const auto meter = control_.meter; meter && now() > meter->time)
-        meter.edit().advance(now(), levels_of(control_));
+    HITWARP_DEBUG(!strands.has_ready() && strands.created.empty() && control_.is_consistent());
+    if (control_.meter) advance_meter();
+    // Work that ends now has ended, whatever else happens at this instant.
+    if (control_.machinery() && control_.machinery()->timer.may_work_end(now())) end_work();
+}
+
+[[gnu::always_inline]] inline void Component::end_event() {
+    if (!control_.machinery() && (strands.has_ready() || !strands.created.empty())) settle();
+    // A process that has just spent its first work has brought the machinery into being.
+    if (control_.machinery()) settle_and_set_timer();
 }
 
 // Nothing is ready when a message comes, so the strand that it is for need not queue.
-[[gnu::noinline, gnu::flatten]] void Component::handle_in_general(const oopdes::Message& message) {
+[[gnu::noinline, gnu::flatten]] void Component::take_call(oopdes::SimProcess& receiver,
+                                                          MemoryBlock* process) {
+    auto& self = static_cast<Component&>(receiver);
+    const StrandRef ref = StrandRef::of(process);
+    self.begin_event();
+    self.announce(ref);
+    self.control_.accepts_all() ? self.enter(ref) : self.control_.queue(ref);
+    self.end_event();
+}
+
+[[gnu::noinline, gnu::flatten]] void Component::take_return(oopdes::SimProcess& receiver,
+                                                            MemoryBlock* job) {
+    auto& self = static_cast<Component&>(receiver);
+    self.begin_event();
+    self.run(detail::Calls::receive_return(JobRef::of(job)));
+    self.end_event();
+}
+
+[[gnu::noinline, gnu::flatten]] void Component::take_wake_up(StrandRef strand) {
     begin_event();
-    const oopdes::Kind kind = message.kind();
-    // Work that ends now has ended, whatever else happens at this instant.
-    if (work_may_end_at_ <= now()) {
-        if (const auto only = control_.clock.take_if_alone(now())) {
-            run(std::bit_cast<StrandRef>(only));
-        } else {
-            end_work();
-        }
-        if (strands_.has_ready() || control_.has_queues()) settle();
-    }
-    if (kind >= MessageKind::call) {
-        const StrandRef process =
-            detail::Calls::receive_call(message, strands_, *blueprint_, now());
-        announce(process);
-        control_.accepts_all() ? enter(process) : control_.queue(process);
-    } else if (kind == MessageKind::timer) {
-        note_timer();
-        if (control_.alarm() <= now()) control_.ring_alarm(Areas(*this));
+    run(strand);
+    end_event();
+}
+
+// A call or return with a record is a note that had to go through the event list.
+[[gnu::noinline]] void Component::take_other(const oopdes::Message& message) {
+    const bool was_note = message.bytes().empty();
+    if (message.kind() == MessageKind::timer) {
+        begin_event();
+        control_.machinery()->timer.note_ring(now());
+        if (control_.machinery()->alarm_at <= now()) control_.ring_alarm(Areas(*this));
+        end_event();
+    } else if (message.kind() == MessageKind::reply) {
+        if (was_note) return take_return(*this, message.event().record());
+        begin_event();
+        run(calls_.receive_return(message));
+        end_event();
+    } else if (was_note) {
+        (is_plain_ ? detail::PlainServer::take_call : take_call)(*this, message.event().record());
+    } else if (is_plain_) {
+        plain_server().take_far_call(message);
     } else {
-        run(kind == MessageKind::reply ? calls_.receive_return(message)
-                                       : detail::head_of<StrandRef>(message));
+        const detail::Body& body = interface_->services[message.kind() - MessageKind::call];
+        take_call(*this, detail::Calls::receive_call(message, body, id()).block());
     }
-    if (strands_.has_ready() || control_.has_queues()) settle();
-    set_timer(control_.clock.next_end(), control_.alarm());
 }
 
-[[gnu::noinline]] void Component::end_work() {
-    control_.clock.take_ended(
-        now(), [&](detail::WorkRef work) { strands_.make_ready(std::bit_cast<StrandRef>(work)); });
-}
-
-void Component::note_timer() {
-    if (timer_at_ <= now()) timer_at_ = oopdes::forever;
+[[gnu::noinline, gnu::flatten]] void Component::end_work() {
+    Machinery& machinery = *control_.machinery();
+    const auto make_ready = [](JobRef job) { strands.make_ready(job.as<Strand>()); };
+    const Time end = machinery.timer.work_ends_at;
+    if (const JobRef only = machinery.clock.take_ended(end, now(), make_ready)) {
+        only.as<Strand>().edit().doing = Doing::ready;
+        run(only.as<Strand>());
+    }
+    if (has_more_to_do()) settle();
 }
 
 // Does all that can be done at this instant. Strands that are ready go before the next process is
 // accepted, so that processes start in the order of their announcement under any schedule.
 [[gnu::noinline, gnu::flatten]] void Component::settle() {
     for (;;) {
-        if (strands_.has_ready()) {
-            run(strands_.take_ready());
+        if (strands.has_ready()) {
+            run(strands.take_ready());
         } else if (const StrandRef offered = control_.take_offered(Areas(*this))) {
             leave(offered);
         } else if (const StrandRef accepted = control_.take_accepted(Areas(*this))) {
@@ -148,30 +214,57 @@ void Component::note_timer() {
     }
 }
 
-// A timer that has become too early finds nothing to do, and sets the next one.
-void Component::set_timer(Time work_ends_at, Time alarm_at) {
-    work_may_end_at_ = work_ends_at * detail::nearly;
-    const Time time = std::min(work_ends_at, alarm_at);
-    HITWARP_DEBUG(time >= now());
-    if (time >= timer_at_) return;
-    timer_at_ = time;
-    oopdes::detail::Lsm& lsm = *current_lsm;
-    lsm.post(lsm.compose(*this, id(), time, MessageKind::timer, 0));
+[[gnu::noinline, gnu::flatten]] void Component::settle_and_set_timer() {
+    if (has_more_to_do()) settle();
+    Machinery* machinery = control_.machinery();
+    if (!machinery) return;
+    detail::Timer& timer = machinery->timer;
+    timer.work_ends_at = machinery->clock.next_end();
+    if (!timer.set(std::min(timer.work_ends_at, machinery->alarm_at))) return;
+    HITWARP_DEBUG(timer.rings_at >= now());
+    current_lsm->remind(*this, timer.rings_at, MessageKind::timer,
+                        machinery->clock.next_to_end().block());
+}
+
+// The record of a timer may have gone meanwhile.
+void Component::look_ahead_of(const oopdes::detail::Event& event) const {
+    if (is_plain_) return static_cast<const detail::PlainServer&>(*this).prefetch_departure();
+    if (const Machinery* machinery = control_.machinery()) {
+        for (std::size_t at = 0; at < sizeof *machinery; at += 64)
+            __builtin_prefetch(reinterpret_cast<const std::byte*>(machinery) + at);
+    }
+    if (event.kind != MessageKind::wake_up) return;
+    const StrandRef strand = StrandRef::of(event.record());
+    if (strand->has_stack()) detail::stack_of(strand).coroutine.prefetch();
+    detail::Calls::prefetch_caller(*strand);
+}
+
+void Component::clean_up_after(const oopdes::detail::Event&) {
+    strands.clear();
+    detail::unsent_call = nullptr;
 }
 
 // The way of a process.
 
 inline void Component::announce(StrandRef process) {
     active_at_ = now();
+    detail::Strands::begin_process(process, ++numbered_, now());
     control_.announce(process);
     growth_.note(control_.population(), now());
 }
 
 inline void Component::enter(StrandRef process) {
-    control_.enter(process);
+    if (control_.machinery() || process->runs == detail::Runs::on_entry)
+        return enter_by_procedures(process);
+    control_.serve_at_once(process);
+    run(process);
+}
+
+[[gnu::noinline, gnu::flatten]] void Component::enter_by_procedures(StrandRef process) {
+    detail::ComponentControl::enter(process);
     if (process->runs != detail::Runs::on_entry) return schedule(process);
     hitwarp::current_place = process->place;
-    process->body->run_without_stack(Process(process));
+    process->body->on_entry(process->body->closure_for(*this), Process(process));
 }
 
 void Component::admit(Process process, double amount) {
@@ -183,12 +276,12 @@ void Component::admit(Process process, double amount) {
 }
 
 inline void Component::schedule(StrandRef process) {
-    if (!control_.hand_to_schedule(process, Areas(*this))) control_.serve(process, now(), strands_);
+    if (!control_.hand_to_schedule(process, Areas(*this))) control_.serve(process, now());
 }
 
 inline void Component::run(StrandRef strand) {
     active_at_ = now();
-    if (strands_.run(strand) && control_.finish(strand, now(), Areas(*this))) leave(strand);
+    if (strands.run(strand, *this) && control_.finish(strand, now(), Areas(*this))) leave(strand);
 }
 
 inline void Component::leave(StrandRef ref) {
@@ -196,43 +289,34 @@ inline void Component::leave(StrandRef ref) {
     control_.leave(ref);
     if (const auto meter = control_.meter)
         meter.edit().depart({now() - process.announced, process.waited, process.causes});
-    if (process.caller != oopdes::nobody) {
-        calls_.send_return(*this, process.caller, process.ticket,
-                           process.result ? process.result.extra() : hitwarp::Bytes());
-    }
-    if (process.result) process.result.free();
-    ref.free();
+    detail::Calls::send_return(*this, ref.as<detail::Job>(), process.result);
 }
 
 // What running code asks for.
 
-std::byte* Component::begin_call(detail::Address to, std::size_t size) {
-    return calls_.begin(*this, running("call a service"), to, size);
-}
-
-void Component::begin_hold(Time delay) {
+[[gnu::flatten]] void Component::begin_hold(Time delay) {
     const StrandRef strand = running("hold");
     send_wake_up(time_after(delay), strand);
-    strands_.begin_wait(Doing::holding);
+    strands.begin_wait(Doing::holding);
 }
 
-bool Component::begin_spend(double amount) {
+[[gnu::flatten]] bool Component::begin_spend(double amount) {
     const StrandRef ref = running("spend");
-    if (ref->owner->area == detail::Area::uncontrolled) {
+    if (detail::owner_of(ref)->area == detail::Area::uncontrolled) {
         hitwarp::fault("only a process under component control can spend; use hold here");
     }
     check_amount(amount);
     if (amount == 0) return false;
     Strand& strand = ref.edit();
     strand.amount = strand.work = amount;
-    control_.clock.add(ref, now());
-    strands_.begin_wait(Doing::spending);
+    control_.spend(ref, now());
+    strands.begin_wait(Doing::spending);
     return true;
 }
 
 void Component::join() {
-    if (strands_.running()->branches == 0) return;
-    strands_.begin_wait(Doing::joining);
+    if (detail::stack_of(strands.running()).branches == 0) return;
+    strands.begin_wait(Doing::joining);
     oopdes::Coroutine::suspend();
 }
 
@@ -243,11 +327,15 @@ void Component::join() {
     }
     if (service.component != id())
         hitwarp::fault("a component can create processes of its own services only");
-    const StrandRef process = strands_.make_process(*blueprint_, service.service, size, now());
-    process.edit_again().place = hitwarp::current_place;
-    announce(process);
-    control_.queue(process);
-    return process.edit_extra();
+    const StrandRef ref =
+        detail::Strands::make_process(interface_->services[service.service], id(), size, 0);
+    Strand& process = ref.edit_again();
+    process.caller = oopdes::nobody;
+    process.nesting = 0;
+    process.place = hitwarp::current_place;
+    announce(ref);
+    control_.queue(ref);
+    return reinterpret_cast<std::byte*>(&process + 1);
 }
 
 std::byte* Component::make_pending(Time time, detail::Runs runs, Code code, std::size_t size) {
@@ -258,18 +346,14 @@ std::byte* Component::make_pending(Time time, detail::Runs runs, Code code, std:
     if (time < now())
         hitwarp::fault("the time {} is in the past, which makes the delay negative", time);
     if (!(time < oopdes::forever)) hitwarp::fault("the time {} is not finite", time);
-    const StrandRef strand = detail::Strands::make_uncontrolled(code, size);
-    strand.edit().runs = runs;
+    const StrandRef strand = detail::Strands::make_uncontrolled(runs, code, id(), size);
     strand.edit().doing = Doing::holding;
     send_wake_up(time, strand);
     return strand.edit_extra();
 }
 
 [[gnu::flatten]] void Component::send_wake_up(Time time, StrandRef strand) {
-    oopdes::detail::Lsm& lsm = *current_lsm;
-    auto* event = lsm.compose(*this, id(), time, MessageKind::wake_up, sizeof strand);
-    new (event->payload()) StrandRef(strand);
-    lsm.post(event);
+    current_lsm->remind(*this, time, MessageKind::wake_up, strand.block());
 }
 
 void Component::reject_wait(const char* action) {
@@ -282,29 +366,36 @@ std::string Component::describe(const oopdes::Message& message) const {
     if (message.kind() == MessageKind::timer) return "timer";
     if (message.kind() == MessageKind::wake_up) return "wake-up";
     if (message.kind() == MessageKind::reply) return "return";
-    return "call " + blueprint_->services[message.kind() - MessageKind::call].name;
+    return "call " + interface_->services[message.kind() - MessageKind::call].name;
+}
+
+double Component::utilization() {
+    return is_plain_ ? plain_server().clock_.pace.utilization(control_.serving())
+                     : control_.utilization();
 }
 
 std::string Component::report(const oopdes::Ending& ending) {
     detail::Report report;
-    if (control_.meter) control_.meter.edit().conclude(ending.time, levels_of(control_), report);
-    Integer calling = 0;
-    for (StrandRef strand = strands_.newest_begun(); strand; strand = strand->older) {
-        if (strand->doing != Doing::calling) continue;
-        ++calling;
-        if (!ending.out_of_events) continue;
-        const Strand& process = *strand->owner;
-        const std::string who =
-            process.is_process() ? name_of(world(), {id(), process.service}) : path();
-        report.add_wait(fmt::format("{} waits for {}", who, name_of(world(), strand->awaited)),
-                        strand->place);
-    }
-    if (ending.out_of_events) report.stranded = population();
-    // Processes that are away on a call queue somewhere else.
-    if (!ending.out_of_events && growth_.seems_unbounded(population() - calling, ending.time)) {
-        report.warnings.push_back(fmt::format(
-            "the queue of {} seems to grow without bound: it holds {} processes at the end", path(),
-            population()));
+    if (const auto meter = control_.meter)
+        meter.edit().conclude(ending.time, {population(), control_.serving(), utilization()},
+                              report);
+    if (ending.out_of_events) {
+        report.stranded = population();
+        for (const StrandRef caller : detail::Strands::calling_in(id())) {
+            const Strand& process = *detail::owner_of(caller);
+            const std::string who =
+                process.is_process() ? path() + "." + process.body->name : path();
+            report.add_wait(fmt::format("{} waits for {}", who, name_of_awaited(world(), *caller)),
+                            caller->place);
+        }
+    } else if (growth_.seems_unbounded(population(), ending.time)) {
+        // Processes that are away on a call queue somewhere else.
+        const Integer calling = std::ssize(detail::Strands::calling_in(id()));
+        if (growth_.seems_unbounded(population() - calling, ending.time)) {
+            report.warnings.push_back(fmt::format(
+                "the queue of {} seems to grow without bound: it holds {} processes at the end",
+                path(), population()));
+        }
     }
     return report.empty() ? std::string() : hitwarp::encode(report);
 }
@@ -322,12 +413,12 @@ void Areas::preempt(Process process, Preemption kind) const {
 bool Areas::is_now(Time time, Time duration) const {
     const Time off = std::abs(time - now());
     return off <= now() * (1 - detail::nearly) &&
-           off <= component_.control_.clock.rounding().slack(now(), duration);
+           off <= component_.control_.make_machinery().clock.pace.rounding.slack(now(), duration);
 }
 
 void Areas::set_alarm(Time time) const {
     if (!(time >= now())) hitwarp::fault("an alarm was set for the past time {}", time);
-    component_.control_.set_alarm(time);
+    component_.control_.make_machinery().alarm_at = time;
 }
 
 }  // namespace hit

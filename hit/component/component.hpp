@@ -10,16 +10,17 @@
 #include <type_traits>
 #include <utility>
 
+#include "hit/component/blueprint.hpp"
 #include "hit/component/calls.hpp"
 #include "hit/component/component_control.hpp"
 #include "hit/component/growth.hpp"
-#include "hit/component/plain_server.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
 namespace hit {
 namespace detail {
 
 struct Access;
+class PlainServer;
 
 // The component whose code runs on this thread, in an event or in its constructor.
 inline constinit thread_local Component* current_component = nullptr;
@@ -40,12 +41,12 @@ public:
     // Waits for that long, whatever the speed.
     [[gnu::always_inline]] void hold(Time delay) {
         begin_hold(delay);
-        wait();
+        oopdes::Coroutine::suspend();
     }
 
     // Works off the amount at the speed that dispatch gives.
     [[gnu::always_inline]] void spend(double amount) {
-        if (begin_spend(amount)) wait();
+        if (begin_spend(amount)) oopdes::Coroutine::suspend();
     }
 
     // Announces a process of one of this component's own services, and does not wait for it.
@@ -89,11 +90,11 @@ public:
             send_wake_up(time_after(interval()), strand);
         };
         using Step = decltype(step);
-        if constexpr (is_plain<Step>) {
+        if constexpr (is_flat<Step>) {
             const Code code = [](StrandRef strand) {
                 (*reinterpret_cast<Step*>(strand.extra().data()))(strand);
             };
-            new (make_pending(time_after(interval()), detail::Runs::step, code, sizeof step)) auto(
+            new (make_pending(time_after(interval()), detail::Runs::tick, code, sizeof step)) auto(
                 step);
         } else {
             every(interval, action);
@@ -105,13 +106,17 @@ public:
     template <class... Branches>
     void concurrent(Branches&&... branches) {
         running("start branches");
-        (strands_.fork(&run_pointee<std::remove_reference_t<Branches>>, &branches), ...);
+        (detail::strands.fork(&run_pointee<std::remove_reference_t<Branches>>, &branches,
+                              ++numbered_),
+         ...);
         join();
     }
 
     // Replaces a control procedure. For constructors; a `Part` can also be given one.
     template <std::derived_from<ControlProcedure> Procedure>
     void install(const Procedure& procedure) {
+        if (is_plain_ && adopts_plainly(procedure)) return;
+        const hitwarp::ArenaScope scope(&own_arena());
         control_.adopt(std::make_unique<Procedure>(procedure));
     }
 
@@ -141,40 +146,48 @@ protected:
 private:
     friend class Areas;
     friend struct detail::Access;
+    friend class detail::Calls;
     friend class detail::PlainServer;
     using StrandRef = detail::StrandRef;
     using Code = detail::Strands::Code;
     template <class Closure>
-    static constexpr bool is_plain = std::is_trivially_copyable_v<Closure> && alignof(Closure) <= 8;
+    static constexpr bool is_flat = std::is_trivially_copyable_v<Closure> && alignof(Closure) <= 8;
 
-    // An event.
+    hitwarp::Arena& own_arena() const;
+    bool adopts_plainly(const ControlProcedure& procedure);
+    detail::PlainServer& plain_server();
+
+    // An event. The two that are static take notes.
     void start() final;
     void handle(const oopdes::Message& message) final;
-    void look_ahead_of(const oopdes::detail::Event& event, int step) const final;
-    void handle_in_general(const oopdes::Message& message);
+    static void take_call(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* process);
+    static void take_return(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* job);
+    void take_wake_up(StrandRef strand);
+    void take_other(const oopdes::Message& message);
     void begin_event();
+    void end_event();
+    void advance_meter();
     void end_work();
-    void note_timer();
+    bool has_more_to_do() const;
     void settle();
-    void set_timer(Time work_ends_at, Time alarm_at);
-
-    // Whether its one service is that of a `Server`, and it has no other code.
-    virtual bool only_serves_requests() const { return false; }
+    void settle_and_set_timer();
+    void look_ahead_of(const oopdes::detail::Event& event) const final;
+    void clean_up_after(const oopdes::detail::Event& event) final;
 
     // The way of a process.
     void announce(StrandRef process);
     void enter(StrandRef process);
+    void enter_by_procedures(StrandRef process);
     void schedule(StrandRef process);
     void run(StrandRef strand);
     void leave(StrandRef process);
 
     // What running code asks for.
     StrandRef running(const char* action) const {
-        if (!strands_.running() || detail::current_component != this) [[unlikely]]
+        if (!detail::strands.running() || detail::current_component != this) [[unlikely]]
             reject_wait(action);
-        return strands_.running();
+        return detail::strands.running();
     }
-    std::byte* begin_call(detail::Address to, std::size_t size);
     void begin_hold(Time delay);
     bool begin_spend(double amount);
     void join();
@@ -183,14 +196,11 @@ private:
     void send_wake_up(Time time, StrandRef strand);
     [[noreturn]] static void reject_wait(const char* action);
 
+    // What it says of itself.
     std::string report(const oopdes::Ending& ending) final;
+    double utilization();
     std::string describe(const oopdes::Message& message) const final;
     Time last_active() const final { return active_at_; }
-
-    // A brief service just returns, since it has nothing left to do.
-    [[gnu::always_inline]] void wait() const {
-        if (strands_.running()->runs != detail::Runs::brief) oopdes::Coroutine::suspend();
-    }
 
     template <class F>
     static void run_pointee(StrandRef strand) {
@@ -199,10 +209,10 @@ private:
         (*function)();
     }
 
-    // A plain closure waits in the strand's record, which keeps it off the component's heap.
+    // A flat closure waits in the strand's record, which keeps it off the component's heap.
     template <class Action>
     void start_at(Time time, Action action) {
-        if constexpr (is_plain<Action>) {
+        if constexpr (is_flat<Action>) {
             const Code code = [](StrandRef strand) {
                 Action copy = *reinterpret_cast<const Action*>(strand.extra().data());
                 copy();
@@ -217,32 +227,54 @@ private:
     }
 
     // In the order of how often they are needed, so that an event touches few cache lines.
-    detail::PlainServer plain_;
-    Time work_may_end_at_ = oopdes::forever;  // allowing for rounding
-    Time timer_at_ = oopdes::forever;         // the earliest timer known to be on its way
+    [[no_unique_address]] detail::ComponentControl control_;
+    bool is_plain_ = false;  // then it is a PlainServer, and takes the short way
     Time active_at_ = 0;
     detail::Growth growth_;
-    detail::ComponentControl control_;
-    detail::Strands strands_;
+    std::uint64_t numbered_ = 0;  // processes and branches
+    detail::Interface interface_;
     detail::Calls calls_;
-    const std::unique_ptr<detail::Blueprint> blueprint_;
+    mutable std::unique_ptr<detail::Blueprint> blueprint_;
 };
 
 namespace detail {
 
 // The door to a component's inner workings, for the other classes of this layer.
 struct Access {
-    static Blueprint& blueprint(const Component& component) { return *component.blueprint_; }
-    static oopdes::Id block(const Component& component) { return component.calls_.block; }
-    static void set_block(Component& component, oopdes::Id block) {
-        component.calls_.block = block;
-    }
+    static const Blueprint& blueprint(const Component& component);
+    static Blueprint& edit_blueprint(const Component& component);
+    static const Interface& interface(const Component& component) { return component.interface_; }
+    static Interface& edit_interface(Component& component) { return component.interface_; }
+
+    // Call right after the constructor.
+    static void finish_building(Component& component, bool is_plain_server);
+    static void close_short_way(Component& component);
     static void refer(Component& component) { component.refer(); }
     static oopdes::Ref<Meter> meter(const Component& component) { return component.control_.meter; }
-    static Process running_process() { return Process(current_component->strands_.running()); }
-    static std::uint64_t running_causes(const Component& component) {
-        const StrandRef running = component.strands_.running();
-        return running ? running->owner->causes : 0;
+    static Process running_process() { return Process(strands.running()); }
+    static std::uint64_t running_causes() {
+        return strands.running() ? strands.running()->causes : 0;
+    }
+
+    // After each of these the running strand must wait, unless it returns false.
+    static void begin_hold(Component& component, Time delay) { component.begin_hold(delay); }
+    static bool begin_spend(Component& component, double amount) {
+        return component.begin_spend(amount);
+    }
+    static void begin_call(Address to, double amount) { Calls::make(to, amount); }
+    template <class... Args>
+    static void begin_call(Address to, const Args&... args) {
+        hitwarp::encode_to(Calls::begin(to, hitwarp::encoded_size(args...)), args...);
+        Calls::end();
+    }
+
+    // Of the call that has just returned.
+    template <class R>
+    static R take_result() {
+        const auto result = std::exchange(strands.running().edit().result, {});
+        R value = hitwarp::Reader(result ? result.extra() : hitwarp::Bytes()).read<R>();
+        if (result) result.free();
+        return value;
     }
 
     template <class T>
@@ -254,21 +286,6 @@ struct Access {
     static void create(Component& component, Address service, const Args&... args) {
         hitwarp::encode_to(component.create_process(service, hitwarp::encoded_size(args...)),
                            args...);
-    }
-
-    template <class R, class... Args>
-    [[gnu::always_inline]] static R call(Address to, const Args&... args) {
-        Component* const caller = current_component;
-        if (!caller) hitwarp::fault("only a process can call a service");
-        hitwarp::encode_to(caller->begin_call(to, hitwarp::encoded_size(args...)), args...);
-        caller->calls_.send(*caller);
-        caller->wait();
-        if constexpr (!std::is_void_v<R>) {
-            const auto result = std::exchange(caller->strands_.running().edit().result, {});
-            R value = hitwarp::Reader(result ? result.extra() : hitwarp::Bytes()).read<R>();
-            if (result) result.free();
-            return value;
-        }
     }
 };
 
@@ -287,7 +304,7 @@ inline Integer Areas::serving() const {
 }
 
 inline void Areas::serve(Process process) const {
-    component_.control_.serve(process.ref_, now(), component_.strands_);
+    component_.control_.serve(process.ref_, now());
 }
 
 }  // namespace hit

@@ -4,16 +4,28 @@
 
 namespace hit::detail {
 
-void ComponentControl::adopt(std::unique_ptr<Dispatch> dispatch) {
-    dispatch_ = std::move(dispatch);
-    clock.set_dispatch(dispatch_.get());
+void ComponentControl::adopt(std::unique_ptr<Accept> accept) {
+    auto& gate = make_machinery().accept;
+    if (!gate) gate = std::make_unique<Machinery::Gate<Accept>>();
+    gate->procedure = std::move(accept);
+    // In the middle of an event, those that it has created are still to be asked about.
+    while (announced_ > 0 && !strands.created.empty())
+        gate->queue.push_back(Process(strands.created.pop()));
 }
 
-std::optional<Integer> ComponentControl::plain_places() const {
-    if (accept_ || offer_) return std::nullopt;
-    if (!schedule_ || dynamic_cast<const Immediate*>(schedule_.get())) return INT64_MAX;
-    const auto* fcfs = dynamic_cast<const Fcfs*>(schedule_.get());
-    return fcfs ? std::optional(fcfs->places()) : std::nullopt;
+void ComponentControl::adopt(std::unique_ptr<Schedule> schedule) {
+    make_machinery().schedule = std::move(schedule);
+}
+
+void ComponentControl::adopt(std::unique_ptr<Dispatch> dispatch) {
+    make_machinery().dispatch = std::move(dispatch);
+    machinery_->clock.pace.set_dispatch(*machinery_->dispatch);
+}
+
+void ComponentControl::adopt(std::unique_ptr<Offer> offer) {
+    auto& gate = make_machinery().offer;
+    if (!gate) gate = std::make_unique<Machinery::Gate<Offer>>();
+    gate->procedure = std::move(offer);
 }
 
 void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
@@ -21,14 +33,22 @@ void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
     if (process.area != Area::service) {
         hitwarp::fault("a schedule can preempt only a process of the service area");
     }
-    for (StrandRef strand = ref; strand; strand = strand->next_branch) {
+    for (StrandRef strand = ref; strand; strand = next_branch_of(strand)) {
         if (strand->doing != Doing::spending) continue;
-        clock.remove(strand, now);
+        machinery_->clock.remove(strand.as<Job>(), order_of(strand), now);
         if (kind == Preemption::repeat) strand.edit().work = strand->amount;
     }
     process.area = Area::entry;
     process.waiting_since = now;
-    change_serving(process.causes, -1, now);
+    count_serving(process.causes, -1);
+    make_machinery().clock.set_serving(serving_, now);
+}
+
+bool ComponentControl::finish_by_procedures(StrandRef ref, Time now, Areas areas) {
+    machinery_->clock.set_serving(serving_, now);
+    if (machinery_->schedule) machinery_->schedule->on_exit(areas, Process(ref));
+    if (machinery_->offer) machinery_->offer->queue.push_back(Process(ref));
+    return !machinery_->offer;
 }
 
 void ComponentControl::count_causes(std::uint64_t causes, Integer population,
@@ -47,11 +67,13 @@ bool ComponentControl::is_consistent() const {
         }
         return seen;
     };
-    const Integer exiting = count(exiting_, Area::exit);
-    return count(announced_, Area::announced) ==
-               std::min<Integer>(population_ - inside_, longest_walk) &&
-           exiting >= 0 && exiting + serving_ <= inside_ &&
-           (serving_ > 0 || clock.next_end() == oopdes::forever);
+    if (!machinery_) return announced_ == 0 && serving_ <= population_;
+    const auto& [accept, offer] = std::tie(machinery_->accept, machinery_->offer);
+    const Integer announced = accept ? count(accept->queue, Area::announced) : 0;
+    const Integer exiting = offer ? count(offer->queue, Area::exit) : 0;
+    return announced == std::min<Integer>(announced_, longest_walk) && exiting >= 0 &&
+           exiting + serving_ <= inside() &&
+           (serving_ > 0 || machinery_->clock.next_end() == oopdes::forever);
 }
 
 }  // namespace hit::detail

@@ -13,131 +13,177 @@ namespace hit::detail {
 
 struct Meter;
 
+// What only a component needs that has control procedures, or in which work is spent.
+struct Machinery {
+    struct Order {
+        std::uint64_t process;
+        std::uint64_t branch;
+
+        bool operator<(const Order& other) const {
+            return process != other.process ? process < other.process : branch < other.branch;
+        }
+    };
+
+    template <class Procedure>
+    struct Gate {
+        std::unique_ptr<Procedure> procedure;
+        ProcessQueue queue;
+    };
+
+    Timer timer;
+    Time alarm_at = oopdes::forever;
+    std::unique_ptr<Schedule> schedule;  // null stands for the default
+    std::unique_ptr<Gate<Accept>> accept;
+    std::unique_ptr<Gate<Offer>> offer;
+    std::unique_ptr<Dispatch> dispatch;
+    WorkClock<Order, oopdes::ErasableHeap> clock;
+};
+
 class ComponentControl {
 public:
-    void adopt(std::unique_ptr<Accept> accept) { accept_ = std::move(accept); }
-    void adopt(std::unique_ptr<Schedule> schedule) { schedule_ = std::move(schedule); }
+    void adopt(std::unique_ptr<Accept> accept);
+    void adopt(std::unique_ptr<Schedule> schedule);
     void adopt(std::unique_ptr<Dispatch> dispatch);
-    void adopt(std::unique_ptr<Offer> offer) { offer_ = std::move(offer); }
+    void adopt(std::unique_ptr<Offer> offer);
+
+    // Null until it is first needed.
+    Machinery* machinery() const { return machinery_.get(); }
+    Machinery& make_machinery();
 
     Integer population() const { return population_; }
-    Integer inside() const { return inside_; }
+    Integer inside() const { return population_ - announced_; }
     Integer serving() const { return serving_; }
-    double utilization() const { return clock.utilization(serving_); }
+    double utilization() const {
+        return machinery_ ? machinery_->clock.pace.utilization(serving_) : serving_;
+    }
 
     // The steps of a process, in their order. One that need not wait for `accept` skips the queue.
     void announce(StrandRef process) { count_arrival(process->causes); }
-    bool accepts_all() const { return !accept_; }
-    void queue(StrandRef process) { announced_.push_back(Process(process)); }
-    StrandRef take_accepted(Areas areas) {
-        if (announced_.empty() || (accept_ && !accept_->accepts(areas, announced_.front())))
-            return {};
-        return announced_.pop_front().ref_;
+    bool accepts_all() const { return !machinery_ || !machinery_->accept; }
+    void queue(StrandRef process) {
+        ++announced_;
+        if (accepts_all()) return strands.created.push(process);
+        machinery_->accept->queue.push_back(Process(process));
     }
+    StrandRef take_accepted(Areas areas);
 
-    void enter(StrandRef process) {
-        HITWARP_DEBUG(process->area == Area::announced && inside_ < population_);
-        count_entry();
+    // The next three steps in one, where there is no machinery.
+    void serve_at_once(StrandRef process) {
+        process.edit().area = Area::service;
+        count_serving(process->causes, 1);
+    }
+    static void enter(StrandRef process) {
+        HITWARP_DEBUG(process->area == Area::announced);
         process.edit().area = Area::entry;
     }
     // False if there is no schedule to ask, so that the process is to be served at once.
     bool hand_to_schedule(StrandRef process, Areas areas) {
-        if (schedule_) schedule_->on_entry(areas, Process(process));
-        return schedule_ != nullptr;
+        if (!machinery_ || !machinery_->schedule) return false;
+        machinery_->schedule->on_entry(areas, Process(process));
+        return true;
     }
-    void serve(StrandRef ref, Time now, Strands& strands);
+    void serve(StrandRef ref, Time now);
     void preempt(StrandRef ref, Preemption kind, Time now);
+    void spend(StrandRef strand, Time now) {
+        strand.edit();
+        make_machinery().clock.add(strand.as<Job>(), order_of(strand), now);
+    }
 
     // True if the process may leave at once. Otherwise it waits for `offer`.
-    bool finish(StrandRef ref, Time now, Areas areas);
-    StrandRef take_offered(Areas areas) {
-        if (exiting_.empty() || !offer_->offers(areas, exiting_.front())) return {};
-        return exiting_.pop_front().ref_;
+    bool finish(StrandRef ref, Time now, Areas areas) {
+        HITWARP_DEBUG(ref->area == Area::service && !next_branch_of(ref));
+        Strand& process = ref.edit_again();
+        process.doing = Doing::ready;
+        process.area = Area::exit;
+        count_serving(ref->causes, -1);
+        return !machinery_ || finish_by_procedures(ref, now, areas);
     }
+    StrandRef take_offered(Areas areas);
     void leave([[maybe_unused]] StrandRef process) {
-        HITWARP_DEBUG(process->area == Area::exit && inside_ > serving_);
-        count_departure();
+        HITWARP_DEBUG(process->area == Area::exit && inside() > serving_);
+        if (count_departure() && machinery_) machinery_->clock.pace.rounding.note_idle();
     }
 
-    // The counting alone, which a `PlainServer` shares.
+    // The counting alone, which a `PlainServer` shares. The last returns whether none is left.
     void count_arrival(std::uint64_t causes) {
         ++population_;
-        if (causes != 0 && meter) count_causes(causes, 1, 0);
+        if (meter && causes != 0) [[unlikely]]
+            count_causes(causes, 1, 0);
     }
-    void count_entry() { ++inside_; }
-    void change_serving(std::uint64_t causes, int change, Time now) {
+    void count_serving(std::uint64_t causes, int change) {
         serving_ += change;
-        HITWARP_DEBUG(serving_ >= 0 && serving_ <= inside_);
-        clock.set_serving(serving_, now);
-        if (causes != 0 && meter) count_causes(causes, 0, change);
+        HITWARP_DEBUG(serving_ >= 0 && serving_ <= inside());
+        if (meter && causes != 0) [[unlikely]]
+            count_causes(causes, 0, change);
     }
-    void count_departure() {
-        --inside_;
-        if (--population_ == 0) clock.note_idle();
-    }
+    bool count_departure() { return --population_ == 0; }
 
-    // The number of places, if all it does is to serve so many in their order.
-    std::optional<Integer> plain_places() const;
+    bool has_gates() const { return machinery_ && (machinery_->accept || machinery_->offer); }
 
-    bool has_queues() const { return !exiting_.empty() || !announced_.empty(); }
-
-    Time alarm() const { return alarm_at_; }
-    void set_alarm(Time time) { alarm_at_ = time; }
     void ring_alarm(Areas areas) {
-        alarm_at_ = oopdes::forever;
-        schedule_->on_alarm(areas);
+        machinery_->alarm_at = oopdes::forever;
+        machinery_->schedule->on_alarm(areas);
     }
 
     // Walks the queues, and holds them against the counts.
     bool is_consistent() const;
 
+    oopdes::Ref<Meter> meter;  // if the component is measured
+
 private:
+    static Machinery::Order order_of(StrandRef strand) {
+        return {owner_of(strand)->number, strand->number};
+    }
+    bool finish_by_procedures(StrandRef ref, Time now, Areas areas);
     void count_causes(std::uint64_t causes, Integer population, Integer serving) const;
 
-    // In the order of how often they are needed, so that an event touches few cache lines.
+    std::unique_ptr<Machinery> machinery_;
     std::int32_t population_ = 0;
-    std::int32_t inside_ = 0;
     std::int32_t serving_ = 0;
-
-public:
-    oopdes::Ref<Meter> meter;  // if the component is measured
-    WorkClock clock;
-
-private:
-    std::unique_ptr<Dispatch> dispatch_;  // null stands for the default
-    std::unique_ptr<Accept> accept_;
-    std::unique_ptr<Schedule> schedule_;
-    std::unique_ptr<Offer> offer_;
-    ProcessQueue announced_;
-    ProcessQueue exiting_;
-    Time alarm_at_ = oopdes::forever;
+    std::int32_t announced_ = 0;  // in a queue
 };
 
-inline void ComponentControl::serve(StrandRef ref, Time now, Strands& strands) {
+inline StrandRef ComponentControl::take_accepted(Areas areas) {
+    if (!strands.created.empty()) {
+        --announced_;
+        return strands.created.pop();
+    }
+    if (accepts_all()) return {};
+    auto& [procedure, queue] = *machinery_->accept;
+    if (queue.empty() || !procedure->accepts(areas, queue.front())) return {};
+    --announced_;
+    return queue.pop_front().ref_;
+}
+
+inline void ComponentControl::serve(StrandRef ref, Time now) {
     Strand& process = ref.edit();
     if (process.area != Area::entry) [[unlikely]] {
         hitwarp::fault("a schedule can serve only a process of the entry area");
     }
     process.area = Area::service;
     process.waited += now - process.waiting_since;
-    change_serving(process.causes, 1, now);
-    for (StrandRef strand = ref; strand; strand = strand->next_branch) {
+    count_serving(process.causes, 1);
+    if (machinery_) machinery_->clock.set_serving(serving_, now);
+    for (StrandRef strand = ref; strand; strand = next_branch_of(strand)) {
         if (strand->doing == Doing::spending) {
-            clock.add(strand, now);
+            spend(strand, now);
         } else if (strand->doing == Doing::paused) {
             strands.make_ready(strand);
         }
     }
 }
 
-inline bool ComponentControl::finish(StrandRef ref, Time now, Areas areas) {
-    Strand& process = ref.edit_again();
-    HITWARP_DEBUG(process.area == Area::service && !process.next_branch);
-    process.area = Area::exit;
-    change_serving(process.causes, -1, now);
-    if (schedule_) schedule_->on_exit(areas, Process(ref));
-    if (offer_) exiting_.push_back(Process(ref));
-    return !offer_;
+inline StrandRef ComponentControl::take_offered(Areas areas) {
+    if (!machinery_ || !machinery_->offer) return {};
+    auto& [procedure, queue] = *machinery_->offer;
+    if (queue.empty() || !procedure->offers(areas, queue.front())) return {};
+    return queue.pop_front().ref_;
+}
+
+inline Machinery& ComponentControl::make_machinery() {
+    if (!machinery_) [[unlikely]]
+        machinery_ = std::make_unique<Machinery>();
+    return *machinery_;
 }
 
 }  // namespace hit::detail

@@ -155,24 +155,36 @@ void RoundRobin::on_alarm(Areas areas) {
     serve_next(areas);
 }
 
-Speeds::Speeds(std::vector<double> speeds, bool is_shared)
-    : speeds_(std::move(speeds)), is_shared_(is_shared) {
-    if (speeds_.empty()) hitwarp::fault("the list of speeds is empty");
-    for (const double speed : speeds_) {
+Speeds::Speeds(double speed, bool is_shared) : first_(speed), is_shared_(is_shared) {
+    check();
+}
+
+Speeds::Speeds(const std::vector<double>& speeds, bool is_shared) : is_shared_(is_shared) {
+    if (speeds.empty()) hitwarp::fault("the list of speeds is empty");
+    first_ = speeds[0];
+    further_.assign(speeds.begin() + 1, speeds.end());
+    check();
+}
+
+void Speeds::check() const {
+    const auto check_one = [](double speed) {
         if (speed < 0) hitwarp::fault("the speed {} is negative", speed);
         if (!std::isfinite(speed)) hitwarp::fault("the speed {} is not finite", speed);
-    }
-    if (speeds_.size() == 1 && speeds_[0] == 0) hitwarp::fault("the speed must be positive, not 0");
+    };
+    check_one(first_);
+    std::ranges::for_each(further_, check_one);
+    if (has_one_speed() && first_ == 0) hitwarp::fault("the speed must be positive, not 0");
 }
 
 double Speeds::capacity(Integer serving) const {
-    const double speed = speeds_[std::min(static_cast<std::size_t>(serving), speeds_.size()) - 1];
+    const auto beyond_first = std::min(static_cast<std::size_t>(serving - 1), further_.size());
+    const double speed = beyond_first == 0 ? first_ : further_[beyond_first - 1];
     return is_shared_ ? speed : speed * static_cast<double>(serving);
 }
 
 std::optional<double> Speeds::constant_speed() const {
-    if (is_shared_ || speeds_.size() > 1) return std::nullopt;
-    return speeds_[0];
+    if (is_shared_ || !has_one_speed()) return std::nullopt;
+    return first_;
 }
 
 }  // namespace hit::detail

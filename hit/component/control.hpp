@@ -169,13 +169,17 @@ private:
 // `speeds[k - 1]` applies while k are served, and the last entry beyond.
 class Speeds final : public Dispatch {
 public:
-    Speeds(std::vector<double> speeds, bool is_shared);
+    Speeds(double speed, bool is_shared);
+    Speeds(const std::vector<double>& speeds, bool is_shared);
     double capacity(Integer serving) const override;
     std::optional<double> constant_speed() const override;
-    bool has_one_capacity() const { return is_shared_ && speeds_.size() == 1; }
+    bool has_one_speed() const { return further_.empty(); }
 
 private:
-    std::vector<double> speeds_;
+    void check() const;
+
+    double first_;
+    std::vector<double> further_;  // apart, so that a single speed needs no heap
     bool is_shared_;
 };
 
@@ -201,8 +205,8 @@ inline auto prionp(Integer places = 1) { return detail::Ranked(detail::By::prior
 inline auto priopres(Integer places = 1) { return detail::Ranked(detail::By::priority, Preemption::resume, places); }
 inline auto prioprep(Integer places = 1) { return detail::Ranked(detail::By::priority, Preemption::repeat, places); }
 
-inline auto equal(double speed = 1) { return detail::Speeds({speed}, false); }
-inline auto shared(double speed = 1) { return detail::Speeds({speed}, true); }
+inline auto equal(double speed = 1) { return detail::Speeds(speed, false); }
+inline auto shared(double speed = 1) { return detail::Speeds(speed, true); }
 inline auto sdequal(const std::vector<double>& speeds) { return detail::Speeds(speeds, false); }
 inline auto sdshared(const std::vector<double>& speeds) { return detail::Speeds(speeds, true); }
 

@@ -19,23 +19,29 @@ public:
 
     // Whether it has doubled slowly, late in the run, and has stayed high.
     bool seems_unbounded(Integer population, Time end) const {
-        return doubled_at_ > end / 4 && doubled_at_ - doubled_before_at_ > end / 10 &&
-               next_doubling_ > 64 && population >= next_doubling_ / 3;
+        return next_doubling_ > 64 && population >= next_doubling_ / 3 &&
+               doublings_->latest > end / 4 && doublings_->latest - doublings_->before > end / 10;
     }
 
 private:
+    struct Doublings {
+        Time latest = 0;
+        Time before = 0;
+    };
+
     [[gnu::noinline]] void note_doubling(Integer population, Time now) {
         if (population > largest_population) {
             hitwarp::fault("more than {} processes are present: the population grows without bound",
                            largest_population);
         }
-        doubled_before_at_ = std::exchange(doubled_at_, now);
+        if (!doublings_) doublings_ = oopdes::Ref<Doublings>::make();
+        Doublings& doublings = doublings_.edit();
+        doublings.before = std::exchange(doublings.latest, now);
         next_doubling_ = std::min(2 * next_doubling_, largest_population + 1);
     }
 
     Integer next_doubling_ = 32;
-    Time doubled_at_ = 0;
-    Time doubled_before_at_ = 0;
+    oopdes::Ref<Doublings> doublings_;
 };
 
 }  // namespace hit::detail

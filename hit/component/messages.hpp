@@ -10,6 +10,10 @@ struct MessageKind {
     static constexpr oopdes::Kind wake_up = 1;  // a hold has ended
     static constexpr oopdes::Kind reply = 2;
     static constexpr oopdes::Kind call = 3;  // plus the number of the service
+
+    static oopdes::Kind call_of(std::uint32_t service) {
+        return static_cast<oopdes::Kind>(call + service);
+    }
 };
 
 // The arguments follow.

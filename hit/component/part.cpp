@@ -50,7 +50,7 @@ std::span<Component*> add_parts(Component& owner, std::string_view name, Range r
     const hitwarp::OutsideArena outside;
     const auto components =
         owner.world().constants<Component*>(range.last < range.first ? 0 : extent + 1);
-    Access::blueprint(owner).parts.push_back(
+    Access::edit_blueprint(owner).parts.push_back(
         {std::string(name), components, range.first, is_array});
     return components;
 }
@@ -59,7 +59,7 @@ void add_enclosure(Component& owner, std::string_view name, bool is_array,
                    bool (*fits)(const Component&), std::span<Component* const>& components,
                    Integer& first_index) {
     const hitwarp::OutsideArena outside;
-    Access::blueprint(owner).enclosures.push_back(
+    Access::edit_blueprint(owner).enclosures.push_back(
         {std::string(name), is_array, fits, &components, &first_index, hitwarp::current_place});
 }
 

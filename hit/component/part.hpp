@@ -7,6 +7,7 @@
 #include <tuple>
 #include <type_traits>
 
+#include "hit/component/plain_server.hpp"
 #include "hit/component/service.hpp"
 
 namespace hit {
@@ -31,10 +32,16 @@ void add_enclosure(Component& owner, std::string_view name, bool is_array,
                    Integer& first_index);
 std::string element_name(std::string_view name, Integer index);
 
+template <class T>
+T* finish_building(T* component) {
+    Access::finish_building(*component, is_plain_server<T>);
+    return component;
+}
+
 // Leading arguments that are control procedures are installed; the rest go to the constructor.
 template <class T>
 T* construct(void* place) {
-    return new (place) T();
+    return finish_building(new (place) T());
 }
 
 template <class T, class First, class... Rest>
@@ -44,12 +51,12 @@ T* construct(void* place, const First& first, const Rest&... rest) {
         component->Component::install(first);
         return component;
     } else {
-        return new (place) T(first, rest...);
+        return finish_building(new (place) T(first, rest...));
     }
 }
 
 template <class T, class... Args>
-T& build(oopdes::World& world, std::string_view name, const Args&... args) {
+[[gnu::cold]] T& build(oopdes::World& world, std::string_view name, const Args&... args) {
     Component* const outer = current_component;
     const hitwarp::Place place = hitwarp::current_place;
     T& component = world.add_with<T>(name, [&](void* at) { return construct<T>(at, args...); });

@@ -1,134 +1,190 @@
 #include "hit/component/plain_server.hpp"
 
-#include <bit>
-
-#include "hit/component/component.hpp"
+#include "hit/component/returns.hpp"
 #include "hit/measure/meter.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
 namespace hit::detail {
 
-void PlainServer::open(Integer places, std::uint64_t causes) {
-    places_ = static_cast<std::uint32_t>(std::min(places, Growth::largest_population + 1));
-    has_causes_ = causes != 0;
+bool PlainServer::adopts(const ControlProcedure& procedure) {
+    const auto* speeds = dynamic_cast<const Speeds*>(&procedure);
+    if (const auto* fcfs = dynamic_cast<const Fcfs*>(&procedure)) {
+        places_ = static_cast<std::uint32_t>(std::min<Integer>(fcfs->places(), no_limit));
+    } else if (dynamic_cast<const Immediate*>(&procedure)) {
+        places_ = no_limit;
+    } else if (speeds && speeds->has_one_speed()) {
+        clock_.pace.set_dispatch(*speeds);
+    } else {
+        close_short_way();
+    }
+    return is_plain_;
 }
 
-inline void PlainServer::Queue::push(RequestRef request) {
-    (first ? last.edit().next : first) = request;
-    last = request;
+void PlainServer::close_short_way() {
+    is_plain_ = false;
+    if (places_ != no_limit) install(Fcfs(places_));
+    const Pace& pace = clock_.pace;
+    if (pace.varies() || pace.single_speed() != 1)
+        install(Speeds(pace.single_speed(), pace.varies()));
 }
 
-// One event. The steps and their order are those of `Component::handle`.
+inline void PlainServer::Queue::push(JobRef job) {
+    (first ? last.edit().next : first) = job;
+    last = job;
+}
+
+[[gnu::noinline, gnu::flatten]] void PlainServer::advance_meter() {
+    if (now() <= control_.meter->time) return;
+    control_.meter.edit().advance(
+        now(), {population(), control_.serving(), clock_.pace.utilization(control_.serving())});
+}
+
+// One event, after the meter has been advanced. The steps and their order are those of
+// `Component`. There is one version for each kind of pace.
+template <bool Varies>
 class PlainServer::Turn {
 public:
-    explicit Turn(Component& server)
-        : server_(server), plain_(server.plain_), control_(server.control_), now_(server.now()) {}
-
-    void end_work() {
-        if (const WorkRef only = control_.clock.take_if_alone(now_)) {
-            finish(std::bit_cast<RequestRef>(only));
-        } else {
-            control_.clock.take_ended(
-                now_, [&](WorkRef work) { make_ready(std::bit_cast<RequestRef>(work)); });
-        }
+    [[gnu::noinline, gnu::flatten]] static void take_call(PlainServer& server, JobRef job) {
+        Turn turn(server);
+        if (server.timer_.may_work_end(turn.now_)) [[unlikely]]
+            return end_work_and_announce(server, job);
+        if (turn.announce(job)) turn.set_timer();
     }
 
-    void receive_call(const oopdes::Message& message) {
-        const auto& call = head_of<CallHead>(message);
-        const RequestRef ref = RequestRef::make();
-        Request& request = ref.edit_again();
-        request.amount = hitwarp::Reader(message.bytes().subspan(sizeof call)).read<double>();
-        request.ticket.first = call.ticket.first;
-        request.ticket.second = call.ticket.second;
-        request.causes = call.causes;
-        if (plain_.has_causes_) request.causes |= server_.blueprint_->services[0].causes;
-        request.announced = server_.active_at_ = now_;
-        request.caller = message.sender();
-        request.has_near_caller = call.ticket.second == 0 && call.nesting > 0;
-
-        control_.count_arrival(request.causes);
-        server_.growth_.note(control_.population(), now_);
-        control_.count_entry();
-        hitwarp::current_place = call.place;
-        check_amount(request.amount);
-        if (control_.serving() < plain_.places_) {
-            serve(ref);
-        } else {
-            plain_.waiting_.push(ref);
-        }
-    }
-
-    void settle() {
-        while (ready_.first) finish(std::exchange(ready_.first, ready_.first->next));
+    [[gnu::noinline, gnu::flatten]] static void take_timer(PlainServer& server) {
+        Turn turn(server);
+        if (server.timer_.may_work_end(turn.now_)) turn.end_work();
+        server.timer_.note_ring(turn.now_);
+        turn.set_timer();
     }
 
 private:
-    void make_ready(RequestRef request) {
-        request.edit().next = {};
-        ready_.push(request);
+    explicit Turn(PlainServer& server) : server_(server), now_(server.now()) {}
+
+    ComponentControl& control() const { return server_.control_; }
+    WorkClock<std::uint64_t, oopdes::Heap>& clock() const {
+        if (server_.clock_.pace.varies() != Varies) __builtin_unreachable();
+        return server_.clock_;
+    }
+
+    [[gnu::noinline]] static void end_work_and_announce(PlainServer& server, JobRef job) {
+        Turn turn(server);
+        turn.end_work();
+        turn.announce(job);
+        turn.set_timer();
+    }
+
+    void end_work() {
+        const auto gather = [server = &server_](JobRef job) { note_ended(*server, job); };
+        if (const JobRef only = clock().take_ended(server_.timer_.work_ends_at, now_, gather))
+            finish(only);
+        if (server_.ended_.first) [[unlikely]]
+            finish_ended(server_);
+    }
+
+    // True if the job is served at once.
+    bool announce(JobRef ref) {
+        Job& job = ref.edit();
+        if (server_.has_causes_) [[unlikely]]
+            job.causes |= server_.interface_->services[0].causes;
+        job.announced = server_.active_at_ = now_;
+        control().count_arrival(job.causes);
+        server_.growth_.note(control().population(), now_);
+        check_amount(job.amount);
+        if (control().serving() >= server_.places_) {
+            server_.waiting_.push(ref);
+            return false;
+        }
+        serve(ref);
+        if (server_.ended_.first) [[unlikely]]
+            finish_ended(server_);
+        return true;
+    }
+
+    void change_serving(const Job& job, int change) {
+        control().count_serving(job.causes, change);
+        clock().set_serving(control().serving(), now_);
     }
 
     // They are served in the order of arrival, so they may get their numbers only now.
-    void serve(RequestRef ref) {
-        Request& request = ref.edit();
-        request.waited = now_ - request.announced;
-        control_.change_serving(request.causes, 1, now_);
-        if (request.amount == 0) return make_ready(ref);
-        request.work = request.amount;
-        const std::uint64_t number = control_.clock.rounding().steps();
-        control_.clock.add(std::bit_cast<WorkRef>(ref), {number, number}, now_);
+    void serve(JobRef ref) {
+        Job& job = ref.edit_again();
+        job.waited = now_ - job.announced;
+        change_serving(job, 1);
+        if (!(job.amount > 0)) [[unlikely]]
+            return note_ended(server_, ref);
+        job.work = job.amount;
+        clock().add(ref, clock().pace.rounding.steps(), now_);
     }
 
-    void finish(RequestRef ref) {
-        const Request& request = *ref;
+    void finish(JobRef ref) {
+        const Job& job = *ref;
         server_.active_at_ = now_;
-        control_.change_serving(request.causes, -1, now_);
-        RequestRef& next = plain_.waiting_.first;
-        if (next) serve(std::exchange(next, next->next));
-        control_.count_departure();
-        if (const auto meter = control_.meter)
-            meter.edit().depart({now_ - request.announced, request.waited, request.causes});
-        server_.calls_.send_return(server_, request.caller, request.ticket, {});
-        ref.free();
+        change_serving(job, -1);
+        if (server_.waiting_.first) {
+            const JobRef next = server_.waiting_.pop();
+            next.edit();
+            serve(next);
+        }
+        if (control().count_departure() && Varies) clock().pace.rounding.note_idle();
+        if (const auto meter = control().meter)
+            meter.edit().depart({now_ - job.announced, job.waited, job.causes});
+        Calls::send_return(server_, ref, {});
     }
 
-    Component& server_;
-    PlainServer& plain_;
-    ComponentControl& control_;
+    [[gnu::noinline]] static void note_ended(PlainServer& server, JobRef job) {
+        job.edit().next = {};
+        server.ended_.push(job);
+    }
+
+    [[gnu::noinline]] static void finish_ended(PlainServer& server) {
+        for (Turn turn(server); server.ended_.first;) turn.finish(server.ended_.pop());
+    }
+
+    void set_timer() {
+        Timer& timer = server_.timer_;
+        timer.work_ends_at = clock().next_end();
+        if (!timer.set(timer.work_ends_at)) return;
+        oopdes::detail::current_lsm->remind(server_, timer.rings_at, MessageKind::timer,
+                                            clock().next_to_end().block());
+    }
+
+    PlainServer& server_;
     const Time now_;
-    Queue ready_;  // have no work left
 };
 
-[[gnu::flatten]] void PlainServer::handle(Component& server, const oopdes::Message& message) {
-    server.begin_event();
-    Turn turn(server);
-    if (server.work_may_end_at_ <= server.now()) {
-        turn.end_work();
-        turn.settle();
-    }
-    if (message.kind() == MessageKind::timer) {
-        server.note_timer();
-    } else {
-        turn.receive_call(message);
-        turn.settle();
-    }
-    server.set_timer(server.control_.clock.next_end(), oopdes::forever);
+[[gnu::always_inline]] inline void PlainServer::take(JobRef job, const hitwarp::Place& place) {
+    hitwarp::current_place = place;
+    if (control_.meter) advance_meter();
+    clock_.pace.varies() ? Turn<true>::take_call(*this, job) : Turn<false>::take_call(*this, job);
 }
 
-void PlainServer::look_ahead(const Component& server, int step) {
-    const auto request = std::bit_cast<RequestRef>(server.control_.clock.next_to_end());
-    if (!request) return;
-    if (step == 0) {
-        request.prefetch();
-        server.control_.clock.prefetch();
-        if (server.plain_.waiting_.first) server.plain_.waiting_.first.prefetch();
-    } else if (request->has_near_caller) {
-        const auto caller = std::bit_cast<StrandRef>(request->ticket.first);
-        if (step == 1) oopdes::detail::current_lsm->prefetch_simprocess(request->caller);
-        Strands::look_ahead(caller, step - 1);
-    } else if (step == 1) {
-        oopdes::detail::current_lsm->prefetch_simprocess(request->caller);
-    }
+void PlainServer::take_call(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* job) {
+    static_cast<PlainServer&>(receiver).take(JobRef::of(job),
+                                             JobRef::of(job)->calling_strand()->place);
+}
+
+void PlainServer::take_far_call(const oopdes::Message& message) {
+    const auto& call = head_of<CallHead>(message);
+    const JobRef ref = JobRef::make();
+    Job& job = ref.edit_again();
+    Calls::read_call(message, job);
+    job.causes = call.causes;
+    job.amount = hitwarp::Reader(message.bytes().subspan(sizeof call)).read<double>();
+    take(ref, call.place);
+}
+
+void PlainServer::take_timer() {
+    if (control_.meter) advance_meter();
+    clock_.pace.varies() ? Turn<true>::take_timer(*this) : Turn<false>::take_timer(*this);
+}
+
+void PlainServer::prefetch_departure() const {
+    const JobRef job = clock_.next_to_end();
+    if (!job) return;
+    clock_.prefetch();
+    if (waiting_.first) waiting_.first.prefetch();
+    Calls::prefetch_caller(*job);
 }
 
 }  // namespace hit::detail

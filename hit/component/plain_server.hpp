@@ -1,47 +1,52 @@
-// A short way through a `Server` that takes all comers and serves them in order or all at once.
-// Its processes run no code, so each needs a small record and no strand. It sends the very messages
-// that component control would, and a test holds the two against each other.
+// A short way through a `Server` that takes all comers, serves them in order or all at once, and
+// has one speed. Its processes run no code, so each is a `Job` and no more. It sends the very
+// messages that component control would, and a test holds the two against each other.
 #pragma once
 
-#include "hit/component/work_clock.hpp"
+#include "hit/component/component.hpp"
 
 namespace hit::detail {
 
-class PlainServer {
-public:
-    // Nothing is plain until it has been given its places.
-    explicit operator bool() const { return places_ > 0; }
-    void open(Integer places, std::uint64_t causes);
+// For the one class whose only service is a request for work. Those derived from it may have more.
+template <class T>
+inline constexpr bool is_plain_server = false;
 
-    static void handle(Component& server, const oopdes::Message& message);
-
-    // Prefetches what the next end of work will touch. Each step needs what the one before fetched.
-    static void look_ahead(const Component& server, int step);
-
+class PlainServer : public Component {
 private:
-    struct Request : Work {
-        oopdes::Ref<Request> next;
-        oopdes::Ticket ticket;
-        std::uint64_t causes;
-        Time announced;
-        Time waited;
-        oopdes::Id caller;
-        bool has_near_caller;  // then the ticket is the address of its strand
-    };
-    using RequestRef = oopdes::Ref<Request>;
+    friend class hit::Component;
+    friend class Calls;
+    friend struct Access;
 
     struct Queue {
-        void push(RequestRef request);
+        void push(JobRef job);
+        JobRef pop() { return std::exchange(first, first->next); }
 
-        RequestRef first;
-        RequestRef last;
+        JobRef first;
+        JobRef last;
     };
 
+    template <bool Varies>
     class Turn;
 
-    Queue waiting_;
-    std::uint32_t places_ = 0;
+    // False if the procedure needs component control, which is then set up.
+    bool adopts(const ControlProcedure& procedure);
+    void close_short_way();
+
+    static void take_call(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* job);
+    void take(JobRef job, const hitwarp::Place& place);
+    void take_timer();
+    void advance_meter();
+    void take_far_call(const oopdes::Message& message);
+    void prefetch_departure() const;
+
+    static constexpr std::uint32_t no_limit = Growth::largest_population + 1;
+
+    std::uint32_t places_ = no_limit;
     bool has_causes_ = false;  // of its own service
+    Timer timer_;
+    Queue waiting_;
+    Queue ended_;  // within an event: jobs that have no work left
+    WorkClock<std::uint64_t, oopdes::Heap> clock_;
 };
 
 }  // namespace hit::detail

@@ -2,6 +2,7 @@
 // stack see it.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 
 #include "lib/error.hpp"
@@ -24,8 +25,11 @@ class Strands;
 
 // Names a provided service.
 struct Address {
+    // Set in `service` unless the provider is a component.
+    static constexpr std::uint32_t elsewhere = 1U << 31;
+
     oopdes::Id component = oopdes::nobody;
-    std::uint32_t service = 0;
+    std::uint32_t service = elsewhere;
 };
 
 enum class Area : std::uint8_t { uncontrolled, announced, entry, service, exit };
@@ -40,69 +44,107 @@ enum class Doing : std::uint8_t {
 };
 
 enum class Runs : std::uint8_t {
-    service,   // on a stack
-    brief,     // a service that waits only as its last act, and so needs no stack
-    tail,      // the same, once it waits
+    stepwise,  // a service that keeps its locals in its record, and returns whenever it waits
     on_entry,  // a service that is done once its work is
-    code,      // on a stack
-    step,      // code that never waits, and plans its own next turn
+    service,   // on a stack, like the next two
+    code,
+    branch,
+    tick,  // code that never waits, and plans its own next turn
 };
 
 struct Blob {};
 
-struct Work {
-    double amount = 0;  // of the present spend
-    double work;        // what is left of it; while it is being served, the mark at which it ends
+struct Body;
+struct Strand;
+using StrandRef = oopdes::Ref<Strand>;
+
+// A call, from its announcement until it has returned. That is all that a plain server needs. One
+// is made for every call, so a member that is always written before it is read has no initial
+// value.
+struct Job {
+    // As the `caller`: one in the same unit, which has made this record and will get it back.
+    static constexpr oopdes::Id near = oopdes::nobody - 1;
+
+    double amount;          // of the present spend
+    double work;            // what is left of it; while it is served, the mark at which it ends
+    oopdes::Ref<Job> next;  // in a queue
+    Time announced;
+    Time waited;
+    std::uint64_t causes;  // a bit for each DUE TO that holds
+    oopdes::Ticket ticket;
+    oopdes::Id caller;  // nobody for a process that was created
+    std::uint32_t nesting;
+
+    // For a near caller, the ticket is two addresses.
+    void set_near_caller(StrandRef strand, Component& component) {
+        caller = near;
+        ticket = {std::bit_cast<std::uint64_t>(strand), std::bit_cast<std::uint64_t>(&component)};
+    }
+    StrandRef calling_strand() const { return std::bit_cast<StrandRef>(ticket.first); }
+    Component& calling_component() const { return *std::bit_cast<Component*>(ticket.second); }
 };
 
-// Any record that begins with a `Work`.
-using WorkRef = oopdes::Ref<Work>;
-
-struct Body;
+using JobRef = oopdes::Ref<Job>;
 
 // A thread of control: a process, a branch of CONCURRENT, a BEGIN part or a pending CREATE.
-// The arguments, or a closure, follow it. One is made for every call, so a member that is always
-// written before it is read has no initial value.
-struct Strand : Work {
-    using Ref = oopdes::Ref<Strand>;
+// The arguments or a closure follow it, and then its locals or its `StackState`.
+struct Strand : Job {
+    // Values of `step`, besides those with which a stepwise service goes on.
+    static constexpr int ended = 0;  // also before it has begun
+    static constexpr int waits_last = -1;
 
-    Ref owner;        // the process that this is a branch of, or else itself
-    Ref parent;       // the strand that started this branch
-    Ref next_branch;  // all branches of a process hang from it
-    Ref next_ready;
-    Ref older;  // among the strands that have begun their code and wait in it
-    Ref newer;
-    oopdes::Coroutine coroutine;
-    oopdes::Ref<Blob> result;
     union {
-        Body* body;         // of a process
-        void (*code)(Ref);  // of anything else
+        const Body* body;         // of a process
+        void (*code)(StrandRef);  // of anything else
     };
-    std::uint64_t number;  // in the order of arrival
     hitwarp::Place place;
-    Address awaited;
-    std::uint32_t branches = 0;
+    oopdes::Id home;
+    oopdes::Id awaited;
+    std::uint16_t awaited_service;
+    std::int16_t step = ended;
     Runs runs;
-    Doing doing = Doing::paused;
-
-    // The rest is for processes only.
-    Area area = Area::uncontrolled;
-    std::uint16_t service;
-    Ref next;  // in a ProcessQueue
-    Ref previous;
-    oopdes::Id caller = oopdes::nobody;
-    std::uint32_t nesting = 0;
-    oopdes::Ticket ticket;
-    std::uint64_t causes = 0;  // a bit for each DUE TO that holds
+    Doing doing;
+    Area area;
+    oopdes::Ref<Blob> result;
+    std::uint64_t number;  // in the order of arrival
+    std::uint64_t begun;   // in the order of the first turns
+    StrandRef next_ready;
+    StrandRef previous;  // in a ProcessQueue
     Integer priority = 0;
-    Time announced;
     Time waiting_since;
-    Time waited = 0;
 
-    bool is_process() const { return runs <= Runs::on_entry; }
+    bool is_process() const { return runs <= Runs::service; }
+    bool has_stack() const { return runs >= Runs::service && runs <= Runs::branch; }
 };
 
-using StrandRef = Strand::Ref;
+struct StackState {
+    oopdes::Coroutine coroutine;
+    StrandRef owner;        // the process that this is a branch of, or else itself
+    StrandRef parent;       // the strand that started this branch
+    StrandRef next_branch;  // all branches of a process hang from it
+    std::uint64_t branches = 0;
+};
+
+constexpr std::size_t whole_words(std::size_t bytes) {
+    return (bytes + 7) & ~std::size_t{7};
+}
+
+inline const StackState& stack_of(StrandRef strand) {
+    HITWARP_DEBUG(strand->has_stack());
+    const hitwarp::Bytes extra = strand.extra();
+    return *reinterpret_cast<const StackState*>(extra.data() + whole_words(extra.size()));
+}
+inline StackState& edit_stack_of(StrandRef strand) {
+    strand.edit();
+    return const_cast<StackState&>(stack_of(strand));
+}
+
+inline StrandRef owner_of(StrandRef strand) {
+    return strand->runs == Runs::branch ? stack_of(strand).owner : strand;
+}
+inline StrandRef next_branch_of(StrandRef strand) {
+    return strand->has_stack() ? stack_of(strand).next_branch : StrandRef();
+}
 
 }  // namespace detail
 
@@ -148,13 +190,15 @@ public:
     Process front() const { return Process(first_); }
 
     // Null after the last.
-    static Process after(Process process) { return Process(process.ref_->next); }
+    static Process after(Process process) {
+        return Process(process.ref_->next.as<detail::Strand>());
+    }
 
     void push_back(Process process) {
         detail::Strand& strand = process.ref_.edit();
         strand.next = {};
         strand.previous = last_;
-        (last_ ? last_.edit().next : first_) = process.ref_;
+        link(last_, process.ref_);
         last_ = process.ref_;
     }
 
@@ -165,12 +209,21 @@ public:
     }
 
     void remove(Process process) {
-        const detail::Strand& strand = *process.ref_;
-        (strand.previous ? strand.previous.edit().next : first_) = strand.next;
-        (strand.next ? strand.next.edit().previous : last_) = strand.previous;
+        const detail::StrandRef next = after(process).ref_;
+        const detail::StrandRef previous = process.ref_->previous;
+        link(previous, next);
+        (next ? next.edit().previous : last_) = previous;
     }
 
 private:
+    void link(detail::StrandRef before, detail::StrandRef after) {
+        if (before) {
+            before.edit().next = after.as<detail::Job>();
+        } else {
+            first_ = after;
+        }
+    }
+
     detail::StrandRef first_;
     detail::StrandRef last_;
 };

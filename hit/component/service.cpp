@@ -22,13 +22,24 @@ bool has_run_begun() {
 
 }  // namespace
 
-Address add_service(Component& owner, std::string_view name, Body& body) {
+Address add_service(Component& owner, std::string_view name, Body body) {
+    Access::close_short_way(owner);
     const hitwarp::OutsideArena outside;
-    auto& services = Access::blueprint(owner).services;
+    auto& services = Access::edit_interface(owner).edit().services;
     if (services.size() >= most_services)
         hitwarp::fault("a component has over {} services", most_services);
-    services.push_back({&body, 0, std::string(name)});
+    body.closure -= std::bit_cast<std::uintptr_t>(&owner);
+    body.name = name;
+    services.push_back(std::move(body));
     return {owner.id(), static_cast<std::uint32_t>(services.size() - 1)};
+}
+
+Address add_service(Component& owner, const char* name, const Stepwise& code) {
+    return add_service(owner, std::string_view(name),
+                       {.runs = Runs::stepwise,
+                        .locals = code.locals,
+                        .steps = code.steps,
+                        .closure = std::bit_cast<std::uintptr_t>(&owner)});
 }
 
 void name_binding(const char* service, const char* used) {
@@ -42,7 +53,7 @@ void note_binding(Address provider, bool is_array) {
     binding.provider = provider;
     binding.is_array = is_array;
     const hitwarp::OutsideArena outside;
-    Access::blueprint(*current_component).bindings.push_back(binding);
+    Access::edit_blueprint(*current_component).bindings.push_back(binding);
 }
 
 hitwarp::Bytes chosen_table(const Component& first, const void* choice, Address provider) {
@@ -65,7 +76,7 @@ hitwarp::Bytes keep_table(oopdes::World& world, const Component* first, const vo
     if (!first || has_run_begun()) return copy();
     const std::size_t hash =
         std::hash<std::string_view>()({reinterpret_cast<const char*>(uses.data()), uses.size()});
-    std::forward_list<UseTable>& tables = Access::blueprint(*first).tables;
+    std::forward_list<UseTable>& tables = Access::edit_blueprint(*first).tables;
     const auto same = std::ranges::find_if(tables, [&](const UseTable& table) {
         return table.hash == hash && std::ranges::equal(table.uses, uses);
     });
@@ -85,9 +96,9 @@ void reject_index(Integer index, Integer first, std::size_t size) {
 }  // namespace detail
 
 Stream::Stream(Component* owner, std::string_view name, StreamKind kind)
-    : owner_(*owner), number_(detail::Access::blueprint(*owner).streams.size()) {
+    : owner_(*owner), number_(detail::Access::interface(*owner)->streams.size()) {
     const hitwarp::OutsideArena outside;
-    detail::Access::blueprint(*owner).streams.push_back({std::string(name), kind});
+    detail::Access::edit_interface(*owner).edit().streams.push_back({std::string(name), kind});
 }
 
 void Stream::update(double value) const {
@@ -97,7 +108,7 @@ void Stream::update(double value) const {
     if (!std::isfinite(value))
         hitwarp::fault("a stream is updated by {}, which is not finite", value);
     if (const auto meter = detail::Access::meter(owner_)) {
-        meter.edit().update(number_, value, detail::Access::running_causes(owner_));
+        meter.edit().update(number_, value, detail::Access::running_causes());
     }
 }
 

@@ -1,6 +1,9 @@
 // Services that a component provides, and the used services through which others call them.
 #pragma once
 
+#include <algorithm>
+#include <bit>
+#include <cstring>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -27,7 +30,8 @@ inline constexpr bool is_whole_array<Parts<T>> = true;
 template <class T>
 inline constexpr bool is_whole_array<EnclosedArray<T>> = true;
 
-Address add_service(Component& owner, std::string_view name, Body& body);
+// The closure is given as it is, and not yet less the owner's address.
+Address add_service(Component& owner, std::string_view name, Body body);
 
 // While `refer` runs, these add to the component's bindings. A name is for the next one.
 void name_binding(const char* service, const char* used);
@@ -54,16 +58,63 @@ struct OnEntry {
     F function;
 };
 
-// For the translator: the function waits at most once, for no result, and does nothing afterwards.
+// For the translator: the code of a stepwise service, and the size of its locals.
+struct Stepwise {
+    Steps steps;
+    std::uint32_t locals;
+};
+Address add_service(Component& owner, const char* name, const Stepwise& code);
+
+// Translations of the first release mark some services with this.
 template <class F>
-struct Brief {
+F brief(F function) {
+    return function;
+}
+
+struct AnyKeptFunction {
+    virtual ~AnyKeptFunction() = default;
+};
+using Kept = std::unique_ptr<AnyKeptFunction>;
+
+template <class F>
+struct KeptFunction final : AnyKeptFunction {
+    explicit KeptFunction(F given) : function(std::move(given)) {}
     F function;
 };
 
-template <class F>
-Brief<F> brief(F function) {
-    return {std::move(function)};
-}
+// The function of a service. One that has captured at most a pointer, and does not change it, fits
+// in the word that stands for it. Any other is kept on the heap.
+template <class F, class... Args>
+struct Closure {
+    static constexpr bool is_word =
+        std::is_trivially_copy_constructible_v<F> && std::is_trivially_destructible_v<F> &&
+        (std::is_empty_v<F> || (sizeof(F) == sizeof(void*) && !std::is_copy_assignable_v<F> &&
+                                std::is_invocable_v<const F&, Args...>));
+
+    static std::uintptr_t word_for(F& function, Component& owner, Kept& kept) {
+        if constexpr (!is_word) {
+            auto copy = std::make_unique<KeptFunction<F>>(std::move(function));
+            const auto word = std::bit_cast<std::uintptr_t>(&copy->function);
+            kept = std::move(copy);
+            return word;
+        } else if constexpr (std::is_empty_v<F>) {
+            return std::bit_cast<std::uintptr_t>(&owner);
+        } else {
+            std::uintptr_t word = 0;
+            std::memcpy(&word, &function, sizeof word);
+            return word;
+        }
+    }
+
+    static std::conditional_t<is_word, F, F&> of(void* word) {
+        if constexpr (!is_word) {
+            return *static_cast<F*>(word);
+        } else {
+            alignas(F) std::byte bytes[std::max(sizeof(F), sizeof word)];
+            return *static_cast<F*>(std::memcpy(bytes, static_cast<void*>(&word), sizeof word));
+        }
+    }
+};
 
 }  // namespace detail
 
@@ -86,7 +137,14 @@ class Use<R(Args...)> {
 public:
     // Announces a process in the provider and waits until that has left.
     [[gnu::always_inline]] R operator()(const std::decay_t<Args>&... args) const {
-        return detail::Access::call<R>(address_, args...);
+        detail::Access::begin_call(address_, args...);
+        oopdes::Coroutine::suspend();
+        if constexpr (!std::is_void_v<R>) return detail::Access::take_result<R>();
+    }
+
+    // For the translator: the call without the wait.
+    void begin_call(const std::decay_t<Args>&... args) const {
+        detail::Access::begin_call(address_, args...);
     }
 
     Use& operator=(const Service<R(Args...)>& provided) {
@@ -114,21 +172,27 @@ template <class R, class... Args>
 class Service<R(Args...)> : public Use<R(Args...)> {
 public:
     template <class F>
-    Service(Component* owner, std::string_view name, F function)
-        : body_(std::make_unique<WithStack<F>>(std::move(function))) {
-        this->address_ = detail::add_service(*owner, name, *body_);
+    Service(Component* owner, std::string_view name, F function) {
+        using Closure = detail::Closure<F, std::decay_t<Args>...>;
+        this->address_ =
+            detail::add_service(*owner, name,
+                                {.runs = detail::Runs::service,
+                                 .locals = sizeof(detail::StackState),
+                                 .entry = oopdes::Coroutine::entry<run_on_stack<Closure>>,
+                                 .closure = Closure::word_for(function, *owner, kept_)});
     }
 
     template <class F>
-    Service(Component* owner, std::string_view name, detail::OnEntry<F> handler)
-        : body_(std::make_unique<WithoutStack<F>>(std::move(handler.function))) {
-        this->address_ = detail::add_service(*owner, name, *body_);
+    Service(Component* owner, std::string_view name, detail::OnEntry<F> handler) {
+        using Closure = detail::Closure<F, Process&, const std::decay_t<Args>&...>;
+        this->address_ =
+            detail::add_service(*owner, name,
+                                {.on_entry = run_on_entry<Closure>,
+                                 .closure = Closure::word_for(handler.function, *owner, kept_)});
     }
 
-    template <class F>
-    Service(Component* owner, std::string_view name, detail::Brief<F> code)
-        : body_(std::make_unique<Briefly<F>>(std::move(code.function))) {
-        this->address_ = detail::add_service(*owner, name, *body_);
+    Service(Component* owner, const char* name, const detail::Stepwise* code) {
+        this->address_ = detail::add_service(*owner, name, *code);
     }
 
 private:
@@ -139,8 +203,10 @@ private:
         detail::Access::create(component, this->address_, args...);
     }
 
-    template <class F>
-    [[gnu::always_inline]] static void execute(F& function, Process process) {
+    template <class Closure>
+    [[gnu::always_inline]] static void run_on_stack(void* word) {
+        auto&& function = Closure::of(word);
+        const Process process = detail::Access::running_process();
         auto arguments = process.arguments().read<Arguments>();
         if constexpr (std::is_void_v<R>) {
             std::apply(function, std::move(arguments));
@@ -149,36 +215,14 @@ private:
         }
     }
 
-    template <class F>
-    struct WithStack final : detail::Body {
-        explicit WithStack(F code) : Body(detail::Runs::service), function(std::move(code)) {
-            entry = oopdes::Coroutine::entry<run>;
-        }
-        [[gnu::always_inline]] static void run(void* body) {
-            execute(static_cast<WithStack*>(static_cast<detail::Body*>(body))->function,
-                    detail::Access::running_process());
-        }
-        F function;
-    };
+    template <class Closure>
+    static void run_on_entry(void* word, Process process) {
+        auto&& function = Closure::of(word);
+        const auto call = [&](const auto&... args) { function(process, args...); };
+        std::apply(call, process.arguments().read<Arguments>());
+    }
 
-    template <class F>
-    struct Briefly final : detail::Body {
-        explicit Briefly(F code) : Body(detail::Runs::brief), function(std::move(code)) {}
-        void run_without_stack(Process process) override { execute(function, process); }
-        F function;
-    };
-
-    template <class F>
-    struct WithoutStack final : detail::Body {
-        explicit WithoutStack(F code) : Body(detail::Runs::on_entry), function(std::move(code)) {}
-        void run_without_stack(Process process) override {
-            const auto call = [&](const auto&... args) { function(process, args...); };
-            std::apply(call, process.arguments().read<Arguments>());
-        }
-        F function;
-    };
-
-    std::unique_ptr<detail::Body> body_;
+    detail::Kept kept_;
 };
 
 // A used SERVICE ARRAY: one service of every element of a component array.

@@ -1,46 +1,50 @@
 #include "hit/component/strands.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 namespace hit::detail {
 namespace {
 
-void run_code(void* running) {
-    const StrandRef strand = *static_cast<StrandRef*>(running);
+void run_code(void*) {
+    const StrandRef strand = strands.running();
     strand->code(strand);
 }
 
 }  // namespace
 
-void Strands::learn_services(const Blueprint& blueprint) {
-    for (std::size_t i = 0; i < std::min(bodies_.size(), blueprint.services.size()); ++i) {
-        if (blueprint.services[i].causes == 0) bodies_[i] = blueprint.services[i].body;
-    }
-}
-
-StrandRef Strands::make_uncontrolled(Code code, std::size_t size) {
-    const StrandRef ref = StrandRef::make(size);
-    Strand& strand = ref.edit();
-    strand.owner = ref;
-    strand.runs = Runs::code;
+StrandRef Strands::make_uncontrolled(Runs runs, Code code, oopdes::Id home, std::size_t size) {
+    const StrandRef ref = make(size, runs == Runs::tick ? 0 : sizeof(StackState));
+    Strand& strand = ref.edit_again();
+    strand.amount = 0;
+    strand.causes = 0;
+    strand.caller = oopdes::nobody;
+    strand.nesting = 0;
     strand.code = code;
-    strand.number = 0;
     strand.place = hitwarp::current_place;
+    strand.home = home;
+    strand.runs = runs;
+    strand.doing = Doing::paused;
+    strand.area = Area::uncontrolled;
+    strand.number = 0;
+    if (strand.has_stack()) new (&edit_stack_of(ref)) StackState{{}, ref, {}, {}};
     return ref;
 }
 
-void Strands::fork(Code code, const void* branch) {
+void Strands::fork(Code code, const void* branch, std::uint64_t number) {
     const StrandRef parent = running_;
-    const StrandRef ref = make_uncontrolled(code, sizeof branch);
+    const StrandRef ref = make_uncontrolled(Runs::branch, code, parent->home, sizeof branch);
     std::memcpy(ref.edit_extra(), static_cast<const void*>(&branch), sizeof branch);
     Strand& strand = ref.edit();
-    strand.owner = parent->owner;
-    strand.parent = parent;
-    strand.number = ++numbered_;
+    strand.causes = parent->causes;
+    strand.nesting = parent->nesting;
+    strand.number = number;
+    edit_stack_of(ref).owner = owner_of(parent);
+    edit_stack_of(ref).parent = parent;
     StrandRef last = parent;
-    while (last->next_branch) last = last->next_branch;
-    last.edit().next_branch = ref;
-    ++parent.edit().branches;
+    while (const StrandRef next = next_branch_of(last)) last = next;
+    edit_stack_of(last).next_branch = ref;
+    ++edit_stack_of(parent).branches;
     make_ready(ref);
 }
 
@@ -51,41 +55,63 @@ std::byte* Strands::make_result(StrandRef strand, std::size_t size) {
     return result.edit_extra();
 }
 
-void Strands::start_coroutine(StrandRef ref) {
-    Strand& strand = ref.edit();
-    note_begun(ref);
-    if (strand.runs == Runs::service) {
-        strand.coroutine.start(strand.body->entry, strand.body);
-    } else {
-        strand.coroutine.start(oopdes::Coroutine::entry<run_code>, &running_,
-                               strand.parent ? &strand.parent->coroutine : nullptr);
+// A branch uses the locals of the strands above it, so those are on the stack during its turn.
+bool Strands::run_on_stack(StrandRef ref, Component& home) {
+    const StackState& stack = stack_of(ref);
+    if (stack.owner->area == Area::entry) {
+        ref.edit_again().doing = Doing::paused;
+        return false;
     }
+    running_ = ref;
+    hitwarp::current_place = ref->place;
+    for (StrandRef above = stack.parent; above; above = stack_of(above).parent)
+        stack_of(above).coroutine.load();
+    take_turn(ref, home);
+    for (StrandRef above = stack.parent; above; above = stack_of(above).parent)
+        edit_stack_of(above).coroutine.store();
+    running_ = {};
+    if (stack.coroutine.suspended()) return false;
+    const bool is_process = ref->is_process();
+    end(ref);
+    return is_process;
 }
 
-// A branch uses the locals of the strands above it, so those are on the stack during its turn.
-void Strands::run_branch(StrandRef ref) {
-    for (StrandRef above = ref->parent; above; above = above->parent) above->coroutine.load();
-    if (ref->coroutine.suspended()) {
-        ref.edit().coroutine.resume();
+inline void Strands::take_turn(StrandRef ref, Component& home) {
+    StackState& stack = edit_stack_of(ref);
+    if (stack.coroutine.suspended()) return stack.coroutine.resume();
+    Strand& strand = ref.edit_again();
+    strand.begun = ++begun_;
+    if (strand.runs == Runs::service) {
+        stack.coroutine.start(strand.body->entry, strand.body->closure_for(home));
     } else {
-        start_coroutine(ref);
+        stack.coroutine.start(oopdes::Coroutine::entry<run_code>, nullptr,
+                              stack.parent ? &stack_of(stack.parent).coroutine : nullptr);
     }
-    for (StrandRef above = ref->parent; above; above = above->parent)
-        above.edit().coroutine.store();
 }
 
 // A process stays on, until it has left the component.
 void Strands::end(StrandRef ref) {
-    const Strand& strand = *ref;
-    HITWARP_DEBUG(strand.branches == 0);
-    note_ended(ref);
-    if (strand.parent) {
-        StrandRef before = strand.owner;
-        while (before->next_branch != ref) before = before->next_branch;
-        before.edit().next_branch = strand.next_branch;
-        if (--strand.parent.edit().branches == 0) make_ready(strand.parent);
+    const StackState& stack = stack_of(ref);
+    HITWARP_DEBUG(stack.branches == 0);
+    ref.edit_again().doing = Doing::ready;
+    if (stack.parent) {
+        StrandRef before = stack.owner;
+        while (next_branch_of(before) != ref) before = next_branch_of(before);
+        edit_stack_of(before).next_branch = stack.next_branch;
+        if (--edit_stack_of(stack.parent).branches == 0) make_ready(stack.parent);
     }
-    if (!strand.is_process()) ref.free();
+    if (!ref->is_process()) ref.free();
+}
+
+std::vector<StrandRef> Strands::calling_in(oopdes::Id home) {
+    using oopdes::detail::MemoryBlock;
+    const auto home_of = [](MemoryBlock* block) { return StrandRef::of(block)->home; };
+    std::vector<StrandRef> calling;
+    for (MemoryBlock* block : oopdes::detail::current_store->listed(home, home_of)) {
+        if (StrandRef::of(block)->doing == Doing::calling) calling.push_back(StrandRef::of(block));
+    }
+    std::ranges::sort(calling, std::greater(), [](StrandRef strand) { return strand->begun; });
+    return calling;
 }
 
 }  // namespace hit::detail

@@ -1,15 +1,9 @@
-// Tells when the strands in a service area finish spending, in O(log n) for each change.
-//
-// All of them go at the same speed, so one clock counts the work done per strand, and each strand
-// ends at a fixed mark on it. At a constant speed that clock is model time itself.
+// Tells when the jobs in a service area finish spending, in O(log n) for each change.
 #pragma once
 
-#include <algorithm>
-#include <bit>
 #include <cstdint>
 
-#include "hit/component/control.hpp"
-#include "hit/component/rounding.hpp"
+#include "hit/component/pace.hpp"
 
 namespace hit::detail {
 
@@ -20,106 +14,107 @@ inline void check_amount(double amount) {
         amount);
 }
 
+// Where a job ends. Of two that end together, the one of lower `Order` goes first.
+template <class Order>
+struct Mark {
+    double at;
+    Order order;
+    JobRef job;
+
+    bool operator<(const Mark& other) const {
+        return at != other.at ? at < other.at : order < other.order;
+    }
+};
+
+// `Heap` is one of those in records.hpp.
+template <class Order, template <class> class Heap>
 class WorkClock {
 public:
-    // Null means speed 1 for everyone.
-    void set_dispatch(const Dispatch* dispatch);
-
     // Call whenever the number in the service area changes.
     void set_serving(Integer serving, Time now) {
-        if (varying_) change_speed(serving, now);
+        if (!pace.varies()) return;
+        pace.advance(now, marks_.empty());
+        pace.set_serving(serving);
     }
 
-    // Of two that end together, the one with the lower numbers goes first.
-    struct Order {
-        std::uint64_t process;
-        std::uint64_t branch;
-    };
-
-    void add(WorkRef ref, Order order, Time now) {
-        Work& work = ref.edit();
-        if (varying_) advance(now);
-        rounding_.count_start();
-        work.work = varying_ ? done_ + work.work : constant_end(work, now);
-        marks_.push({work.work, order.process, order.branch, ref});
-    }
-    void add(StrandRef strand, Time now) {
-        add(std::bit_cast<WorkRef>(strand), {strand->owner->number, strand->number}, now);
+    // The job has been edited in this event.
+    void add(JobRef ref, Order order, Time now) {
+        Job& job = ref.edit_again();
+        if (pace.varies()) pace.advance(now, marks_.empty());
+        pace.rounding.count_start();
+        job.work = pace.mark_for(job, now);
+        marks_.push({job.work, order, ref});
     }
 
-    // Leaves the strand's remaining work in it.
-    void remove(StrandRef ref, Time now);
+    // Leaves the job's remaining work in it.
+    void remove(JobRef ref, Order order, Time now) {
+        if (pace.varies()) pace.advance(now, marks_.empty());
+        pace.rounding.count_change();
+        marks_.erase({ref->work, order, {}});
+        ref.edit().work = pace.work_until(ref->work, now);
+    }
 
     void prefetch() const { marks_.prefetch(); }
-    WorkRef next_to_end() const { return marks_.empty() ? WorkRef() : marks_.top().work; }
+    JobRef next_to_end() const { return marks_.empty() ? JobRef() : marks_.top().job; }
     Time next_end() const {
-        if (marks_.empty()) return oopdes::forever;
-        return varying_ ? varying_end() : marks_.top().at;
+        return marks_.empty() ? oopdes::forever : pace.time_of(marks_.top().at, *marks_.top().job);
     }
 
-    // The usual case of `take_ended`, or else null.
-    WorkRef take_if_alone(Time now) {
-        if (varying_ || !marks_.is_single() || marks_.top().at > now) return {};
-        const WorkRef work = marks_.top().work;
+    // For when `end`, the latest value of `next_end`, is nearly now. Takes out the jobs that end
+    // now but for rounding. One that is alone in that is returned; else `several` gets each, in
+    // order.
+    template <class Several>
+    JobRef take_ended(Time end, Time now, Several several) {
+        const JobRef first = marks_.top().job;
+        if (end > now && !pace.is_crumb(end - now, *first, now)) [[unlikely]]
+            return {};
+        if (pace.varies()) pace.reach(marks_.top().at, now);
+        const Order order = marks_.top().order;
         marks_.pop();
-        return work;
+        if (!next_ends_too(now)) [[likely]]
+            return first;
+        take_all_ended(first, order, now, several);
+        return {};
     }
 
-    // For when `next_end` is nearly now. Calls `finished(work)` for those that end now but for
-    // rounding, in the order of arrival.
-    template <class Finished>
-    void take_ended(Time now, Finished finished) {
-        if (const WorkRef only = gather_ended(now))
-            finished(only);
-        else
-            for (; !ended_.empty(); ended_.pop()) finished(ended_.top().work);
-    }
-
-    const Rounding& rounding() const { return rounding_; }
-    void note_idle() { rounding_.note_idle(); }
-
-    // The speeds given out, relative to that of one process alone.
-    double utilization(Integer serving) const {
-        return varying_ ? capacity_ / capacity_for_one_ : static_cast<double>(serving);
-    }
+    Pace pace;
 
 private:
-    struct Mark {
-        double at;
-        std::uint64_t process;
-        std::uint64_t branch;
-        WorkRef work;
-
-        bool operator<(const Mark& other) const {
-            if (at != other.at) return at < other.at;
-            return process != other.process ? process < other.process : branch < other.branch;
-        }
-    };
-
-    void advance(Time now);
-    void change_speed(Integer serving, Time now);
-    Time varying_end() const;
-    Time constant_end(const Work& work, Time now) const {
-        return speed_ == 1 ? now + work.work : made_whole(now + work.work / speed_, work, now);
+    bool next_ends_too(Time now) const {
+        return !marks_.empty() && pace.ends_too(marks_.top().at, *marks_.top().job, now);
     }
-    Time made_whole(Time end, const Work& work, Time now) const;
-    bool is_crumb(Time span, const Work& work, Time now) const;
-    bool ends_too(const Mark& mark, Time now) const;
-    WorkRef gather_ended(Time now);
 
-    const Dispatch* varying_ = nullptr;
-    double speed_ = 1;  // if it varies: the one that all share, or else 0
-    Rounding rounding_;
-    oopdes::ErasableHeap<Mark> marks_;
+    template <class Several>
+    [[gnu::noinline]] void take_all_ended(JobRef first, Order order, Time now, Several several) {
+        oopdes::Heap<Mark<Order>> ended;
+        ended.push({0, order, first});
+        for (; next_ends_too(now); marks_.pop())
+            ended.push({0, marks_.top().order, marks_.top().job});
+        for (; !ended.empty(); ended.pop()) several(ended.top().job);
+        ended.free();
+    }
 
-    // For a varying speed.
-    double capacity_ = 0;
-    double capacity_for_one_ = 1;
-    double sharers_ = 1;
-    double done_ = 0;
-    Time since_ = 0;
+    Heap<Mark<Order>> marks_;
+};
 
-    oopdes::Heap<Mark> ended_;
+// The timers of a component. One that has become too early finds nothing to do, and sets the next.
+struct Timer {
+    Time work_ends_at = oopdes::forever;
+    Time rings_at = oopdes::forever;  // the earliest known to be on its way
+
+    // Allowing for rounding.
+    bool may_work_end(Time now) const { return work_ends_at * nearly <= now; }
+
+    void note_ring(Time now) {
+        if (rings_at <= now) rings_at = oopdes::forever;
+    }
+
+    // True if one must be sent for that time.
+    bool set(Time time) {
+        if (time >= rings_at) return false;
+        rings_at = time;
+        return true;
+    }
 };
 
 }  // namespace hit::detail

@@ -85,6 +85,27 @@ void Meter::hand_out_plain_sums() {
     plain_ = {};
 }
 
+void Meter::advance_in_general(Time now, std::int64_t population, std::int64_t serving,
+                               double utilization) {
+    const Levels levels{population, serving, utilization};
+    if (now >= boundary_) {
+        cross_boundaries(now, levels);
+        check_precision();
+    }
+    integrate(now, levels);
+}
+
+void Meter::depart_in_general(Time turnaround, Time waited, std::uint64_t causes) {
+    if (has_counted_enough_) return;
+    depart_plainly({turnaround, waited, causes});
+    depart_specially({turnaround, waited, causes});
+}
+
+void Meter::integrate(Time until, const Levels& levels) {
+    const Time span = integrate_plainly(until, levels);
+    if (has_special_) integrate_specially(span, levels);
+}
+
 void Meter::integrate_specially(Time span, Levels levels) {
     if (!is_measuring_) return;
     for (Tally& tally : tallies()) {

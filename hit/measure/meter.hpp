@@ -4,6 +4,7 @@
 // the end is not known, pairs of batches merge whenever there are too many.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -85,21 +86,17 @@ struct Meter {
 
     static oopdes::Ref<Meter> make(const Probe& probe);
 
-    void advance(Time now, const Levels& levels) {
+    void advance(Time now, Levels levels) {
         ++steps_;
-        if (now >= boundary_) [[unlikely]] {
-            cross_boundaries(now, levels);
-            check_precision();
-        }
-        integrate(now, levels);
+        if (now >= boundary_ || has_special_) [[unlikely]]
+            return advance_in_general(now, levels.population, levels.serving, levels.utilization);
+        integrate_plainly(now, levels);
     }
 
     void depart(Departure process) {
-        if (has_counted_enough_) return;
-        plain_[Source::throughput] += 1;
-        plain_[Source::turnaroundtime] += process.turnaround;
-        plain_[Source::waitingtime] += process.waited;
-        if (has_special_) depart_specially(process);
+        if (has_special_) [[unlikely]]
+            return depart_in_general(process.turnaround, process.waited, process.causes);
+        depart_plainly(process);
     }
     void count_present(std::uint64_t causes, std::int64_t population, std::int64_t serving);
     void update(std::size_t stream, double value, std::uint64_t causes);
@@ -134,14 +131,28 @@ private:
         double& operator[](Source source) { return sums[static_cast<std::size_t>(source)]; }
     };
 
-    void integrate(Time until, const Levels& levels) {
+    // Returns the span.
+    Time integrate_plainly(Time until, const Levels& levels) {
         const Time span = until - std::exchange(time, until);
+        const auto population = static_cast<double>(levels.population);
         plain_.span += span;
-        plain_[Source::population] += span * static_cast<double>(levels.population);
-        plain_[Source::occupation] += span * static_cast<double>(levels.population > 0);
+        plain_[Source::population] += span * population;
+        plain_[Source::occupation] += std::min(span, span * population);  // needs no branch
         plain_[Source::utilization] += span * levels.utilization;
-        if (has_special_) integrate_specially(span, levels);
+        return span;
     }
+    void depart_plainly(const Departure& process) {
+        plain_[Source::throughput] += 1;
+        plain_[Source::turnaroundtime] += process.turnaround;
+        plain_[Source::waitingtime] += process.waited;
+    }
+
+    // These take their values one by one, which keeps them in registers.
+    void advance_in_general(Time now, std::int64_t population, std::int64_t serving,
+                            double utilization);
+    void depart_in_general(Time turnaround, Time waited, std::uint64_t causes);
+
+    void integrate(Time until, const Levels& levels);
     void integrate_specially(Time span, Levels levels);
     void depart_specially(Departure process);
     void hand_out_plain_sums();

@@ -144,7 +144,8 @@ private:
 
     void connect(const Component& component, Picture::Box& box) const {
         const detail::Blueprint& blueprint = Access::blueprint(component);
-        for (const auto& service : blueprint.services) add_once(box.services, service.name);
+        for (const auto& service : Access::interface(component)->services)
+            add_once(box.services, service.name);
         for (const detail::Enclosure& enclosure : blueprint.enclosures) {
             if (enclosure.components->empty()) continue;
             add_once(box.encloses, picture_.box_of[enclosure.components->front()->id()]);
@@ -159,7 +160,7 @@ private:
         const auto index = step_of(world_, id).index;
         Picture::Binding drawn{
             binding.service, binding.used, picture_.box_of[id],
-            Access::blueprint(*provider).services[binding.provider.service].name,
+            Access::interface(*provider)->services[binding.provider.service].name,
             index && !binding.is_array ? fmt::format("[{}]", *index) : std::string()};
         const auto same = std::ranges::find_if(box.bindings, [&](const Picture::Binding& other) {
             return std::tie(other.service, other.used, other.provider, other.provided) ==

@@ -1,7 +1,6 @@
 #include "models/standard/standard.hpp"
 
 #include <algorithm>
-#include <typeinfo>
 
 #include "models/standard/rules.hpp"
 
@@ -13,11 +12,8 @@ using standard::sum;
 
 Server::Server()
     : request(this, "request",
-              on_entry([this](Process process, double amount) { admit(process, amount); })) {}
-
-// A class that derives from this one may have more.
-bool Server::only_serves_requests() const {
-    return typeid(*this) == typeid(Server);
+              on_entry([this](Process process, double amount) { admit(process, amount); })) {
+    world().keep_with_parent(id());
 }
 
 PrioServer::PrioServer()

@@ -16,15 +16,15 @@ struct Standard : Component {
 
 }  // namespace detail
 
-class Server : public detail::Standard {
+class Server : public detail::PlainServer {
 public:
     Server();
 
     Service<void(double amount)> request;
-
-private:
-    bool only_serves_requests() const override;
 };
+
+template <>
+inline constexpr bool detail::is_plain_server<Server> = true;
 
 // The smaller priority is served first; by default without preemption.
 class PrioServer : public detail::Standard {

@@ -130,7 +130,7 @@ void StripAtomic::make_round(bool is_imminent) {
     {
         const OutsideArena outside;
         Strip& cells = strip();
-        cells.begin_round(now(), current_lsm->running()->key.depth, tally_);
+        cells.begin_round(now(), current_lsm->running_depth(), tally_);
         if (is_imminent && next_time_ == now()) has_started_ ? cells.take_due() : cells.wake_all();
         for (const std::vector<double>& letter : halo_in_) cells.take_halo(letter);
         std::vector<Transfer>& inputs = wiring_->inputs;

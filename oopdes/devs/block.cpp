@@ -67,7 +67,7 @@ private:
 };
 
 std::uint32_t depth_now() {
-    return current_lsm->running()->key.depth;
+    return current_lsm->running_depth();
 }
 
 template <class Note>

@@ -37,7 +37,7 @@ void take_sample(int, siginfo_t*, void* context) {
     TaskCounts* counts = counts_here;
     if (!counts) return;
     Task task = current_task;
-    if (task == Task::event_management && current_lsm->running()) {
+    if (task == Task::event_management && current_lsm->is_in_event()) {
         task = is_switching(*static_cast<ucontext_t*>(context)) ? Task::context_switching
                                                                 : Task::execution;
     }

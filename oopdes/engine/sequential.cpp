@@ -5,7 +5,7 @@
 namespace oopdes::detail {
 
 void Sequential::halt(std::optional<Fault> fault) {
-    conclusion_.halted_at = lsm_.running()->key.time;
+    conclusion_.halted_at = lsm_.running_key().time;
     conclusion_.fault = std::move(fault);
     until_ = -forever;
 }

@@ -9,19 +9,17 @@ namespace oopdes::detail {
 class Sequential final : public Driver {
 public:
     Sequential(Lsm& lsm, const Limits& limits, Observer& observer)
-        : lsm_(lsm), observer_(observer), until_(limits.until), cpu_(limits.cpu_seconds) {}
+        : lsm_(lsm),
+          events_(lsm.events),
+          observer_(observer),
+          until_(limits.until),
+          cpu_(limits.cpu_seconds) {}
 
     void initialize() override {}
 
-    Event* get_next_event() {
-        Event* event = lsm_.events.first();
-        if (!event || event->key.time >= until_) return nullptr;
-        lsm_.events.remove_first();
-        return event;
-    }
-
-    // After a halt the express event must not run, and `until_` says so.
-    Event* get_express_event() { return until_ > -forever ? lsm_.events.take_express() : nullptr; }
+    // After a halt nothing may run, and `until_` says so.
+    Event* get_next_event() { return events_.take_first_before(until_); }
+    bool may_pass_notes() const { return until_ > -forever; }
 
     void advance_time(const Event&) {}
     void post_event(Event* event) override { lsm_.events.push(event); }
@@ -39,6 +37,7 @@ public:
 
 private:
     Lsm& lsm_;
+    EventList& events_;
     Observer& observer_;
     Time until_;
     CpuBudget cpu_;

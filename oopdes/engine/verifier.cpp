@@ -19,7 +19,7 @@ Verifier::Verifier(Lsm& lsm, const Limits& limits, Observer& observer)
 
 // With no simprocess near, every message passes through `post_event`.
 void Verifier::initialize() {
-    lsm_.set_unit(nowhere_);
+    lsm_.set_nothing_near();
 }
 
 Event* Verifier::get_next_event() {

@@ -39,7 +39,6 @@ private:
     Sequential sequential_;  // sees the second turns only
     History history_;
     Unit unit_;
-    const Location nowhere_{~0U, ~0U};
     Turn turn_ = Turn::none;
     Key key_;
     std::string effects_;

@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
-#include "lib/memory/arena.hpp"
+#include <new>
+#include <utility>
 
 namespace oopdes::detail {
 namespace {
 
-constexpr std::size_t few = 64;
+constexpr std::size_t few = 24;
 
 // Small enough to sort within the cache; large enough that the ends of all buckets stay there too.
 std::size_t usual_bucket(std::size_t events) {
-    return std::max<std::size_t>(few / 2, 2 * static_cast<std::size_t>(std::sqrt(events)));
+    return std::max<std::size_t>(16, static_cast<std::size_t>(std::sqrt(events)));
 }
 
 // The median of a sample, among the times after `first`. So half of the events lie in the buckets,
@@ -32,28 +32,24 @@ Time typical_time(const std::vector<Pending>& entries, Time first) {
 
 }  // namespace
 
-void Calendar::add(const Pending& entry) {
-    const double at = position(entry.time);
-    const auto count = static_cast<std::ptrdiff_t>(buckets_.size());
-    std::vector<Pending>& bucket = at < static_cast<double>(count)
-                                       ? buckets_.begin()[static_cast<std::ptrdiff_t>(at)]
-                                       : beyond_;
-    ++size_;
-    if (bucket.size() < bucket.capacity()) [[likely]] {
-        __builtin_prefetch(&bucket.emplace_back(entry) + 4, 1);
-        return;
+void Calendar::add_page(Bucket& bucket) {
+    Page* page =
+        spare_ ? std::exchange(spare_, spare_->older) : new (pages_.cut(sizeof(Page))) Page;
+    page->older = bucket.page;
+    bucket = {page, Page::size};
+}
+
+void Calendar::empty_into(std::vector<Pending>& entries, Bucket& bucket) {
+    for (; bucket.page; bucket.room = 0) {
+        Page* page = std::exchange(bucket.page, bucket.page->older);
+        __builtin_prefetch(bucket.page);
+        entries.insert(entries.end(), page->entries.begin() + bucket.room, page->entries.end());
+        page->older = std::exchange(spare_, page);
     }
-    const hitwarp::OutsideArena outside;
-    bucket.push_back(entry);
 }
 
 void Calendar::gather(std::vector<Pending>& entries) {
-    for (; next_ < buckets_.size(); ++next_) {
-        entries.insert(entries.end(), buckets_[next_].begin(), buckets_[next_].end());
-    }
-    if (entries.empty()) entries.swap(beyond_);
-    entries.insert(entries.end(), beyond_.begin(), beyond_.end());
-    beyond_ = {};
+    for (; next_ < buckets_.size(); ++next_) empty_into(entries, buckets_[next_]);
     buckets_.clear();
     size_ = next_ = 0;
     first_position_ = forever;
@@ -67,16 +63,18 @@ void Calendar::spread(std::vector<Pending>& entries) {
     buckets_per_time_ =
         std::min(static_cast<double>(half) / (typical_time(entries, origin_) - origin_), 1e300);
     first_position_ = 0;
-    buckets_.resize(16 * half);
+    buckets_.resize(16 * half + 1);
+    beyond_ = static_cast<double>(16 * half);
     for (const Pending& entry : entries) add(entry);
-    entries = {};
+    entries.clear();
+    if (entries.capacity() > 4096) entries = std::vector<Pending>();
 }
 
 void Calendar::take_next(std::vector<Pending>& entries) {
     entries.clear();
     while (entries.empty() && size_ > few) {
-        if (next_ == buckets_.size()) spread(entries);
-        entries = std::move(buckets_[next_++]);
+        if (next_ + 1 == buckets_.size()) spread(entries);
+        empty_into(entries, buckets_[next_++]);
         size_ -= entries.size();
         first_position_ = static_cast<double>(next_);
     }

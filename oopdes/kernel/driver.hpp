@@ -57,10 +57,18 @@ public:
     // For `Lsm::run`, the final class has two more members:
     //   Event* get_next_event()     takes the event to run from the list; null if none may run now
     //   advance_time(const Event&)  just before it runs
-    // It may also hide these two. The first does both steps at once for the list's express event,
-    // if there is one and that is simple. The second is told that a simprocess will soon run.
+    // It may also hide the following.
+
+    // Does both steps at once for the list's express event, if there is one and that is simple.
     static Event* get_express_event() { return nullptr; }
+    // That simprocess will soon run.
     void prefetch(Id) const {}
+
+    // Whether the notes that the running event has sent may run at once; if not, they are listed
+    // as events. If they do, the driver hears of each receiver, and once of the last that has run.
+    static bool may_pass_notes() { return false; }
+    void before_note(SimProcess&) {}
+    virtual void after_notes() {}
 
     // An event leaves its unit. The driver owns it from here.
     virtual void post_event(Event* event) = 0;

@@ -1,6 +1,8 @@
 // A message on its way: a key, a kind and a payload of bytes.
 #pragma once
 
+#include <bit>
+
 #include "lib/codec.hpp"
 #include "oopdes/kernel/key.hpp"
 #include "oopdes/state/pool.hpp"
@@ -13,8 +15,12 @@ namespace detail {
 
 struct Event : MemoryBlock {
     Key key;
-    // Tells apart foreign events of one key, such as a cancelled one and its replacement.
+    // Tells apart foreign events of one key, such as a cancelled one and its replacement. An own
+    // event has the address of the record that it is about here, or 0.
     std::uint64_t serial;
+
+    MemoryBlock* record() const { return std::bit_cast<MemoryBlock*>(serial); }
+    void set_record(MemoryBlock* record) { serial = std::bit_cast<std::uint64_t>(record); }
 
     std::byte* payload() { return reinterpret_cast<std::byte*>(this + 1); }
     hitwarp::Bytes bytes() const { return {reinterpret_cast<const std::byte*>(this + 1), size}; }
@@ -45,6 +51,9 @@ public:
         return reader().read<T>();
     }
     hitwarp::Reader reader() const { return hitwarp::Reader(bytes()); }
+
+    // For the layers of the library.
+    const detail::Event& event() const { return *event_; }
 
 private:
     const detail::Event* event_;

@@ -7,7 +7,7 @@
 namespace oopdes::detail {
 namespace {
 
-constexpr std::size_t smallest_heap_limit = 96;
+constexpr std::size_t smallest_heap_limit = 24;
 
 constexpr auto is_later = [](const Pending& a, const Pending& b) {
     return a.time != b.time ? a.time > b.time : comes_before(*b.event, *a.event);
@@ -44,7 +44,7 @@ void sort_into(const std::vector<Pending>& entries, Pending* sorted,
 
 }  // namespace
 
-EventList::EventList() : front_(reach + 1, {forever, nullptr}), heap_limit_(smallest_heap_limit) {
+EventList::EventList() : front_(reach + 1, {forever, nullptr}), pushes_left_(smallest_heap_limit) {
     top_ = bottom();
     reserve_front(0);
 }
@@ -81,23 +81,33 @@ void EventList::settle_tie(Pending* entry) {
 void EventList::push_to_long_list(Pending entry) {
     if (calendar_.covers(entry.time)) {
         calendar_.add(entry);
-    } else if (is_later(top_[-reach], entry)) {
-        reserve_front(static_cast<std::size_t>(top_ - bottom()) + 1);
+    } else if (top_[-reach].time > entry.time && top_ + 1 != std::to_address(front_.end())) {
         push_to_front(entry);
     } else {
-        const hitwarp::OutsideArena outside;
-        heap_.push_back(entry);
-        std::ranges::push_heap(heap_, is_later);
-        has_more_ = true;
-        if (heap_.size() > std::max(heap_limit_, calendar_.size() / 8)) use_calendar();
+        push_deep(entry);
     }
 }
 
-// If that does not help, as when most events tie, it is not tried again before they have doubled.
+[[gnu::noinline]] void EventList::push_deep(Pending entry) {
+    if (is_later(top_[-reach], entry)) {
+        reserve_front(static_cast<std::size_t>(top_ - bottom()) + 1);
+        push_to_front(entry);
+        return;
+    }
+    const hitwarp::OutsideArena outside;
+    heap_.push_back(entry);
+    std::ranges::push_heap(heap_, is_later);
+    has_more_ = true;
+    if (--pushes_left_ < 0 && heap_.size() > std::max(smallest_heap_limit, calendar_.size() / 8))
+        use_calendar();
+}
+
+// That may not help, as when most events tie. So the pushes between two tries pay for one.
 void EventList::use_calendar() {
     heap_.insert(heap_.end(), bottom() + 1, top_ + 1);
     calendar_.spread(heap_);
     load_front();
+    pushes_left_ *= 4;
 }
 
 void EventList::load_front() {
@@ -107,19 +117,16 @@ void EventList::load_front() {
     reserve_front(batch_.size());
     sort_into(batch_, top_ + 1, bins_);
     top_ += batch_.size();
-    heap_limit_ = std::max(smallest_heap_limit, batch_.size());
+    pushes_left_ = std::ssize(batch_);
     has_more_ = calendar_.size() > 0;
 }
 
-void EventList::refill() {
-    if (heap_.empty()) {
-        if (top_ == bottom()) load_front();
-    } else if (is_later(*top_, heap_[0])) {
-        std::ranges::pop_heap(heap_, is_later);
-        *++top_ = heap_.back();
-        heap_.pop_back();
-        has_more_ = !heap_.empty() || calendar_.size() > 0;
-    }
+void EventList::refill_from_heap() {
+    if (!is_later(*top_, heap_[0])) return;
+    std::ranges::pop_heap(heap_, is_later);
+    *++top_ = heap_.back();
+    heap_.pop_back();
+    has_more_ = !heap_.empty() || calendar_.size() > 0;
 }
 
 }  // namespace oopdes::detail

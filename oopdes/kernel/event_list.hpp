@@ -1,7 +1,6 @@
 // The pending events of one LSM, smallest key first. They lie in four places:
 //
-//   express   a call or return without delay that is certain to be next: most events of a model
-//             of processes, each causing the next, never get further
+//   express   a message without delay that is certain to be next
 //   front     a sorted array, which is the whole list of a small model
 //   heap      what would have to go deep into the front; it bounds the cost of any pattern
 //   calendar  the later events of a large model
@@ -27,6 +26,7 @@ public:
     // Null if there is none.
     Event* first() const { return express_ ? express_ : top_->event; }
 
+    bool has_any_until(Time time) const { return express_ || top_->time <= time; }
     bool is_long() const { return has_more_; }
 
     // A guess at the event that many places after the first, up to `reach`; or null.
@@ -37,6 +37,16 @@ public:
         if (std::exchange(express_, nullptr)) return;
         --top_;
         if (has_more_) refill();
+    }
+
+    // Null if there is none.
+    Event* take_first_before(Time end) {
+        HITWARP_DEBUG(!first() || is_first_in_order());
+        if (express_) return express_->key.time < end ? std::exchange(express_, nullptr) : nullptr;
+        if (top_->time >= end) return nullptr;
+        Event* const event = (top_--)->event;
+        if (has_more_) refill();
+        return event;
     }
 
     // The first event if it is the express one, which is then removed.
@@ -87,7 +97,15 @@ private:
     bool is_first_in_order() const;
     static void settle_tie(Pending* entry);
     void push_to_long_list(Pending entry);
-    void refill();
+    void refill() {
+        if (!heap_.empty()) {
+            refill_from_heap();
+        } else if (!top_->event) {
+            load_front();
+        }
+    }
+    void refill_from_heap();
+    void push_deep(Pending entry);
     void load_front();
     void reserve_front(std::size_t entries);
     void use_calendar();
@@ -100,7 +118,7 @@ private:
 
     std::vector<Pending> front_;  // latest first, after sentinels up to `bottom`
     std::vector<Pending> heap_;
-    std::size_t heap_limit_ = 0;
+    std::ptrdiff_t pushes_left_;  // to the heap, until the calendar is tried again
     Calendar calendar_;
     std::vector<Pending> batch_;
     std::vector<std::uint32_t> bins_;

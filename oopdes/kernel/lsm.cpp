@@ -34,7 +34,7 @@ void check_pulses(std::uint64_t pulses, std::uint64_t instant_limit) {
 }  // namespace
 
 Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& plan)
-    : slots_(world.slots().data()),
+    : processes_(world.processes().data()),
       locations_(mapping.locations.data()),
       instant_limit_(plan.instant_limit),
       depth_step_(world.depth_step()),
@@ -42,8 +42,8 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
       deepest_(static_cast<std::uint32_t>(std::min<std::uint64_t>(
           (std::uint64_t{plan.instant_limit} + 1) * depth_step_ - 1, 4'100'000'003))),
       tracing_(plan.trace),
-      is_large_(world.size() > 4096 || world.slot_bytes() > 1U << 20),
-      looks_ahead_(world.looks_ahead()),
+      is_large_(world.size() > 4096 || world.slot_bytes() > 1U << 19),
+      all_take_notes_(depth_step_ == 1),
       is_speculative_(plan.protocol != "sequential"),
       index_(index),
       world_(world) {}
@@ -83,18 +83,18 @@ void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
         }
     } catch (const Error& error) {
         hitwarp::current_arena = nullptr;
-        if (!running_ || error.status() != Status::model) {
+        if (!is_in_event() || error.status() != Status::model) {
             throw Error(error.status(), error.what(), error.place());  // a copy outside the arena
         }
         fail_event(Status::model, error.what(), error.place());
     } catch (const std::bad_alloc&) {
-        if (!running_) throw;
+        if (!is_in_event()) throw;
         fail_event(Status::environment, "out of memory", hitwarp::current_place);
     } catch (const std::exception& problem) {
-        if (!running_) throw;
+        if (!is_in_event()) throw;
         fail_event(Status::model, problem.what(), hitwarp::current_place);
     } catch (...) {
-        if (!running_) throw;
+        if (!is_in_event()) throw;
         fail_event(Status::model, "an exception of unknown type was thrown",
                    hitwarp::current_place);
     }
@@ -102,13 +102,18 @@ void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
 
 void Lsm::fail_event(Status status, std::string_view message, hitwarp::Place place) {
     hitwarp::current_arena = nullptr;
-    const Key key = running_->key;
+    const Key key = running_key();
+    process_->clean_up_after(*event_);
+    notes_.drain([](const Note&) {});
+    if (notes_.is_note_running()) driver_->after_notes();
     if (std::exchange(overtaken_, false)) {
+        notes_.reset();
         end_event();
         driver_->abandon(key);
         return;
     }
     driver_->halt(Fault{status, with_context(message, key), place});
+    notes_.reset();
     end_event();
 }
 
@@ -117,9 +122,38 @@ std::string Lsm::with_context(std::string_view message, const Key& key) const {
                        world_[key.receiver].culprit());
 }
 
+void Lsm::remind_in_general(SimProcess& sender, Time time, Kind kind, MemoryBlock* record) {
+    Event* event = compose(sender, sender.id_, time, kind, 0);
+    event->set_record(record);
+    post(event);
+}
+
+void Lsm::attend_to_note(const Note& note) {
+    const bool is_last = notes_.is_last(note);
+    if (note.depth > deepest_) {
+        notes_.take_back();
+        reject_chain();
+    }
+    notes_.sort_in();
+    if (is_last) list_notes();
+}
+
+void Lsm::list_notes() {
+    passes_notes_ = false;
+    notes_.drain([this](const Note& note) {
+        auto* event = static_cast<Event*>(store.create(sizeof(Event), Role::own));
+        event->size = 0;
+        event->kind = note.kind;
+        event->key = key_of(note);
+        event->set_record(note.record);
+        events.push(event);
+    });
+}
+
 void Lsm::post_far(Event* event) {
     const OutsideArena outside;
     driver_->post_event(event);
+    if (events.has_any_until(event_->key.time)) passes_notes_ = false;
 }
 
 void Lsm::write(Channel channel, std::string_view line) {
@@ -129,6 +163,7 @@ void Lsm::write(Channel channel, std::string_view line) {
 
 void Lsm::stop() {
     const OutsideArena outside;
+    passes_notes_ = false;
     driver_->halt(std::nullopt);
 }
 
@@ -137,6 +172,7 @@ void Lsm::attend_long_event() {
     if (std::exchange(long_event_, processed_) != processed_) looks_ = 0;
     const OutsideArena outside;
     overtaken_ = overtaken_ || driver_->is_overtaken();
+    passes_notes_ = passes_notes_ && !overtaken_ && !events.has_any_until(event_->key.time);
     if (overtaken_) break_off();
     check_pulses(++looks_ * pulses_per_look, instant_limit_);
 }
@@ -150,6 +186,7 @@ void Lsm::save(Slot& slot) {
 
 void Lsm::trace(const Event& event) {
     if (process_->traces_itself()) return;
+    const OutsideArena outside;
     const std::string what =
         event.kind == start_kind ? "start" : process_->describe(Message(event));
     write_trace(world_.path(event.key.sender), world_.path(event.key.receiver), what);
@@ -157,7 +194,7 @@ void Lsm::trace(const Event& event) {
 
 void Lsm::write_trace(std::string_view sender, std::string_view receiver, std::string_view what) {
     const OutsideArena outside;
-    const Key& key = running_->key;
+    const Key key = running_key();
     write(Channel::trace, fmt::format("{}\t{}\t{}\t{}\t{}", hitwarp::real_text(key.time),
                                       key.depth / depth_step_, sender, receiver, what));
 }
@@ -203,7 +240,7 @@ void limit_pulses_outside_events(std::uint32_t instant_limit) {
 }
 
 void attend_long_event() {
-    if (current_lsm && current_lsm->running()) {
+    if (current_lsm && current_lsm->is_in_event()) {
         current_lsm->attend_long_event();
         return;
     }

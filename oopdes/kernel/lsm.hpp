@@ -12,6 +12,7 @@
 #include "oopdes/kernel/driver.hpp"
 #include "oopdes/kernel/event_list.hpp"
 #include "oopdes/kernel/location.hpp"
+#include "oopdes/kernel/notes.hpp"
 #include "oopdes/kernel/world.hpp"
 #include "oopdes/state/store.hpp"
 
@@ -33,29 +34,22 @@ public:
     // Enters the start event of each own simprocess.
     void initialize(Driver& driver);
 
-    // Runs up to `budget` events, and returns how many it did.
+    // Runs `budget` events and the notes that follow the last, or as many as may run. Returns how
+    // many it did.
     template <class P>
     std::uint64_t run(P& driver, std::uint64_t budget) {
         const std::uint64_t before = processed_;
-        guard([&] {
-            for (const std::uint64_t end = before + budget; processed_ < end;) {
-                Event* event = driver.get_next_event();
-                if (!event) return;
-                if (events.is_long()) prefetch(driver);
-                driver.advance_time(*event);
-                execute(event);
-                while (processed_ < end && (event = driver.get_express_event())) execute(event);
-            }
-        });
+        guard([&] { run_until(driver, before + budget); });
         return processed_ - before;
     }
 
     Event* compose(SimProcess& sender, Id to, Time time, Kind kind, std::size_t size) {
-        if (size > largest_payload) [[unlikely]]
-            reject_payload(size);
-        const std::uint32_t depth = time == sender.now_ ? running_->key.depth + depth_step_ : 0;
-        if (depth > deepest_) [[unlikely]]
-            reject_chain();
+        check_payload(size);
+        std::uint32_t depth = 0;
+        if (time == sender.now_) {
+            time = sender.now_;  // never minus zero
+            depth = next_depth();
+        }
         auto* event = static_cast<Event*>(store.create(sizeof(Event) + size, Role::own));
         event->size = static_cast<std::uint32_t>(size);
         event->kind = kind;
@@ -65,10 +59,42 @@ public:
         return event;
     }
 
+    static void check_payload(std::size_t size) {
+        if (size > largest_payload) [[unlikely]]
+            reject_payload(size);
+    }
+
+    // Where depths have room between them, others must see every message.
+    bool takes_notes(Id receiver) const {
+        return all_take_notes_ || (depth_step_ == 1 && is_near(receiver));
+    }
+
+    [[gnu::always_inline]] void send_note(SimProcess& sender, SimProcess& receiver, Kind kind,
+                                          Note::Deliver deliver, MemoryBlock* record) {
+        const std::uint32_t depth = running_depth() + 1;
+        Note& note = notes_.add();
+        note = {&receiver, deliver,    record,
+                depth,     sender.id_, static_cast<std::uint32_t>(sender.sent_++),
+                kind};
+        if ((&note)[-1].depth == depth || notes_.is_last(note) || depth > deepest_) [[unlikely]]
+            attend_to_note(note);
+    }
+
+    // A message to oneself with no payload but a record, which may be null.
+    [[gnu::always_inline]] void remind(SimProcess& sender, Time time, Kind kind,
+                                       MemoryBlock* record) {
+        if (time == sender.now_ || is_watched_) [[unlikely]]
+            return remind_in_general(sender, time, kind, record);
+        Event* event = compose(sender, sender.id_, time, kind, 0);
+        event->set_record(record);
+        events.push_sent(event);
+    }
+
     [[gnu::always_inline]] void post(Event* event) {
         if (!is_near(event->key.receiver)) {
             post_far(event);
         } else if (event->key.depth != 0) {
+            passes_notes_ = false;
             events.push_immediate(event);
         } else {
             events.push_sent(event);
@@ -78,6 +104,7 @@ public:
     // For an event whose key the sender has changed since `compose`.
     void post_anywhere(Event* event) {
         if (is_near(event->key.receiver)) {
+            passes_notes_ = false;
             events.push(event);
         } else {
             post_far(event);
@@ -92,6 +119,12 @@ public:
     void set_unit(const Location& unit) {
         near_ = std::bit_cast<std::uint64_t>(unit);
         near_mask_ = ~std::uint64_t{0};
+        all_take_notes_ = false;
+    }
+    // So that the driver sees every message, even one to its sender.
+    void set_nothing_near() {
+        set_unit({~0U, ~0U});
+        is_watched_ = true;
     }
     void set_whole_lsm_near() {
         set_unit({index_, 0});
@@ -104,16 +137,15 @@ public:
     void attend_long_event();
 
     // Saves a simprocess, with its heap, unless the open checkpoint has it already.
-    void touch(Id id) {
-        if (!store.is_saved(slots_[id]->stamp)) save(*slots_[id]);
+    void touch(Id id) { touch(*processes_[id]); }
+    void touch(SimProcess& process) {
+        if (!store.is_saved(process.slot().stamp)) save(process.slot());
     }
 
-    bool is_large() const { return is_large_; }
-    [[gnu::always_inline]] void prefetch_simprocess(Id id) const {
-        const auto* slot = reinterpret_cast<const std::byte*>(slots_[id]);
-        for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(slot + 64 * line);
-        if (!looks_ahead_) return;
-        for (std::size_t line = 3; line < 9; ++line) __builtin_prefetch(slot + 64 * line);
+    SimProcess& process(Id id) const { return *processes_[id]; }
+    [[gnu::always_inline]] static void prefetch_simprocess(const SimProcess* process) {
+        const auto* start = reinterpret_cast<const std::byte*>(process);
+        for (std::size_t line = 0; line < 5; ++line) __builtin_prefetch(start + 64 * line);
     }
 
     // After the run.
@@ -123,9 +155,14 @@ public:
     std::uint32_t index() const { return index_; }
     const World& world() const { return world_; }
     const Location& location(Id id) const { return locations_[id]; }
-    const Event* running() const { return running_; }
+    bool is_in_event() const { return process_ != nullptr; }
+    std::uint32_t running_depth() const { return notes_.running().depth; }
+    Key running_key() const {
+        return notes_.is_note_running() ? key_of(notes_.running()) : event_->key;
+    }
     SimProcess* running_process() const { return process_; }
     bool is_running(const SimProcess& process) const { return &process == process_; }
+    std::uint32_t depth_step() const { return depth_step_; }
     bool is_tracing() const { return tracing_; }
     std::uint64_t processed() const { return processed_; }
 
@@ -139,28 +176,82 @@ private:
     static constexpr Kind start_kind = SimProcess::reserved_kinds;
     static constexpr int pulses_per_look = 1 << 14;
 
-    [[gnu::always_inline]] void execute(Event* event) {
-        Slot& slot = *slots_[event->key.receiver];
-        SimProcess& process = *slot.process;
-        HITWARP_DEBUG(event->role == Role::own || event->role == Role::foreign);
-        HITWARP_DEBUG(event->key.time >= process.now_ && store.is_saved(slot.stamp));
-        process.sent_ &= -static_cast<std::uint64_t>(process.now_ == event->key.time);
-        process.now_ = event->key.time;
-        running_ = event;
+    template <class P>
+    [[gnu::noinline]] void run_until(P& driver, std::uint64_t end) {
+        while (processed_ < end) {
+            Event* event = driver.get_express_event();
+            if (!event) {
+                if (!(event = driver.get_next_event())) return;
+                if (events.is_long()) prefetch(driver);
+                driver.advance_time(*event);
+            }
+            execute(event);
+            if (notes_.has_had_any()) pass_notes(driver, event->key.time);
+            if (overtaken_) [[unlikely]]
+                break_off();  // the model has swallowed the first attempt
+            end_event();
+        }
+    }
+
+    std::uint32_t next_depth() const {
+        const std::uint32_t depth = running_depth() + depth_step_;
+        if (depth > deepest_) [[unlikely]]
+            reject_chain();
+        return depth;
+    }
+
+    Key key_of(const Note& note) const {
+        const Time now = event_->key.time;
+        return {now, now, note.depth, note.sender, note.nth, note.receiver->id_};
+    }
+
+    // Times are never minus zero, so their bits tell whether they are equal.
+    [[gnu::always_inline]] void begin_event(SimProcess& process, Time now) {
+        HITWARP_DEBUG(now >= process.now_ && store.is_saved(process.slot().stamp));
+        const bool is_same_instant =
+            std::bit_cast<std::uint64_t>(process.now_) == std::bit_cast<std::uint64_t>(now);
+        process.sent_ = is_same_instant ? process.sent_ : 0;
+        process.now_ = now;
         process_ = &process;
         ++processed_;
         pulses_left = pulses_per_look;
+        hitwarp::current_arena = &process.slot().arena;
+    }
+
+    [[gnu::always_inline]] void execute(Event* event) {
+        HITWARP_DEBUG(event->role == Role::own || event->role == Role::foreign);
+        SimProcess& process = *processes_[event->key.receiver];
+        event_ = event;
+        notes_.begin(event->key.depth);
+        begin_event(process, event->key.time);
         if (tracing_) [[unlikely]]
             trace(*event);
-        hitwarp::current_arena = &slot.arena;
         if (event->kind == start_kind) [[unlikely]] {
             process.start();
         } else {
             process.handle(Message(*event));
         }
+    }
+
+    // They follow their cause for as long as no event of the list could come between.
+    template <class P>
+    [[gnu::always_inline]] void pass_notes(P& driver, Time now) {
+        passes_notes_ =
+            driver.may_pass_notes() && !(tracing_ | overtaken_) && !events.has_any_until(now);
+        while (notes_.has_next()) {
+            if (!passes_notes_) [[unlikely]] {
+                list_notes();
+                break;
+            }
+            const Note& note = notes_.take_next();
+            driver.before_note(*note.receiver);
+            begin_event(*note.receiver, now);
+            note.deliver(*note.receiver, note.record);
+        }
         if (overtaken_) [[unlikely]]
-            break_off();  // the model has swallowed the first attempt
-        end_event();
+            break_off();
+        driver.after_notes();
+        notes_.reset();
     }
 
     // A large model is far beyond the cache. Each step needs what the one before has fetched.
@@ -170,31 +261,28 @@ private:
         __builtin_prefetch(events.upcoming(16));
         if (!is_large_) return;
         if (const Event* event = events.upcoming(10)) {
-            __builtin_prefetch(&slots_[event->key.receiver]);
-            __builtin_prefetch(&locations_[event->key.receiver]);
+            __builtin_prefetch(&processes_[event->key.receiver]);
+            if (near_mask_ != 0) __builtin_prefetch(&locations_[event->key.receiver]);
         }
-        if (const Event* event = events.upcoming(looks_ahead_ ? 7 : 5)) {
-            prefetch_simprocess(event->key.receiver);
+        if (const Event* event = events.upcoming(5)) {
+            prefetch_simprocess(processes_[event->key.receiver]);
             driver.prefetch(event->key.receiver);
+            if (event->role == Role::own && event->record()) event->record()->prefetch(136);
         }
-        if (!looks_ahead_) return;
-        look_ahead_of(events.upcoming(4), 0);
-        look_ahead_of(events.upcoming(2), 1);
-        look_ahead_of(events.upcoming(1), 2);
-    }
-
-    [[gnu::always_inline]] void look_ahead_of(const Event* event, int step) const {
-        if (event && event->role == Role::own)
-            slots_[event->key.receiver]->process->look_ahead_of(*event, step);
+        if (const Event* event = events.upcoming(2);
+            event && event->role == Role::own && event->record())
+            processes_[event->key.receiver]->look_ahead_of(*event);
     }
 
     void end_event() {
         hitwarp::current_arena = nullptr;
-        store.release(running_);
-        running_ = nullptr;
+        store.release(event_);
         process_ = nullptr;
     }
 
+    void remind_in_general(SimProcess& sender, Time time, Kind kind, MemoryBlock* record);
+    void attend_to_note(const Note& note);
+    void list_notes();
     void guard(hitwarp::FunctionRef<void()> loop);
     void fail_event(hitwarp::Status status, std::string_view message, hitwarp::Place place);
     void post_far(Event* event);
@@ -204,11 +292,11 @@ private:
     [[noreturn]] static void reject_payload(std::size_t size);
     [[noreturn]] void reject_chain() const;
 
-    Event* running_ = nullptr;
+    Event* event_ = nullptr;  // the running one, or the cause of the running note
     SimProcess* process_ = nullptr;
     std::uint64_t near_ = 0;       // a Location
     std::uint64_t near_mask_ = 0;  // the bits of it that count
-    Slot* const* slots_;
+    SimProcess* const* processes_;
     const Location* locations_;
     std::uint64_t processed_ = 0;
     std::uint32_t instant_limit_;
@@ -216,9 +304,12 @@ private:
     std::uint32_t deepest_;
     bool tracing_;
     bool is_large_;
-    bool looks_ahead_;
+    bool all_take_notes_;
     bool is_speculative_;
     bool overtaken_ = false;
+    bool passes_notes_ = false;
+    bool is_watched_ = false;
+    Notes notes_;
 
     std::uint32_t index_;
     World& world_;

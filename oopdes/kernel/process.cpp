@@ -37,7 +37,7 @@ void Process::start() {
 
 void Process::handle(const Message& message) {
     if (!coroutine_.suspended()) return;
-    const Event& event = *detail::current_lsm->running();
+    const Event& event = message.event();
     if (awaited_.value_or(message.kind()) == message.kind()) {
         delivered_ = &event;
         coroutine_.resume();

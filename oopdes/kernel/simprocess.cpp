@@ -11,7 +11,7 @@ namespace oopdes {
 namespace {
 
 detail::Lsm& running_lsm() {
-    if (!detail::current_lsm || !detail::current_lsm->running()) {
+    if (!detail::current_lsm || !detail::current_lsm->is_in_event()) {
         hitwarp::fault("this can be done only while the simulation runs an event");
     }
     return *detail::current_lsm;
@@ -22,7 +22,11 @@ detail::Lsm& running_lsm() {
 SimProcess::SimProcess() : SimProcess(World::claim_newest()) {}
 
 SimProcess::SimProcess(World& world)
-    : id_(world.size() - 1), world_(&world), random_(world.seed(), world.path(id_)) {}
+    : id_(world.size() - 1),
+      from_slot_(static_cast<std::uint32_t>(reinterpret_cast<std::byte*>(this) -
+                                            reinterpret_cast<std::byte*>(world.slots_.back()))),
+      random_(world.seed(), world.path(id_)),
+      world_(&world) {}
 
 const std::string& SimProcess::path() const {
     return world_->path(id_);

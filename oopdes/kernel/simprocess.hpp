@@ -4,11 +4,13 @@
 // and restored for it. This class is the event view; `Process` is the process view.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
 
 #include "lib/codec.hpp"
+#include "lib/memory/arena.hpp"
 #include "lib/numeric/random.hpp"
 #include "oopdes/kernel/event.hpp"
 
@@ -19,6 +21,16 @@ class World;
 namespace detail {
 
 class Lsm;
+
+// Stands right before the whole object of a simprocess in memory.
+struct alignas(64) Slot {
+    hitwarp::Arena arena;
+    std::size_t size = 0;
+    std::array<std::uint64_t, 2> padding{};
+    std::uint64_t stamp = 0;  // see Store; last, so that it is saved with the simprocess
+
+    void* object() { return this + 1; }
+};
 
 inline constinit thread_local int pulses_left = 0;
 void attend_long_event();
@@ -119,9 +131,16 @@ private:
 
     explicit SimProcess(World& world);
 
-    // In a world that asks for it: the event is soon to run, so what it will touch may be
-    // prefetched. It is called in steps from 0 up, as the event comes nearer.
-    virtual void look_ahead_of(const detail::Event&, int /*step*/) const {}
+    // An own event with a record is soon to run, and both this and the record have been fetched.
+    // What else it will touch may be prefetched now.
+    virtual void look_ahead_of(const detail::Event&) const {}
+
+    // An exception has ended its event, or a note that has followed that event.
+    virtual void clean_up_after(const detail::Event&) {}
+
+    detail::Slot& slot() {
+        return *reinterpret_cast<detail::Slot*>(reinterpret_cast<std::byte*>(this) - from_slot_);
+    }
 
     [[noreturn]] static void reject_delay(Time delay);
 
@@ -129,8 +148,9 @@ private:
     Time now_ = 0;
     std::uint64_t sent_ = 0;  // at this instant
     alignas(8) Id id_;
-    World* world_;
+    std::uint32_t from_slot_;
     hitwarp::Random random_;
+    World* world_;
     Time lookahead_ = 0;
     Time promise_ = 0;
 };

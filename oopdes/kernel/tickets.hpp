@@ -1,8 +1,8 @@
 // Matches a reply to the record that waits for it.
 //
-// Within a unit the ticket is the record's address. Elsewhere that would not do: a re-executed
-// request must be equal to the first one, and the reply to a request that is about to be
-// cancelled must do no harm. So there the ticket is the request's place in the event order.
+// The record's address would not do as a ticket: a re-executed request must be equal to the first
+// one, and the reply to a request that is about to be cancelled must do no harm. So the ticket is
+// the request's place in the event order.
 #pragma once
 
 #include <bit>
@@ -22,20 +22,18 @@ struct Ticket {
 template <class T>
 class Tickets {
 public:
-    // For the next message that `sender` sends. `near` tells whether `to` is in its unit.
-    Ticket issue(const SimProcess& sender, Id to, bool near, Ref<T> waiter) {
-        if (near) return {std::bit_cast<std::uint64_t>(waiter), 0};
+    // For the next message that `sender` sends.
+    Ticket issue(const SimProcess& sender, Id to, Ref<T> waiter) {
         const std::uint64_t number = (std::uint64_t{to} + 1) << 32 | sender.sent_;
         const Ticket ticket{std::bit_cast<std::uint64_t>(sender.now()), number};
-        far_.put({ticket, waiter});
+        waiters_.put({ticket, waiter});
         return ticket;
     }
 
     Ref<T> redeem(Ticket ticket) {
-        if (ticket.second == 0) return std::bit_cast<Ref<T>>(ticket.first);
-        const Entry entry = far_.find({ticket, {}});
+        const Entry entry = waiters_.find({ticket, {}});
         if (!entry) hitwarp::fault("a reply came for which nobody waits");
-        far_.erase(entry);
+        waiters_.erase(entry);
         return entry.waiter;
     }
 
@@ -51,7 +49,7 @@ private:
         }
     };
 
-    Table<Entry> far_;
+    Table<Entry> waiters_;
 };
 
 }  // namespace oopdes

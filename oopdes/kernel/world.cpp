@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <ranges>
 
 namespace oopdes {
 namespace {
@@ -17,9 +16,9 @@ constinit thread_local World* awaiting_simprocess = nullptr;
 }  // namespace
 
 World::~World() {
-    for (detail::Slot* slot : std::views::reverse(slots_)) {
-        const hitwarp::ArenaScope scope(&slot->arena);
-        if (slot->process) slot->process->~SimProcess();
+    for (Id id = size(); id-- > 0;) {
+        const hitwarp::ArenaScope scope(&arena(id));
+        if (processes_[id]) processes_[id]->~SimProcess();
     }
     for (detail::Slot* slot : slots_) slot->~Slot();
 }
@@ -42,6 +41,7 @@ detail::Slot& World::add_slot(std::string_view name, std::size_t size) {
     std::string full =
         builder_ == nobody ? std::string(name) : fmt::format("{}.{}", path(builder_), name);
     members_.push_back({std::move(full), builder_, false});
+    processes_.push_back(nullptr);
     const std::size_t lines = (size + slot_alignment - 1) / slot_alignment + 1;
     slot_bytes_ += lines * slot_alignment;
     void* memory = slot_memory_.cut(lines * slot_alignment);
@@ -56,7 +56,10 @@ void World::build(std::string_view name, std::size_t size,
     const Id outer = std::exchange(builder_, this->size() - 1);
     ++nesting_;
     awaiting_simprocess = this;
-    set_up(builder_, [&] { slot.process = construct(slot.object()); });
+    set_up(builder_, [&] {
+        SimProcess* const process = construct(slot.object());
+        processes_[builder_] = process;
+    });
     --nesting_;
     builder_ = outer;
 }

@@ -20,17 +20,6 @@
 namespace oopdes {
 namespace detail {
 
-// Stands right before a simprocess in memory.
-struct Slot {
-    SimProcess* process = nullptr;
-    hitwarp::Arena arena;
-    std::size_t size = 0;
-    std::uint64_t padding = 0;
-    std::uint64_t stamp = 0;  // see Store; last, so that it is saved with the simprocess
-
-    void* object() { return this + 1; }
-};
-
 // In a catch block: throws the problem again, outside any arena, as a fault of what has that path.
 [[noreturn]] void rethrow_from_set_up(const std::exception& problem, const std::string& path);
 
@@ -93,9 +82,6 @@ public:
     void set_depth_step(std::uint32_t step) { depth_step_ = step; }
     std::uint32_t depth_step() const { return depth_step_; }
 
-    // For a layer whose simprocesses have a `look_ahead_of`.
-    void ask_to_look_ahead() { looks_ahead_ = true; }
-    bool looks_ahead() const { return looks_ahead_; }
     std::size_t slot_bytes() const { return slot_bytes_; }
 
     Id size() const { return static_cast<Id>(slots_.size()); }
@@ -103,8 +89,9 @@ public:
     const std::string& path(Id id) const { return members_[id].path; }
     Id parent(Id id) const { return members_[id].parent; }
     bool clings(Id id) const { return members_[id].clings; }
-    SimProcess& operator[](Id id) const { return *slots_[id]->process; }
-    std::span<detail::Slot* const> slots() const { return slots_; }
+    SimProcess& operator[](Id id) const { return *processes_[id]; }
+    std::span<SimProcess* const> processes() const { return processes_; }
+    hitwarp::Arena& arena(Id id) const { return slots_[id]->arena; }
 
 private:
     friend class SimProcess;
@@ -124,13 +111,13 @@ private:
 
     std::uint64_t seed_;
     std::vector<detail::Slot*> slots_;
+    std::vector<SimProcess*> processes_;  // null until built
     std::vector<Member> members_;
     hitwarp::Slabs slot_memory_;
     hitwarp::Slabs constants_;
     std::vector<std::pair<Id, Id>> companions_;
     std::vector<std::pair<Id, std::uint32_t>> preferences_;
     std::uint32_t depth_step_ = 1;
-    bool looks_ahead_ = false;
     std::size_t slot_bytes_ = 0;
     Id builder_ = nobody;  // whose constructor runs
     int nesting_ = 0;

@@ -18,10 +18,13 @@ Estimate Committer::local_estimate() {
     Estimate estimate{.has_lines = history_.has_lines(),
                       .out_of_time = cpu_.is_spent(),
                       .committed_events = history_.committed_events()};
-    const Event* next = lsm_.running() ? lsm_.running() : history_.first_event();
-    if (next) estimate.bound = next->key;
+    if (lsm_.is_in_event()) {
+        estimate.bound = lsm_.running_key();
+    } else if (const Event* next = history_.first_event()) {
+        estimate.bound = next->key;
+    }
     const Key& limit = halts_.limit();
-    if (limit < halts_.end() && !lsm_.running() && estimate.bound >= limit) {
+    if (limit < halts_.end() && !lsm_.is_in_event() && estimate.bound >= limit) {
         estimate.bound = limit.successor();
         estimate.halts = true;
         estimate.faults = halts_.fault_before(estimate.bound).has_value();

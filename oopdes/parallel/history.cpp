@@ -41,7 +41,7 @@ void History::revive(Unit& unit, MemoryBlock* retired) {
     for (MemoryBlock* block = retired; block; block = block->next) {
         if (block->role == Role::sent) {
             unit.doubtful.push_back(static_cast<Event*>(block));
-        } else if (block->role != Role::record) {
+        } else if (!block->is_record()) {
             lsm_.events.push(static_cast<Event*>(block));
         }
     }

@@ -63,6 +63,10 @@ public:
     static Event* get_express_event() { return nullptr; }
     void prefetch(Id) const {}
 
+    bool may_pass_notes() const { return driver_.latest_.time < driver_.bound_.time; }
+    void before_note(SimProcess&) const {}
+    void after_notes() const { driver_.after_notes(); }
+
     void advance_time(const Event& event) const {
         driver_.since_gvt_.increments += driver_.latest_.time != event.key.time ? 1 : 0;
         driver_.latest_ = event.key;
@@ -129,6 +133,20 @@ void ParallelDriver::attend_to(Event* entry) {
     if (key.time >= bound_.time) interval_ = nullptr;
 }
 
+inline bool ParallelDriver::may_pass_notes() {
+    processed_before_notes_ = lsm_.processed();
+    return interval_ != nullptr;
+}
+
+void ParallelDriver::after_notes() {
+    if (!filters_.keeps_history()) {
+        latest_ = lsm_.running_key();
+        return;
+    }
+    unit_->newest->last = lsm_.running_key();
+    unit_->newest->events += static_cast<std::uint32_t>(lsm_.processed() - processed_before_notes_);
+}
+
 std::uint64_t ParallelDriver::run_events(std::uint64_t budget) {
     interval_ = nullptr;
     if (filters_.keeps_history()) return lsm_.run(*this, budget);
@@ -137,12 +155,12 @@ std::uint64_t ParallelDriver::run_events(std::uint64_t budget) {
 }
 
 void ParallelDriver::write(Channel channel, std::string_view line) {
-    const Key& key = lsm_.running()->key;
+    const Key key = lsm_.running_key();
     if (!unit_->is_coasting_at(key)) history_.add_line(*unit_, {key, channel, std::string(line)});
 }
 
 void ParallelDriver::halt(std::optional<Fault> fault) {
-    const Key& key = lsm_.running()->key;
+    const Key key = lsm_.running_key();
     // An event that is coasting went well the first time, and may be committed already.
     if (unit_->is_coasting_at(key)) hitwarp::fault(lsm_.with_context(unrepeatable, key));
     halts_.add(key, std::move(fault));
@@ -152,7 +170,7 @@ void ParallelDriver::halt(std::optional<Fault> fault) {
 // A long event may be one that should never have started. Meanwhile GVT rounds must go on, since
 // the LSM that could say so may be waiting for one.
 bool ParallelDriver::is_overtaken() {
-    const Key& key = lsm_.running()->key;
+    const Key key = lsm_.running_key();
     bool overtaken = false;
     link_.receive(inbox_);
     inbox_.for_each_event([&](const Envelope& envelope, hitwarp::Bytes) {

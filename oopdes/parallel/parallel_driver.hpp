@@ -23,6 +23,9 @@ public:
     Event* get_express_event();
     [[gnu::always_inline]] void prefetch(Id id) const { __builtin_prefetch(&history_.unit_of(id)); }
     void advance_time(const Event& event);
+    bool may_pass_notes();
+    void before_note(SimProcess& receiver) { lsm_.touch(receiver); }
+    void after_notes() override;
     void post_event(Event* event) override;
 
     void write(Channel channel, std::string_view line) override;
@@ -91,6 +94,7 @@ private:
     Key allowed_;                           // no event from here on runs, for now
     Key bound_;                             // the same, or the first halt if that is earlier
     std::uint64_t serial_ = 0;
+    std::uint64_t processed_before_notes_ = 0;
 
     SinceGvt since_gvt_;
     std::uint64_t steps_ = 0;

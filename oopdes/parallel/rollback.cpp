@@ -68,7 +68,7 @@ void Rollback::rewind(Unit& unit, const Key& straggler) {
 
 bool Rollback::was_sent_before(Unit& unit, const Event& message) {
     constexpr std::ptrdiff_t longest_search = 32;
-    const Key& cause = lsm_.running()->key;
+    const Key cause = lsm_.running_key();
     const bool is_coasting = unit.is_coasting_at(cause);
     std::vector<Event*>& doubtful = unit.doubtful;
     const auto end = doubtful.rbegin() + std::min(std::ssize(doubtful), longest_search);
@@ -95,13 +95,13 @@ void Rollback::remember(const Event& message) {
     copy->key = message.key;
     copy->serial = message.serial;
     std::memcpy(copy->payload(), message.bytes().data(), message.size);
-    set_cause(*copy, lsm_.running()->key);
+    set_cause(*copy, lsm_.running_key());
     lsm_.store.retire(copy);
 }
 
 void Rollback::reject_unrepeatable(const Key& cause) const {
-    hitwarp::fault(lsm_.running() ? std::string(unrepeatable)
-                                  : lsm_.with_context(unrepeatable, cause));
+    hitwarp::fault(lsm_.is_in_event() ? std::string(unrepeatable)
+                                      : lsm_.with_context(unrepeatable, cause));
 }
 
 // Lazy cancellation.

@@ -6,6 +6,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <vector>
 
 #include "lib/invariant.hpp"
 #include "lib/memory/sanitizers.hpp"
@@ -16,6 +18,7 @@ namespace oopdes::detail {
 enum class Role : std::uint8_t {
     free,
     record,   // state of a simprocess, or kernel bookkeeping
+    listed,   // a record that can be found at the end of the run
     own,      // an event that stays within its unit
     foreign,  // an event from another unit
     anti,     // annihilates the foreign event with the same key and serial number
@@ -32,6 +35,7 @@ struct MemoryBlock {
     std::uint8_t size_class;
     Role role;
 
+    bool is_record() const { return role == Role::record || role == Role::listed; }
     std::byte* contents() { return reinterpret_cast<std::byte*>(this + 1); }
 
     // The header and that much of the contents.
@@ -46,8 +50,7 @@ class Pool {
 public:
     // `bytes` includes the header.
     MemoryBlock* take(std::size_t bytes, Role role) {
-        const std::size_t size_class =
-            bytes <= small_limit ? (bytes - 1) / step : large_class_of(bytes);
+        const std::size_t size_class = class_of(bytes);
         MemoryBlock* block = free_[size_class];
         if (!block) [[unlikely]]
             block = make(size_class);
@@ -57,6 +60,8 @@ public:
         return block;
     }
 
+    const MemoryBlock* next_to_take(std::size_t bytes) const { return free_[class_of(bytes)]; }
+
     void give(MemoryBlock* block) {
         HITWARP_DEBUG(block->role != Role::free);
         hitwarp::poison(block->contents(), capacity(block) - sizeof(MemoryBlock));
@@ -64,6 +69,9 @@ public:
         block->next = free_[block->size_class];
         free_[block->size_class] = block;
     }
+
+    // Walks all blocks that the pool has ever made.
+    std::vector<MemoryBlock*> blocks_with(Role role) const;
 
     // Includes the header.
     static std::size_t capacity(const MemoryBlock* block) { return capacity_of(block->size_class); }
@@ -78,12 +86,19 @@ private:
         return size_class < small_classes ? (size_class + 1) * step
                                           : small_limit << (size_class + 1 - small_classes);
     }
+    static std::size_t class_of(std::size_t bytes) {
+        return bytes <= small_limit ? (bytes - 1) / step : large_class_of(bytes);
+    }
     static std::size_t large_class_of(std::size_t bytes);
     MemoryBlock* make(std::size_t size_class);
 
     std::array<MemoryBlock*, small_classes + large_classes> free_{};
-    hitwarp::Slabs slabs_;
-    hitwarp::Slabs aligned_;
+
+    struct Supply {
+        hitwarp::Slabs slabs;
+        std::vector<std::span<std::byte>> runs;  // of blocks that follow each other
+    };
+    std::array<Supply, 2> supplies_;
 };
 
 }  // namespace oopdes::detail

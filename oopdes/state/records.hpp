@@ -24,14 +24,26 @@ public:
     Ref() = default;
 
     // `extra` bytes follow the value.
-    static Ref make(std::size_t extra = 0) {
+    static Ref make(std::size_t extra = 0) { return make(extra, extra, detail::Role::record); }
+
+    // For the layers of the library: the extra bytes are the first of `room`.
+    static Ref make(std::size_t extra, std::size_t room, detail::Role role) {
         static_assert(std::is_trivially_copyable_v<T> && alignof(T) <= 8);
         Ref ref;
-        ref.block_ = detail::current_store->create(sizeof(detail::MemoryBlock) + sizeof(T) + extra,
-                                                   detail::Role::record);
+        ref.block_ =
+            detail::current_store->create(sizeof(detail::MemoryBlock) + sizeof(T) + room, role);
         ref.block_->size = static_cast<std::uint32_t>(extra);
         new (ref.block_->contents()) T;
         return ref;
+    }
+    static Ref of(detail::MemoryBlock* block) { return std::bit_cast<Ref>(block); }
+    detail::MemoryBlock* block() const { return block_; }
+
+    // The same record, by a class that it derives from or that it is known to have.
+    template <class Other>
+    Ref<Other> as() const {
+        static_assert(std::is_base_of_v<Other, T> || std::is_base_of_v<T, Other>);
+        return Ref<Other>::of(block_);
     }
 
     void free() const { detail::current_store->release(block_); }
@@ -85,6 +97,16 @@ public:
             }
         }
         data()[index] = value;
+    }
+
+    // Calls `change(set)`, where `set(index, value)` does what the member does, but faster.
+    template <class Change>
+    void set_many(Change change) {
+        if (detail::current_store->must_save(block_)) {
+            change([this](std::size_t index, const T& value) { set(index, value); });
+        } else {
+            change([values = data()](std::size_t index, const T& value) { values[index] = value; });
+        }
     }
 
     void push_back(T value) {
@@ -162,24 +184,29 @@ private:
         if (value < top_) std::swap(value, top_);
         std::size_t hole = rest_.size();
         rest_.push_back(value);
-        for (; hole > 0 && value < rest_[(hole - 1) / 2]; hole = (hole - 1) / 2) {
-            rest_.set(hole, rest_[(hole - 1) / 2]);
-        }
-        rest_.set(hole, value);
+        const T* const rest = rest_.values().data();
+        rest_.set_many([&](auto set) {
+            for (; hole > 0 && value < rest[(hole - 1) / 2]; hole = (hole - 1) / 2)
+                set(hole, rest[(hole - 1) / 2]);
+            set(hole, value);
+        });
     }
 
     [[gnu::noinline]] void lift_next() {
-        top_ = rest_[0];
+        const T* const rest = rest_.values().data();
         const std::size_t size = rest_.size() - 1;
-        const T last = rest_[size];
-        std::size_t hole = 0;
-        for (std::size_t child = 1; child < size; child = 2 * hole + 1) {
-            if (child + 1 < size && rest_[child + 1] < rest_[child]) ++child;
-            if (!(rest_[child] < last)) break;
-            rest_.set(hole, rest_[child]);
-            hole = child;
-        }
-        rest_.set(hole, last);
+        const T& last = rest[size];
+        top_ = rest[0];
+        rest_.set_many([&](auto set) {
+            std::size_t hole = 0;
+            for (std::size_t child = 1; child < size; child = 2 * hole + 1) {
+                child += child + 1 < size && rest[child + 1] < rest[child] ? 1 : 0;
+                if (!(rest[child] < last)) break;
+                set(hole, rest[child]);
+                hole = child;
+            }
+            set(hole, last);
+        });
         rest_.truncate(size);
     }
 

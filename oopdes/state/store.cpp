@@ -132,7 +132,7 @@ std::size_t Store::undo(Checkpoint* checkpoint) {
             top = address;
         } else if (auto* born = static_cast<MemoryBlock*>(entry.address);
                    born->stamp == checkpoint->epoch) {
-            if (born->role == Role::record) pool_.give(born);
+            if (born->is_record()) pool_.give(born);
             if (born->role == Role::own) {
                 born->role = Role::dead;  // the event list still holds it
                 ++killed;
@@ -141,6 +141,14 @@ std::size_t Store::undo(Checkpoint* checkpoint) {
     }
     free_checkpoint(checkpoint);
     return killed;
+}
+
+std::span<MemoryBlock* const> Store::listed(std::uint32_t owner, OwnerOf owner_of) {
+    if (!listed_) {
+        listed_ = pool_.blocks_with(Role::listed);
+        std::ranges::sort(*listed_, {}, owner_of);
+    }
+    return std::ranges::equal_range(*listed_, owner, {}, owner_of);
 }
 
 }  // namespace oopdes::detail

@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <span>
 
 #include "lib/invariant.hpp"
@@ -33,8 +34,15 @@ public:
     MemoryBlock* create(std::size_t bytes, Role role) {
         MemoryBlock* block = pool_.take(bytes, role);
         // With the stamp already right, the log has an entry from the block's previous use.
-        if (block->stamp != epoch_) note_birth(block);
+        if (block->stamp != epoch_) [[unlikely]]
+            note_birth(block);
         return block;
+    }
+
+    // Whether `create` has nothing to do but to take a block from its list.
+    bool has_at_hand(std::size_t bytes) const {
+        const MemoryBlock* block = pool_.next_to_take(bytes);
+        return block && block->stamp == epoch_;
     }
 
     // A block that no checkpoint knows.
@@ -46,7 +54,7 @@ public:
 
     void release(MemoryBlock* block) {
         HITWARP_DEBUG(block->role != Role::free);
-        if (is_young(block)) {
+        if (is_young(block)) [[likely]] {
             pool_.give(block);
         } else {
             retire(block);
@@ -61,8 +69,9 @@ public:
 
     // Call before changing a block.
     void touch(MemoryBlock* block) {
-        HITWARP_DEBUG(block->role == Role::record);
-        if (must_save(block)) save_block(block);
+        HITWARP_DEBUG(block->is_record());
+        if (must_save(block)) [[unlikely]]
+            save_block(block);
     }
     // Without a checkpoint the stamp is not read, so that a write need not wait for a cold block.
     bool must_save(const MemoryBlock* block) const {
@@ -95,6 +104,11 @@ public:
     // Returns how many own events died. The caller has dealt with `retired`.
     std::size_t undo(Checkpoint* checkpoint);
 
+    // After the run: the listed records that have this owner, by `owner_of`. Some may have been
+    // released already.
+    using OwnerOf = std::uint32_t (*)(MemoryBlock*);
+    std::span<MemoryBlock* const> listed(std::uint32_t owner, OwnerOf owner_of);
+
     // What fossil collection could free.
     std::size_t history_bytes() const { return history_bytes_; }
 
@@ -114,6 +128,7 @@ private:
     Pool pool_;
     std::uint64_t last_epoch_ = 0;
     std::size_t history_bytes_ = 0;
+    std::optional<std::vector<MemoryBlock*>> listed_;  // by owner
 };
 
 inline constinit thread_local Store* current_store = nullptr;

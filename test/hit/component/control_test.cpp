@@ -12,25 +12,27 @@ using namespace hit::detail;
 struct Fixture {
     Fixture() {
         oopdes::detail::current_store = &store;
-        blueprint.services.push_back({&body, 0, "work"});
+        strands.clear();
     }
     Fixture(const Fixture&) = delete;
     Fixture& operator=(const Fixture&) = delete;
     ~Fixture() { oopdes::detail::current_store = nullptr; }
 
     StrandRef enter(double amount, hit::Time now) {
-        const StrandRef process = strands.make_process(blueprint, 0, 0, now);
+        const StrandRef process = Strands::make_process(body, 0, 0, 0);
+        Strands::begin_process(process, ++processes, now);
         process.edit().amount = process.edit().work = amount;
         process.edit().doing = amount > 0 ? Doing::spending : Doing::paused;
         control.announce(process);
-        control.enter(process);
+        ComponentControl::enter(process);
         return process;
     }
 
+    hit::Time next_end() const { return control.machinery()->clock.next_end(); }
+
     oopdes::detail::Store store;
-    Body body{Runs::on_entry};
-    Blueprint blueprint;
-    Strands strands;
+    Body body;
+    std::uint64_t processes = 0;
     ComponentControl control;
 };
 
@@ -38,24 +40,24 @@ struct Fixture {
 
 TEST_CASE_FIXTURE(Fixture, "a preempted process resumes or repeats its work, and counts its wait") {
     const StrandRef process = enter(5, 0);
-    control.serve(process, 1, strands);
-    CHECK(control.clock.next_end() == 6);
+    control.serve(process, 1);
+    CHECK(next_end() == 6);
     control.preempt(process, hit::Preemption::resume, 3);
-    CHECK(control.clock.next_end() == oopdes::forever);
-    control.serve(process, 10, strands);
-    CHECK(control.clock.next_end() == 13);
+    CHECK(next_end() == oopdes::forever);
+    control.serve(process, 10);
+    CHECK(next_end() == 13);
     control.preempt(process, hit::Preemption::repeat, 12);
-    control.serve(process, 20, strands);
-    CHECK(control.clock.next_end() == 25);
+    control.serve(process, 20);
+    CHECK(next_end() == 25);
     CHECK(process->waited == 1 + 7 + 8);
     CHECK(control.is_consistent());
 }
 
 TEST_CASE_FIXTURE(Fixture, "those that are served share the speed") {
     control.adopt(std::make_unique<Speeds>(hit::shared(2)));
-    control.serve(enter(4, 0), 0, strands);
-    control.serve(enter(1, 1), 1, strands);
-    CHECK(control.clock.next_end() == 2);
+    control.serve(enter(4, 0), 0);
+    control.serve(enter(1, 1), 1);
+    CHECK(next_end() == 2);
     CHECK(control.serving() == 2);
     CHECK(control.utilization() == 1);
 }
@@ -63,16 +65,16 @@ TEST_CASE_FIXTURE(Fixture, "those that are served share the speed") {
 TEST_CASE_FIXTURE(Fixture, "processes without work get their turns in the order of service") {
     const StrandRef first = enter(0, 0);
     const StrandRef second = enter(0, 0);
-    control.serve(second, 0, strands);
-    control.serve(first, 0, strands);
+    control.serve(second, 0);
+    control.serve(first, 0);
     CHECK(strands.take_ready() == second);
     CHECK(strands.take_ready() == first);
     CHECK(!strands.has_ready());
-    CHECK(strands.run(first));
-    CHECK_THROWS_AS(control.serve(second, 0, strands), hitwarp::Error);
+    CHECK_THROWS_AS(control.serve(second, 0), hitwarp::Error);
 }
 
-TEST_CASE("a population that keeps doubling seems unbounded, and an early crowd does not") {
+TEST_CASE_FIXTURE(Fixture,
+                  "a population that keeps doubling seems unbounded, and an early crowd does not") {
     Growth steady;
     Growth sudden;
     for (int count = 1; count <= 1000; ++count) {

@@ -64,4 +64,8 @@ def test_both_ways_give_the_same(hitwarp, mix):
         general = run(", LET accept := limited (1000000)", seed)
         assert len(general[1]) > 500
         assert run("", seed) == general
+        # Without a trace, calls and returns do not pass through the event list.
+        quiet = hitwarp.simulate(hitwarp.write(MODEL.replace("<more>", "")), "--set", f"mix={mix}",
+                                 "--seed", seed)
+        assert (quiet["results"], quiet["lines"]) == general[:2]
     assert run("", seed, "--lsms", "2", "--map", "scatter") == general

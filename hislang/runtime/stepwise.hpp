@@ -1,0 +1,55 @@
+// For a service that is translated stepwise: it returns whenever it waits, with the number of the
+// step at which it goes on, and keeps its locals in the record of its process.
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+
+#include "hit/component/service.hpp"
+
+namespace hs {
+
+using hit::detail::Stepwise;
+using Body = hit::detail::Steps;
+
+inline constexpr int ended = hit::detail::Strand::ended;
+inline constexpr int waits_last = hit::detail::Strand::waits_last;
+
+inline hitwarp::Reader arguments() {
+    return hit::detail::Access::running_process().arguments();
+}
+
+template <class T>
+T argument(const std::byte* place) {
+    T value;
+    std::memcpy(&value, place, sizeof value);
+    return value;
+}
+
+template <class Locals>
+Locals& locals(std::byte* room, std::size_t size_of_arguments) {
+    return *reinterpret_cast<Locals*>(room + hit::detail::whole_words(size_of_arguments));
+}
+
+inline void begin_hold(hit::Component& component, double delay) {
+    hit::detail::Access::begin_hold(component, delay);
+}
+
+// False if there is nothing to wait for.
+inline bool begin_spend(hit::Component& component, double amount) {
+    return hit::detail::Access::begin_spend(component, amount);
+}
+
+// The result of the call that the service has waited for.
+template <class T>
+T returned() {
+    return hit::detail::Access::take_result<T>();
+}
+
+template <class T>
+int end_with(const T& result) {
+    hit::detail::Access::set_result(hit::detail::Access::running_process(), result);
+    return ended;
+}
+
+}  // namespace hs

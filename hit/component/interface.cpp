@@ -1,0 +1,33 @@
+#include "hit/component/interface.hpp"
+
+#include <typeindex>
+#include <unordered_map>
+
+#include "lib/memory/arena.hpp"
+
+namespace hit::detail {
+
+Interface::Interface() {
+    const hitwarp::OutsideArena outside;
+    lists_ = std::make_shared<Lists>();
+}
+
+Interface::~Interface() = default;
+
+Interface::Lists& Interface::edit() {
+    if (lists_.use_count() > 1) lists_ = std::make_shared<Lists>(*lists_);
+    return *lists_;
+}
+
+void Interface::share(const std::type_info& type) {
+    const hitwarp::OutsideArena outside;
+    thread_local std::unordered_map<std::type_index, std::shared_ptr<Lists>> latest_of;
+    std::shared_ptr<Lists>& latest = latest_of[type];
+    if (latest && *latest == *lists_) {
+        lists_ = latest;
+    } else {
+        latest = lists_;
+    }
+}
+
+}  // namespace hit::detail
