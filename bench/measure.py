@@ -1,6 +1,7 @@
 """Runs commands in turns, so that a drifting machine treats them alike, and takes medians."""
 import contextlib
 import json
+import os
 import shlex
 import statistics
 import subprocess
@@ -31,11 +32,12 @@ class Run:
 class Command:
     words: tuple[str, ...]
     beside_busy_process: bool = False
+    rehearses: bool = False  # otherwise all LSMs are used, whether they pay or not
 
 
-def hitwarp(arguments: str, beside_busy_process: bool = False) -> Command:
+def hitwarp(arguments: str, beside_busy_process: bool = False, rehearses: bool = False) -> Command:
     return Command((HITWARP, "run", *shlex.split(arguments), "--format", "json"),
-                   beside_busy_process)
+                   beside_busy_process, rehearses)
 
 
 def loop(name: str) -> Command:
@@ -52,9 +54,10 @@ def busy_process() -> Iterator[None]:
 
 
 def run_once(command: Command) -> Run:
+    environment = os.environ | {"HITWARP_ALL_LSMS": "" if command.rehearses else "1"}
     with busy_process() if command.beside_busy_process else contextlib.nullcontext():
         start = time.monotonic()
-        done = subprocess.run(command.words, capture_output=True, text=True)
+        done = subprocess.run(command.words, capture_output=True, text=True, env=environment)
         whole = time.monotonic() - start
     if done.returncode != 0:
         sys.exit(f"{shlex.join(command.words)} failed:\n{done.stderr}")
@@ -102,10 +105,13 @@ class Bench:
             return None
         return Command((str(self.peers / name), *arguments.split()))
 
-    def medians(self, *commands: Command, rounds: Optional[int] = None) -> list[Run]:
+    def turns(self, *commands: Command, rounds: Optional[int] = None) -> list[list[Run]]:
         turns = [[run_once(command) for command in commands]
                  for _ in range(min(rounds or self.rounds, self.rounds))]
-        return [median_of(list(runs)) for runs in zip(*turns)]
+        return [list(runs) for runs in zip(*turns)]
+
+    def medians(self, *commands: Command, rounds: Optional[int] = None) -> list[Run]:
+        return [median_of(runs) for runs in self.turns(*commands, rounds=rounds)]
 
 
 def table(heads: list[str], rows: list[list[str]]) -> str:

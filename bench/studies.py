@@ -44,7 +44,7 @@ def shares_of_time(options: str) -> dict[str, float]:
 
 
 def paper_time(bench: Bench) -> str:
-    columns = [shares_of_time(options) for options in ("", "--lsms 2")]
+    columns = [shares_of_time(options) for options in ("", "--lsms 2 --map auto")]
     return table(["", "sequential", "2 LSMs"],
                  [[task, *(f"{column[task]:.0f}%" for column in columns)] for task in columns[0]])
 

@@ -8,6 +8,7 @@ import baseline
 import headlines
 import others
 import solvers
+import speedups
 import studies
 import translation
 from measure import Bench
@@ -19,7 +20,7 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "devs": others.devs, "watershed": others.watershed, "protocols": others.protocols,
     "cells": others.cells, "cell-size": others.cell_size, "study": others.study,
     "size": studies.size, "solvers": solvers.solvers, "one-core": baseline.one_core,
-    "first-run": translation.first_runs,
+    "first-run": translation.first_runs, "speedups": speedups.speedups,
 }
 
 

@@ -72,6 +72,7 @@ protected:
         if (cluster_) cluster_->assemble();
         plan_ = options_.plan;
         plan_.nodes = cluster_ ? cluster_->roster().nodes() : 1;
+        if (options_.takes_all_cores && cluster_) plan_.lsms = cores_of_each_node(*cluster_);
         if (plan_.map.starts_with('@')) {
             plan_.map_source = plan_.map.substr(1);
             plan_.map = hitwarp::decode_text(read_file(plan_.map_source));

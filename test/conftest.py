@@ -15,6 +15,8 @@ PROGRAM = BUILD / "tools" / "hitwarp"
 
 # Compiled models stay with the build, so that a second run of the tests is quick.
 os.environ.setdefault("HITWARP_CACHE", str(BUILD / "cache"))
+# Most test runs are too short to gain from several LSMs, and are meant to use them all the same.
+os.environ["HITWARP_ALL_LSMS"] = "1"
 
 
 class Hitwarp:

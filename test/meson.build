@@ -7,6 +7,7 @@ executable('unit_tests', files(
   'lib/lib_test.cpp',
   'lib/memory/memory_test.cpp',
   'lib/numeric/random_test.cpp',
+  'lib/os/cores_test.cpp',
   'oopdes/cell/space_test.cpp',
   'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
   'oopdes/engine/switchboard_test.cpp',

@@ -6,10 +6,11 @@ from typing import Any
 
 Report = dict[str, Any]
 
+# With a mapping named, all LSMs are used whether they pay or not.
 WAYS: dict[str, list[str]] = {
     "sequential": [],
-    "2 LSMs": ["--lsms", "2"],
-    "2 nodes": ["--nodes", "2"],
+    "2 LSMs": ["--lsms", "2", "--map", "auto"],
+    "2 nodes": ["--nodes", "2", "--map", "auto"],
 }
 
 

@@ -33,7 +33,7 @@ namespace hit::detail {
 [[gnu::always_inline]] inline void Calls::prefetch_caller(const Job& job) {
     if (job.caller != Job::near) return;
     job.calling_strand().block()->prefetch(sizeof(Strand));
-    oopdes::detail::Lsm::prefetch_simprocess(&job.calling_component());
+    oopdes::detail::current_lsm->prefetch_simprocess(&job.calling_component());
 }
 
 }  // namespace hit::detail

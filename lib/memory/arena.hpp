@@ -34,6 +34,14 @@ public:
     template <class Visit>
     void for_each_span(Visit visit) {
         visit(&state_, sizeof state_);
+        for_each_chunk(visit);
+    }
+
+    // The same without the first span, which is the last `state_bytes` of this object.
+    static constexpr std::size_t state_bytes = 3 * sizeof(void*);
+    template <class Visit>
+    void for_each_chunk(Visit visit) {
+        static_assert(sizeof state_ == state_bytes);
         for (Chunk* chunk = state_.chunk; chunk; chunk = chunk->previous) {
             std::byte* end = chunk == state_.chunk ? state_.top : chunk->used_end;
             visit(chunk->begin(), static_cast<std::size_t>(end - chunk->begin()));
@@ -62,8 +70,8 @@ private:
     std::byte* cut(std::size_t size);
     void move_to_next_chunk(std::size_t size);
 
-    State state_;
     Chunk* first_ = nullptr;
+    State state_;
 };
 
 inline constinit thread_local Arena* current_arena = nullptr;

@@ -97,6 +97,7 @@ Workload read_workload(oopdes::Session& session) {
 void run(oopdes::Session& session) {
     const Workload workload = read_workload(session);
     oopdes::World world(session.seed());
+    world.promise_no_stop();
     for (std::int64_t i = 0; i < workload.lps; ++i) {
         const std::string name = fmt::format("lp[{}]", i);
         if (workload.view == "event") {

@@ -59,10 +59,12 @@ public:
 private:
     static void save(oopdes::detail::Store& store, Seat& seat) {
         const oopdes::detail::TaskScope task(oopdes::detail::Task::checkpoints);
-        store.save(&seat.stamp, sizeof seat - offsetof(Seat, stamp) + seat.size, true);
+        store.save(&seat.stamp, sizeof seat - offsetof(Seat, stamp) + seat.size,
+                   oopdes::detail::Store::Image::shared);
         seat.stamp = store.saved_stamp();
-        seat.arena.for_each_span(
-            [&](void* start, std::size_t size) { store.save(start, size, true); });
+        seat.arena.for_each_span([&](void* start, std::size_t size) {
+            store.save(start, size, oopdes::detail::Store::Image::shared);
+        });
     }
 };
 

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "lib/os/cores.hpp"
 #include "oopdes/net/cluster.hpp"
 #include "oopdes/net/transport/address.hpp"
 
@@ -18,12 +19,16 @@ struct Cores {
     std::string host;
     std::vector<int> allowed;  // none if they are not known
     std::size_t present = 0;
+    std::size_t usable = 0;  // of those allowed, by the quota
 
-    auto fields() { return std::tie(host, allowed, present); }
+    auto fields() { return std::tie(host, allowed, present, usable); }
 };
 
 Cores own_cores() {
-    Cores cores{host_name(), {}, static_cast<std::size_t>(sysconf(_SC_NPROCESSORS_ONLN))};
+    Cores cores{host_name(),
+                {},
+                static_cast<std::size_t>(sysconf(_SC_NPROCESSORS_ONLN)),
+                hitwarp::usable_cores()};
     cpu_set_t mask;
     if (sched_getaffinity(0, sizeof mask, &mask) != 0) return cores;
     for (int core = 0; core < CPU_SETSIZE; ++core) {
@@ -40,6 +45,20 @@ const char* cure_for(Launcher launcher) {
 
 }  // namespace
 
+std::uint32_t cores_of_each_node(Cluster& cluster) {
+    constexpr std::size_t most = 256;
+    std::vector<std::string> nodes = cluster.gather(hitwarp::encode(own_cores()));
+    if (!nodes.empty()) nodes.erase(nodes.begin(), nodes.begin() + cluster.roster().first_node());
+    std::size_t fewest = most;
+    for (const std::string& node : nodes) {
+        const auto sharers = static_cast<std::size_t>(std::ranges::count(nodes, node));
+        fewest = std::clamp<std::size_t>(hitwarp::Reader(node).read<Cores>().usable / sharers, 1,
+                                         fewest);
+    }
+    return static_cast<std::uint32_t>(
+        hitwarp::Reader(cluster.broadcast(hitwarp::encode(fewest))).read<std::size_t>());
+}
+
 void warn_of_few_cores(const Plan& plan, Cluster* cluster) {
     if (plan.lsms_in_use() == 1) return;
     std::vector<std::string> nodes{hitwarp::encode(own_cores())};
@@ -47,18 +66,18 @@ void warn_of_few_cores(const Plan& plan, Cluster* cluster) {
     if (nodes.empty()) return;
     if (cluster) nodes.erase(nodes.begin(), nodes.begin() + cluster->roster().first_node());
     for (const std::string& node : nodes) {
-        const auto [host, allowed, present] = hitwarp::Reader(node).read<Cores>();
+        const auto [host, allowed, present, usable] = hitwarp::Reader(node).read<Cores>();
         const auto lsms = plan.lsms * static_cast<std::size_t>(std::ranges::count(nodes, node));
-        if (allowed.empty() || lsms <= allowed.size()) continue;
+        if (allowed.empty() || lsms <= usable) continue;
         // To overfill a whole machine is a way to try a model, and a script may compare the lines
         // on standard error with those of one LSM. A binding, though, comes unasked.
-        const bool is_bound = allowed.size() < present;
+        const bool is_bound = usable < present;
         if (!is_bound && isatty(STDERR_FILENO) == 0) continue;
         const Launcher launcher = cluster ? cluster->roster().launcher : Launcher::local;
         const std::string text = fmt::format(
             "hitwarp: warning: {} LSMs share {} of the {} cores of {}, which is slow; {}use fewer "
             "LSMs\n",
-            lsms, allowed.size(), present, host, is_bound ? cure_for(launcher) : "");
+            lsms, usable, present, host, is_bound ? cure_for(launcher) : "");
         std::fputs(text.c_str(), stderr);
         return;
     }

@@ -11,6 +11,7 @@
 #include "lib/memory/static_memory.hpp"
 #include "lib/numeric/hash.hpp"
 #include "lib/os/inherited.hpp"
+#include "oopdes/engine/rehearsal.hpp"
 #include "oopdes/engine/relay.hpp"
 #include "oopdes/engine/sampler.hpp"
 #include "oopdes/engine/sequential.hpp"
@@ -182,11 +183,9 @@ std::string default_protocol(const Plan& plan, Cluster* cluster, World& world,
     return cluster ? cluster->broadcast(choice) : choice;
 }
 
-}  // namespace
-
 // A dry run measures time, so only one process makes the choice.
-Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
-    const std::uint32_t lsms = plan.lsms_in_use();
+Mapping map_onto(std::uint32_t lsms, const Plan& plan, Cluster* cluster, World& world,
+                 const Limits& limits) {
     std::vector<std::uint32_t> lsm_of;
     if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
         if (!cluster || cluster->rank() == 0) {
@@ -197,6 +196,30 @@ Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const L
     }
     return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
                                          : map_world(world, {plan.map, plan.map_source}, lsms);
+}
+
+// The first process says whether there is a rehearsal, since its environment has a word in that.
+Verdict choose_lsms(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
+    bool rehearses = plan.rehearses && plan.lsms_in_use() > 1 && can_be_sampled(world);
+    if (cluster) rehearses = !cluster->broadcast(rehearses ? "yes" : "").empty();
+    if (!rehearses) return {map_onto(plan.lsms_in_use(), plan, cluster, world, limits), ""};
+    Plan quiet = plan;
+    quiet.trace = quiet.profiles = false;
+    const auto map = [&](std::uint32_t lsms) {
+        return map_onto(lsms, plan, cluster, world, limits);
+    };
+    const auto run = [&](const Mapping& mapping, const Limits& stretch, Observer& observer) {
+        Run rehearsal(quiet, cluster, world, mapping, stretch);
+        const auto simulate = [&] { rehearsal.simulate(observer); };
+        cluster ? cluster->take_part(mapping, fingerprint(world, limits), simulate) : simulate();
+    };
+    return rehearse(world, quiet, limits, cluster, {map, run});
+}
+
+}  // namespace
+
+Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
+    return map_onto(plan.lsms_in_use(), plan, cluster, world, limits);
 }
 
 // getrusage would include the peak of the program that this process was before its exec.
@@ -212,7 +235,11 @@ std::size_t peak_memory() {
 Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Plan plan = plan_;
     if (plan.protocol.empty()) plan.protocol = default_protocol(plan, cluster_, world, limits);
-    const Mapping mapping = choose_mapping(plan, cluster_, world, limits);
+    const double before_choice = hitwarp::wall_seconds();
+    const auto [mapping, why_fewer] = choose_lsms(plan, cluster_, world, limits);
+    const auto lsms_used = static_cast<std::uint32_t>(mapping.active_lsms().size());
+    if (lsms_used == 1 && !why_fewer.empty()) plan.protocol = "sequential";
+    const double rehearsal_seconds = hitwarp::wall_seconds() - before_choice;
     if (!plan.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
         hitwarp::write_file(plan.map_file, as_text(mapping, world));
     }
@@ -233,6 +260,9 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     outcome.seconds = hitwarp::wall_seconds() - start;
     outcome.ending = conclusion.ending(limits);
     outcome.protocol = plan.protocol;
+    outcome.lsms_used = lsms_used;
+    outcome.why_fewer = why_fewer;
+    outcome.rehearsal_seconds = rehearsal_seconds;
     outcome.is_exact = conclusion.is_exact;
     outcome.lacks_lookahead = conclusion.lacks_lookahead;
     outcome.counters = conclusion.counters;

@@ -26,7 +26,7 @@ bool Sequential::goes_on() {
     const Event* next = lsm_.events.first();
     if (!next || next->key.time >= until_) return false;
     observer_.progress(next->key.time, lsm_.processed());
-    if (cpu_.is_spent()) conclusion_.halted_at = next->key.time;
+    if (budget_.is_spent()) conclusion_.halted_at = next->key.time;
     return !conclusion_.halted_at;
 }
 

@@ -1,8 +1,8 @@
 // One LSM that runs every event in order. Nothing is saved, and everything is committed at once.
 #pragma once
 
-#include "oopdes/kernel/cpu_budget.hpp"
 #include "oopdes/kernel/lsm.hpp"
+#include "oopdes/kernel/time_budget.hpp"
 
 namespace oopdes::detail {
 
@@ -13,7 +13,7 @@ public:
           events_(lsm.events),
           observer_(observer),
           until_(limits.until),
-          cpu_(limits.cpu_seconds) {}
+          budget_(limits) {}
 
     void initialize() override {}
 
@@ -40,7 +40,7 @@ private:
     EventList& events_;
     Observer& observer_;
     Time until_;
-    CpuBudget cpu_;
+    TimeBudget budget_;
     Conclusion conclusion_;
 };
 

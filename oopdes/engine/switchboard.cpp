@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "lib/os/cores.hpp"
 #include "lib/os/interrupt.hpp"
 
 namespace oopdes::detail {
@@ -19,13 +20,6 @@ constexpr double seconds_between_polls = 100e-6;
 
 // Up to this many LSMs tell each other their clocks across nodes. More go by GVT alone.
 constexpr std::size_t most_for_hints = 8;
-
-std::size_t usable_cores() {
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0
-               ? static_cast<std::size_t>(CPU_COUNT(&cores))
-               : 1;
-}
 
 void relax() {
 #ifdef __x86_64__
@@ -51,7 +45,7 @@ Switchboard::Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t
     }
     for (const std::uint32_t lsm : locals_) mailbox(lsm).pipes = std::vector<Pipe>(locals_.size());
     is_remote_ = locals_.size() < active.size();
-    has_own_cores_ = !is_remote_ && locals_.size() <= usable_cores();
+    has_own_cores_ = !is_remote_ && locals_.size() > 1 && locals_.size() <= hitwarp::usable_cores();
 }
 
 // With no fence, this may miss an LSM that is just falling asleep; so its first sleep is short.

@@ -67,6 +67,7 @@ public:
     // Whether the notes that the running event has sent may run at once; if not, they are listed
     // as events. If they do, the driver hears of each receiver, and once of the last that has run.
     static bool may_pass_notes() { return false; }
+    static bool may_pass_note(SimProcess& /*receiver*/, Time /*now*/) { return true; }
     void before_note(SimProcess&) {}
     virtual void after_notes() {}
 

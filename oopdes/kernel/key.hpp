@@ -37,15 +37,19 @@ struct Key {
 
     bool operator==(const Key&) const = default;
 
-    friend constexpr bool operator<(const Key& a, const Key& b) {
-        if (a.time != b.time) return a.time < b.time;
+    [[gnu::always_inline]] friend constexpr bool operator<(const Key& a, const Key& b) {
+        return a.time != b.time ? a.time < b.time : is_less_within_instant(a, b);
+    }
+    static constexpr bool is_less_within_instant(const Key& a, const Key& b) {
         if (a.depth != b.depth) return a.depth < b.depth;
         if (a.sent != b.sent) return a.sent < b.sent;
         if (a.sender != b.sender) return a.sender < b.sender;
         if (a.nth != b.nth) return a.nth < b.nth;
         return a.receiver < b.receiver;
     }
-    friend constexpr bool operator>=(const Key& a, const Key& b) { return !(a < b); }
+    [[gnu::always_inline]] friend constexpr bool operator>=(const Key& a, const Key& b) {
+        return !(a < b);
+    }
 };
 
 inline constexpr Key no_key = Key::last_at(forever);

@@ -162,6 +162,7 @@ void Lsm::write(Channel channel, std::string_view line) {
 }
 
 void Lsm::stop() {
+    if (!world_.may_stop()) hitwarp::fault("a broken promise: the run was not to be stopped");
     const OutsideArena outside;
     passes_notes_ = false;
     driver_->halt(std::nullopt);
@@ -175,13 +176,6 @@ void Lsm::attend_long_event() {
     passes_notes_ = passes_notes_ && !overtaken_ && !events.has_any_until(event_->key.time);
     if (overtaken_) break_off();
     check_pulses(++looks_ * pulses_per_look, instant_limit_);
-}
-
-void Lsm::save(Slot& slot) {
-    const TaskScope task(Task::checkpoints);
-    store.save(&slot.stamp, sizeof slot.stamp + slot.size, true);
-    slot.stamp = store.saved_stamp();
-    slot.arena.for_each_span([&](void* start, std::size_t size) { store.save(start, size, true); });
 }
 
 void Lsm::trace(const Event& event) {

@@ -15,6 +15,7 @@
 #include "oopdes/kernel/notes.hpp"
 #include "oopdes/kernel/world.hpp"
 #include "oopdes/state/store.hpp"
+#include "oopdes/state/task.hpp"
 
 namespace oopdes::detail {
 
@@ -142,10 +143,16 @@ public:
         if (!store.is_saved(process.slot().stamp)) save(process.slot());
     }
 
+    const Slot& slot(Id id) const { return processes_[id]->slot(); }
+    static const Slot& slot(SimProcess& process) { return process.slot(); }
     SimProcess& process(Id id) const { return *processes_[id]; }
-    [[gnu::always_inline]] static void prefetch_simprocess(const SimProcess* process) {
+    [[gnu::always_inline]] void prefetch_simprocess(const SimProcess* process) const {
         const auto* start = reinterpret_cast<const std::byte*>(process);
+#pragma GCC unroll 5
         for (std::size_t line = 0; line < 5; ++line) __builtin_prefetch(start + 64 * line);
+        if (!is_speculative_) return;
+        __builtin_prefetch(start - 64);
+        __builtin_prefetch(start + 320);
     }
 
     // After the run.
@@ -239,7 +246,8 @@ private:
         passes_notes_ =
             driver.may_pass_notes() && !(tracing_ | overtaken_) && !events.has_any_until(now);
         while (notes_.has_next()) {
-            if (!passes_notes_) [[unlikely]] {
+            if (!passes_notes_ || !driver.may_pass_note(*notes_.next().receiver, now))
+                [[unlikely]] {
                 list_notes();
                 break;
             }
@@ -257,7 +265,7 @@ private:
     // A large model is far beyond the cache. Each step needs what the one before has fetched.
     // Unless it is inlined, GCC finds no effect in it and drops the call.
     template <class P>
-    [[gnu::always_inline]] void prefetch(const P& driver) const {
+    [[gnu::always_inline]] void prefetch(P& driver) const {
         __builtin_prefetch(events.upcoming(16));
         if (!is_large_) return;
         if (const Event* event = events.upcoming(10)) {
@@ -286,7 +294,14 @@ private:
     void guard(hitwarp::FunctionRef<void()> loop);
     void fail_event(hitwarp::Status status, std::string_view message, hitwarp::Place place);
     void post_far(Event* event);
-    void save(Slot& slot);
+    void save(Slot& slot) {
+        const TaskScope task(Task::checkpoints);
+        store.save(slot.first_saved(), Slot::saved_bytes + slot.size, Store::Image::simprocess);
+        slot.stamp = store.saved_stamp();
+        slot.saved_under = store.open_checkpoint();
+        slot.arena.for_each_chunk(
+            [&](void* start, std::size_t size) { store.save(start, size, Store::Image::shared); });
+    }
     void trace(const Event& event);
     [[noreturn]] static void break_off();
     [[noreturn]] static void reject_payload(std::size_t size);

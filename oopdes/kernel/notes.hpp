@@ -45,6 +45,7 @@ public:
     bool is_note_running() const { return running_ != places_.data(); }
     const Note& running() const { return *running_; }
     bool has_next() const { return running_ + 1 != end_; }
+    const Note& next() const { return running_[1]; }
     const Note& take_next() { return *++running_; }
 
     // Fill it, and then call `sort_in` unless it is deeper than the one before. If it is the last

@@ -35,9 +35,11 @@ struct Plan {
     Cancellation cancellation = Cancellation::lazy;
     std::size_t memory_limit = std::size_t{64} << 20;     // for an LSM's history
     std::uint32_t instant_limit = default_instant_limit;  // events in one chain without delay
+    std::uint32_t fewest_units_for_chronicle = 8;         // on an LSM; tests lower it
     bool trace = false;
     bool verify_rollback = false;
-    bool profiles = false;  // for a report
+    bool profiles = false;   // for a report
+    bool rehearses = false;  // and then uses only as many of the LSMs as pay
 
     std::uint32_t lsms_in_use() const { return protocol == "sequential" ? 1 : nodes * lsms; }
 };
@@ -51,6 +53,8 @@ struct Limits {
 
     // Hears what simprocesses write to the data channel, as it is committed, in the first process.
     std::function<void(std::string_view)> listener{};
+
+    double wall_seconds = forever;  // for a rehearsal
 };
 
 struct Counters {
@@ -80,6 +84,9 @@ struct Outcome {
     double seconds = 0;           // from the first event to the last commit
     std::size_t peak_memory = 0;  // of all nodes together
     detail::Profile profile;
+    std::uint32_t lsms_used = 1;
+    std::string why_fewer;         // than were given, after a rehearsal
+    double rehearsal_seconds = 0;  // with the choice of the mapping
 };
 
 namespace detail {

@@ -4,7 +4,6 @@
 // and restored for it. This class is the event view; `Process` is the process view.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -22,14 +21,24 @@ namespace detail {
 
 class Lsm;
 
-// Stands right before the whole object of a simprocess in memory.
-struct alignas(64) Slot {
-    hitwarp::Arena arena;
+struct Checkpoint;
+
+// Stands right before the whole object of a simprocess in memory. From the arena's state on, it is
+// saved in one piece with that.
+struct Slot {
+    static constexpr std::size_t saved_bytes = hitwarp::Arena::state_bytes + 16;
+
     std::size_t size = 0;
-    std::array<std::uint64_t, 2> padding{};
-    std::uint64_t stamp = 0;  // see Store; last, so that it is saved with the simprocess
+    std::uint64_t padding = 0;
+    hitwarp::Arena arena;
+    Checkpoint* saved_under = nullptr;  // may have ended since
+    std::uint64_t stamp = 0;            // see Store
 
     void* object() { return this + 1; }
+    void* first_saved() { return static_cast<std::byte*>(object()) - saved_bytes; }
+    static const Slot& around(void* first_saved) {
+        return reinterpret_cast<Slot*>(static_cast<std::byte*>(first_saved) + saved_bytes)[-1];
+    }
 };
 
 inline constinit thread_local int pulses_left = 0;

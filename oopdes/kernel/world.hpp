@@ -82,6 +82,11 @@ public:
     void set_depth_step(std::uint32_t step) { depth_step_ = step; }
     std::uint32_t depth_step() const { return depth_step_; }
 
+    // No simprocess will call `stop`; if one does, that is a fault. Together with a lookahead, this
+    // lets Time Warp run events without saving anything.
+    void promise_no_stop() { may_stop_ = false; }
+    bool may_stop() const { return may_stop_; }
+
     std::size_t slot_bytes() const { return slot_bytes_; }
 
     Id size() const { return static_cast<Id>(slots_.size()); }
@@ -118,6 +123,7 @@ private:
     std::vector<std::pair<Id, Id>> companions_;
     std::vector<std::pair<Id, std::uint32_t>> preferences_;
     std::uint32_t depth_step_ = 1;
+    bool may_stop_ = true;
     std::size_t slot_bytes_ = 0;
     Id builder_ = nobody;  // whose constructor runs
     int nesting_ = 0;

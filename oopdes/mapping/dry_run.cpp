@@ -127,7 +127,9 @@ Findings try_out(World& world, const Plan& plan, const Limits& limits, Budget bu
 }  // namespace
 
 std::vector<Sample> dry_run(World& world, const Plan& plan, const Limits& limits) {
-    std::vector<Sample> samples = try_out(world, plan, limits, {200'000, 0.04}).samples;
+    const std::size_t wanted =
+        std::clamp<std::size_t>(std::size_t{40} * world.size(), 40'000, 200'000);
+    std::vector<Sample> samples = try_out(world, plan, limits, {wanted, 0.04}).samples;
     drop_outliers(samples);
     return samples;
 }

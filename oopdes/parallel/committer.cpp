@@ -11,12 +11,12 @@ Committer::Committer(const Lsm& lsm, History& history, const Halts& halts, Outbo
       halts_(halts),
       outbox_(outbox),
       observer_(observer),
-      cpu_(limits.cpu_seconds),
+      budget_(limits),
       merger_(lsms, observer) {}
 
 Estimate Committer::local_estimate() {
     Estimate estimate{.has_lines = history_.has_lines(),
-                      .out_of_time = cpu_.is_spent(),
+                      .out_of_time = budget_.is_spent(),
                       .committed_events = history_.committed_events()};
     if (lsm_.is_in_event()) {
         estimate.bound = lsm_.running_key();

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "oopdes/kernel/cpu_budget.hpp"
+#include "oopdes/kernel/time_budget.hpp"
 #include "oopdes/parallel/halts.hpp"
 #include "oopdes/parallel/history.hpp"
 #include "oopdes/parallel/line_merger.hpp"
@@ -46,7 +46,7 @@ private:
     const Halts& halts_;
     Outbox& outbox_;
     Observer& observer_;
-    const CpuBudget cpu_;
+    const TimeBudget budget_;
     LineMerger merger_;
 
     Key gvt_ = Key::first_at(0);

@@ -27,6 +27,8 @@ public:
     // Call after each round, with the first message that may still be under way.
     void on_gvt(const Key& under_way);
 
+    const Key& safe_by_gvt() const override { return safe_; }
+    Time global_lookahead() const override { return global_lookahead_; }
     bool keeps_history() const { return keeps_history_; }
     bool allows_slip() const { return allows_slip_; }
     bool hastens_gvt() const { return hastens_gvt_; }
@@ -46,10 +48,8 @@ private:
     std::uint32_t index() const override { return lsm_.index(); }
     std::span<const std::uint32_t> other_lsms() const override { return others_; }
     const Key& gvt() const override { return gvt_; }
-    const Key& safe_by_gvt() const override { return safe_; }
     void hasten_gvt() override { hastens_gvt_ = true; }
     Time lookahead() const override { return lookahead_; }
-    Time global_lookahead() const override { return global_lookahead_; }
     Time next_appointment(Time clock) const override;
     void keep_history() override { keeps_history_ = true; }
     void allow_slip() override { allows_slip_ = true; }

@@ -47,9 +47,20 @@ void History::revive(Unit& unit, MemoryBlock* retired) {
     }
 }
 
+void History::revive(const Chronicle::Episode& episode) {
+    revive(whole_, episode.retired);
+    std::vector<std::uint64_t>& epochs = whole_.line_epochs;
+    const auto [first, last] = std::ranges::equal_range(epochs, episode.epoch);
+    const auto lines = whole_.lines.begin() + (first - epochs.begin());
+    for (const Line& line : std::span(lines, lines + (last - first))) line_bytes_ -= bytes_of(line);
+    whole_.lines.erase(lines, lines + (last - first));
+    epochs.erase(first, last);
+}
+
 void History::add_line(Unit& unit, Line line) {
     line_bytes_ += bytes_of(line);
     unit.lines.push_back(std::move(line));
+    if (chronicle_) return unit.line_epochs.push_back(lsm_.store.epoch_so_far());
     if (!std::exchange(unit.is_listed, true)) listed_.push_back(&unit);
 }
 
@@ -69,7 +80,24 @@ void History::commit_lines(Unit& unit, const Key& gvt, std::vector<Line>& lines)
     unit.lines.erase(unit.lines.begin(), line);
 }
 
+void History::collect_episodes(const Key& gvt, std::vector<Line>& lines) {
+    committed_events_ += chronicle_->fossil_collect(gvt);
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < whole_.lines.size(); ++i) {
+        if (Line& line = whole_.lines[i]; line.key < gvt) {
+            line_bytes_ -= bytes_of(line);
+            lines.push_back(std::move(line));
+        } else {
+            std::swap(whole_.lines[kept], line);
+            whole_.line_epochs[kept++] = whole_.line_epochs[i];
+        }
+    }
+    whole_.lines.resize(kept);
+    whole_.line_epochs.resize(kept);
+}
+
 void History::fossil_collect(const Key& gvt, std::vector<Line>& lines) {
+    if (chronicle_) return collect_episodes(gvt, lines);
     std::erase_if(listed_, [&](Unit* unit) {
         while (unit->oldest && unit->oldest->last < gvt) {
             Interval* interval = unit->oldest;

@@ -1,11 +1,14 @@
 // The past of an LSM's units, as far as it can still change: checkpoints, copies of the messages
 // sent to other units, and lines of output. It rolls units back and collects their fossils.
+// An LSM with a chronicle is one unit, whose checkpoints are the episodes.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "oopdes/kernel/lsm.hpp"
+#include "oopdes/parallel/chronicle.hpp"
 #include "oopdes/parallel/mail.hpp"
 
 namespace oopdes::detail {
@@ -27,6 +30,7 @@ struct alignas(64) Unit {
     // Messages whose sending was undone but which are not cancelled yet; the earliest is last.
     std::vector<Event*> doubtful;
     std::vector<Line> lines;
+    std::vector<std::uint64_t> line_epochs;  // with a chronicle: of the episode of each
 
     bool has_passed(const Key& key) const { return newest && newest->last >= key; }
     bool is_coasting_at(const Key& key) const { return key < coast_until; }
@@ -36,15 +40,28 @@ class History {
 public:
     History(Lsm& lsm, std::uint32_t units) : lsm_(lsm), units_(units) {}
 
-    Unit& unit_of(Id id) { return units_[lsm_.location(id).unit]; }
-    const Unit& unit_of(Id id) const { return units_[lsm_.location(id).unit]; }
+    Unit& unit_of(Id id) { return is_whole_ ? whole_ : units_[lsm_.location(id).unit]; }
 
     // For an LSM that takes no checkpoints, and so needs a unit only for its lines.
     Unit& keep_lines_only() {
         is_kept_ = false;
+        is_whole_ = true;
         return whole_;
     }
     bool is_kept() const { return is_kept_; }
+
+    Unit& keep_chronicle() {
+        chronicle_.emplace(lsm_);
+        is_whole_ = true;
+        return whole_;
+    }
+    Chronicle* chronicle() { return chronicle_ ? &*chronicle_ : nullptr; }
+
+    // For an event that runs outside the chronicle, since nothing can come before it.
+    void commit_at_once() { ++committed_events_; }
+
+    // Puts the episode's event back into the event list, and takes back its messages and lines.
+    void revive(const Chronicle::Episode& episode);
 
     Interval* take_checkpoint(Unit& unit);
 
@@ -75,7 +92,9 @@ public:
     const std::vector<Unit*>& units_with_past() const { return listed_; }
     bool has_lines() const { return line_bytes_ > 0; }
     std::size_t line_bytes() const { return line_bytes_; }
-    std::size_t bytes() const { return lsm_.store.history_bytes() + line_bytes_; }
+    std::size_t bytes() const {
+        return lsm_.store.history_bytes() + line_bytes_ + (chronicle_ ? chronicle_->bytes() : 0);
+    }
     std::uint64_t committed_events() const {
         return is_kept_ ? committed_events_ : lsm_.processed();
     }
@@ -86,12 +105,15 @@ private:
     }
     void drop_first(Event* event);
     void revive(Unit& unit, MemoryBlock* retired);
+    void collect_episodes(const Key& gvt, std::vector<Line>& lines);
     void commit_lines(Unit& unit, const Key& gvt, std::vector<Line>& lines);
 
     Lsm& lsm_;
     std::vector<Unit> units_;
     Unit whole_;
     bool is_kept_ = true;
+    bool is_whole_ = false;
+    std::optional<Chronicle> chronicle_;
     std::vector<Unit*> listed_;
     std::vector<Checkpoint*> fossils_;  // kept for its memory
     std::size_t line_bytes_ = 0;

@@ -68,10 +68,11 @@ struct Estimate {
 };
 
 enum class Topic : std::uint8_t {
-    gvt,     // a step of a round
-    filter,  // a protocol's own
-    clock,   // a hint for the throttle, which the link keeps to itself
-    lines,   // committed output on its way to LSM 0
+    gvt,      // a step of a round
+    filter,   // a protocol's own
+    clock,    // a hint for the throttle, which the link keeps to itself
+    promise,  // see Horizon
+    lines,    // committed output on its way to LSM 0
     last = lines
 };
 

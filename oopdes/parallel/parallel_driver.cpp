@@ -11,6 +11,7 @@ ParallelDriver::ParallelDriver(Lsm& lsm, const Mapping& mapping, const Plan& pla
                                const Limits& limits, Link& link, Observer& observer)
     : lsm_(lsm),
       link_(link),
+      mapping_(mapping),
       plan_(plan),
       limits_(limits),
       outbox_(mapping.unit_counts.size(), link),
@@ -21,14 +22,23 @@ ParallelDriver::ParallelDriver(Lsm& lsm, const Mapping& mapping, const Plan& pla
       halts_(Key::first_at(limits.until)),
       rounds_(lsm.index(), mapping.active_lsms(), outbox_, *this),
       committer_(lsm, history_, halts_, outbox_, rounds_.members(), limits, observer),
-      filters_(lsm, mapping, plan, committer_.gvt(), throttle_, outbox_) {}
+      filters_(lsm, mapping, plan, committer_.gvt(), throttle_, outbox_),
+      horizon_(lsm.index(), outbox_) {}
 
 void ParallelDriver::initialize() {
     filters_.initialize();
     filters_.check_stop_rule(limits_.stop_rule);
-    if (filters_.keeps_history()) return;
+    if (filters_.keeps_history() && !lsm_.world().may_stop() && limits_.cpu_seconds == forever)
+        horizon_.open(filters_.global_lookahead(), mapping_.active_lsms(), link_.is_remote());
+    if (filters_.keeps_history() && !suits_chronicle()) return;
     lsm_.set_whole_lsm_near();
-    unit_ = &history_.keep_lines_only();
+    unit_ = filters_.keeps_history() ? &history_.keep_chronicle() : &history_.keep_lines_only();
+}
+
+// A few units are each so busy that a checkpoint of one serves many events.
+bool ParallelDriver::suits_chronicle() const {
+    if (plan_.checkpoint_interval || plan_.cancellation != Cancellation::lazy) return false;
+    return mapping_.unit_counts[lsm_.index()] >= plan_.fewest_units_for_chronicle;
 }
 
 Conclusion ParallelDriver::conclusion() const {
@@ -64,6 +74,7 @@ public:
     void prefetch(Id) const {}
 
     bool may_pass_notes() const { return driver_.latest_.time < driver_.bound_.time; }
+    static bool may_pass_note(SimProcess&, Time) { return true; }
     void before_note(SimProcess&) const {}
     void after_notes() const { driver_.after_notes(); }
 
@@ -75,6 +86,67 @@ public:
 private:
     ParallelDriver& driver_;
     EventList& events_;
+};
+
+// The loop's view of an LSM with a chronicle. Its events need not run in order: one that comes
+// late for its own receiver is a straggler like any other.
+class ParallelDriver::WithChronicle {
+public:
+    explicit WithChronicle(ParallelDriver& driver)
+        : driver_(driver), lsm_(driver.lsm_), chronicle_(*driver.history_.chronicle()) {}
+
+    [[gnu::always_inline]] Event* get_next_event() const {
+        for (;;) {
+            Event* event = lsm_.events.first();
+            if (!event || event->key >= driver_.bound_) return nullptr;
+            if (event->role != Role::own && event->role != Role::foreign) [[unlikely]] {
+                driver_.attend_to(event);
+            } else if (lsm_.process(event->key.receiver).now() >= event->key.time &&
+                       chronicle_.is_late(event->key)) [[unlikely]] {
+                driver_.rollback_.make_way_for(Key(event->key));
+            } else {
+                lsm_.events.remove_first();
+                return event;
+            }
+        }
+    }
+    static Event* get_express_event() { return nullptr; }
+    void prefetch(Id) const {}
+
+    [[gnu::always_inline]] void advance_time(const Event& event) const {
+        const Key& key = event.key;
+        driver_.since_gvt_.increments += std::exchange(driver_.time_, key.time) != key.time ? 1 : 0;
+        driver_.has_shown_ = false;
+        if (key.time < driver_.horizon_.time()) {
+            lsm_.store.close();
+            driver_.history_.commit_at_once();
+            return;
+        }
+        ++driver_.counters_.checkpoints;
+        chronicle_.begin(key);
+        lsm_.touch(key.receiver);
+    }
+
+    bool may_pass_notes() const {
+        driver_.processed_before_notes_ = lsm_.processed();
+        return driver_.time_ < driver_.bound_.time && lsm_.store.open_checkpoint();
+    }
+    // A straggler undoes a whole episode, even the part before it, which GVT may pass meanwhile. So
+    // only the last event of an episode may have written or sent anything that others can see.
+    bool may_pass_note(SimProcess& receiver, Time now) const {
+        lsm_.prefetch_simprocess(&receiver);
+        return !driver_.has_shown_ &&
+               (receiver.now() < now || lsm_.store.is_saved(Lsm::slot(receiver).stamp));
+    }
+    void before_note(SimProcess& receiver) const { lsm_.touch(receiver); }
+    void after_notes() const {
+        if (lsm_.store.open_checkpoint()) driver_.extend(chronicle_.running());
+    }
+
+private:
+    ParallelDriver& driver_;
+    Lsm& lsm_;
+    Chronicle& chronicle_;
 };
 
 // A call or return within the unit that has just run needs none of the other checks.
@@ -138,17 +210,22 @@ inline bool ParallelDriver::may_pass_notes() {
     return interval_ != nullptr;
 }
 
-void ParallelDriver::after_notes() {
+[[gnu::always_inline]] inline void ParallelDriver::after_notes() {
     if (!filters_.keeps_history()) {
         latest_ = lsm_.running_key();
-        return;
+    } else if (history_.chronicle()) {
+        extend(history_.chronicle()->running());
+    } else {
+        extend(*unit_->newest);
     }
-    unit_->newest->last = lsm_.running_key();
-    unit_->newest->events += static_cast<std::uint32_t>(lsm_.processed() - processed_before_notes_);
 }
 
 std::uint64_t ParallelDriver::run_events(std::uint64_t budget) {
     interval_ = nullptr;
+    if (history_.chronicle()) {
+        WithChronicle view(*this);
+        return lsm_.run(view, budget);
+    }
     if (filters_.keeps_history()) return lsm_.run(*this, budget);
     WithoutHistory view(*this);
     return lsm_.run(view, budget);
@@ -156,6 +233,7 @@ std::uint64_t ParallelDriver::run_events(std::uint64_t budget) {
 
 void ParallelDriver::write(Channel channel, std::string_view line) {
     const Key key = lsm_.running_key();
+    has_shown_ = true;
     if (!unit_->is_coasting_at(key)) history_.add_line(*unit_, {key, channel, std::string(line)});
 }
 
@@ -201,6 +279,7 @@ bool ParallelDriver::step() {
     const std::uint64_t ran = run_events(tuner_.batch(since_gvt_.increments));
     if (ran > 0) idle_steps_ = 0;
     filters_.advance_time(inbox_.empty() ? next_key() : committer_.gvt());
+    if (ran > 0) horizon_.promise(next_key().time);
     outbox_.flush();
     if (ran == 0 && inbox_.empty()) idle();
     if (++steps_ % 16 == 0 || tuner_.has_long_events()) {
@@ -299,6 +378,8 @@ void ParallelDriver::open_mail() {
             committer_.receive_lines(control);
         } else if (control.topic == Topic::gvt) {
             rounds_.receive(control);
+        } else if (control.topic == Topic::promise) {
+            horizon_.receive(control);
         } else if (!committer_.ending()) {
             filters_.post_message(control);
         }
@@ -309,10 +390,11 @@ void ParallelDriver::open_mail() {
 
 void ParallelDriver::post_event(Event* event) {
     const TaskScope task(Task::communication);
+    has_shown_ = true;
     const bool keeps_history = filters_.keeps_history();
     if (!keeps_history || !rollback_.was_sent_before(*unit_, *event)) {
         event->serial = ++serial_;
-        if (keeps_history) rollback_.remember(*event);
+        if (lsm_.store.open_checkpoint()) rollback_.remember(*event);
         send(Envelope::of(*event), event->bytes());
     }
     lsm_.store.discard(event);
@@ -345,10 +427,9 @@ void ParallelDriver::accept(const Envelope& envelope, hitwarp::Bytes payload) {
     if (keeps_history) rollback_.make_way_for(envelope.key);
 }
 
-void ParallelDriver::on_rollback(const Unit& unit, const Key& straggler, std::uint64_t undone) {
+void ParallelDriver::on_rollback(const Key& straggler, std::uint64_t undone) {
     if (plan_.profiles && !committer_.ending()) ++profile_.rollbacks[straggler.receiver];
     tuner_.note_rollback(undone);
-    halts_.drop([&](const Key& halt) { return &history_.unit_of(halt.receiver) == &unit; });
     update_bound();
 }
 
@@ -370,6 +451,7 @@ void ParallelDriver::on_gvt(std::uint64_t round, const Estimate& estimate) {
         return;
     }
     filters_.on_gvt(estimate.under_way);
+    horizon_.on_gvt(filters_.safe_by_gvt());
     since_gvt_ = {0, lsm_.processed(), history_.bytes()};
 }
 

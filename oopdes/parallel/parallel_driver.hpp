@@ -9,6 +9,7 @@
 #include "oopdes/parallel/committer.hpp"
 #include "oopdes/parallel/filter_chain.hpp"
 #include "oopdes/parallel/gvt.hpp"
+#include "oopdes/parallel/horizon.hpp"
 #include "oopdes/parallel/rollback.hpp"
 
 namespace oopdes::detail {
@@ -21,11 +22,11 @@ public:
     void initialize() override;
     Event* get_next_event();
     Event* get_express_event();
-    [[gnu::always_inline]] void prefetch(Id id) const { __builtin_prefetch(&history_.unit_of(id)); }
+    [[gnu::always_inline]] void prefetch(Id id) { __builtin_prefetch(&history_.unit_of(id)); }
     void advance_time(const Event& event);
     bool may_pass_notes();
     void before_note(SimProcess& receiver) { lsm_.touch(receiver); }
-    void after_notes() override;
+    void after_notes() final;
     void post_event(Event* event) override;
 
     void write(Channel channel, std::string_view line) override;
@@ -40,6 +41,7 @@ public:
 
 private:
     class WithoutHistory;
+    class WithChronicle;
 
     // What has been done since the latest GVT, for the triggers of the next round.
     struct SinceGvt {
@@ -48,6 +50,13 @@ private:
         std::size_t bytes_before = 0;
     };
 
+    bool suits_chronicle() const;
+    // Adds the notes that have just run to a checkpoint.
+    template <class Checkpoint>
+    void extend(Checkpoint& checkpoint) const {
+        checkpoint.last = lsm_.running_key();
+        checkpoint.events += static_cast<std::uint32_t>(lsm_.processed() - processed_before_notes_);
+    }
     void attend_to(Event* entry);
     std::uint64_t run_events(std::uint64_t budget);
     const Key& next_key();
@@ -62,7 +71,8 @@ private:
     void open_mail();
     void send(const Envelope& envelope, hitwarp::Bytes payload) override;
     void accept(const Envelope& envelope, hitwarp::Bytes payload);
-    void on_rollback(const Unit& unit, const Key& straggler, std::uint64_t undone) override;
+    void on_rollback(const Key& straggler, std::uint64_t undone) override;
+    void on_undoing(IsUndone is_undone) override { halts_.drop(is_undone); }
 
     bool is_gvt_due() const;
     Estimate local_estimate() override { return committer_.local_estimate(); }
@@ -70,6 +80,7 @@ private:
 
     Lsm& lsm_;
     Link& link_;
+    const Mapping& mapping_;
     const Plan& plan_;
     const Limits& limits_;
     Counters counters_;
@@ -86,6 +97,7 @@ private:
     Gvt rounds_;
     Committer committer_;
     FilterChain filters_;
+    Horizon horizon_;
 
     Unit* unit_ = nullptr;                  // of the running event
     Interval* interval_ = nullptr;          // its open one; null if the next event must look anew
@@ -95,6 +107,7 @@ private:
     Key bound_;                             // the same, or the first halt if that is earlier
     std::uint64_t serial_ = 0;
     std::uint64_t processed_before_notes_ = 0;
+    bool has_shown_ = false;  // the running episode has output, or has sent to another LSM
 
     SinceGvt since_gvt_;
     std::uint64_t steps_ = 0;

@@ -36,6 +36,10 @@ Rollback::Rollback(Lsm& lsm, History& history, Cancellation cancellation, Counte
 // Rolling back.
 
 void Rollback::make_way_for(const Key& key) {
+    if (const Chronicle* chronicle = history_.chronicle()) {
+        if (chronicle->has_passed(key)) rewind_episodes(key, false);
+        return;
+    }
     Unit& unit = history_.unit_of(key.receiver);
     if (!unit.has_passed(key) && !unit.is_coasting_at(key)) [[likely]]
         return;
@@ -49,6 +53,7 @@ void Rollback::make_way_for(const Key& key) {
 }
 
 void Rollback::rewind_all(const Key& end) {
+    if (history_.chronicle()) return rewind_episodes(end, true);
     for (Unit* unit : history_.units_with_past()) {
         if (unit->has_passed(end)) rewind(*unit, end);
     }
@@ -61,7 +66,35 @@ void Rollback::rewind(Unit& unit, const Key& straggler) {
     if (!unit.has_passed(straggler)) return;
     const TaskScope task(Task::rollback);
     ++counters_.rollbacks;
-    client_.on_rollback(unit, straggler, history_.roll_back(unit, straggler));
+    client_.on_undoing([&](const Key& key) { return &history_.unit_of(key.receiver) == &unit; });
+    client_.on_rollback(straggler, history_.roll_back(unit, straggler));
+}
+
+// Only the last event of an episode can have halted the run.
+void Rollback::rewind_episodes(const Key& straggler, bool all) {
+    const TaskScope task(Task::rollback);
+    std::vector<Event*>& doubtful = history_.unit_of(0).doubtful;
+    const auto known = std::ssize(doubtful);
+    std::uint64_t undone = 0;
+    const auto undoing = [&](const Chronicle::Episode& episode) {
+        undone += episode.events;
+        history_.revive(episode);
+        client_.on_undoing([&](const Key& key) { return key == episode.last; });
+    };
+    Chronicle& chronicle = *history_.chronicle();
+    history_.note_garbage(all ? chronicle.roll_back_all(straggler, undoing)
+                              : chronicle.roll_back(straggler, undoing));
+    if (undone == 0) return;
+    ++counters_.rollbacks;
+    client_.on_rollback(straggler, undone);
+    if (std::ssize(doubtful) == known) return;
+    const auto added = doubtful.begin() + known;
+    std::for_each(added, doubtful.end(), [&](const Event* sent) { remind(*sent); });
+    const auto is_later = [](const Event* a, const Event* b) {
+        return cause_of(*b) < cause_of(*a);
+    };
+    std::stable_sort(added, doubtful.end(), is_later);
+    std::inplace_merge(doubtful.begin(), added, doubtful.end(), is_later);
 }
 
 // Coasting forward, and sending again.

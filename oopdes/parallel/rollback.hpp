@@ -4,6 +4,7 @@
 // up to it then run again, and the messages that they send are recognized and dropped. What later
 // events had sent is cancelled by anti-messages: at once if cancellation is aggressive, and if it
 // is lazy, only when the event has had its turn again and not sent the same.
+// With a chronicle, episodes are undone instead of units, and cancellation is lazy.
 #pragma once
 
 #include <cstdint>
@@ -20,7 +21,10 @@ public:
         virtual ~Client() = default;
         // The receiver may be on this LSM, and then this leads to `make_way_for`.
         virtual void send(const Envelope& envelope, hitwarp::Bytes payload) = 0;
-        virtual void on_rollback(const Unit& unit, const Key& straggler, std::uint64_t undone) = 0;
+        virtual void on_rollback(const Key& straggler, std::uint64_t undone) = 0;
+        // For an event that may have halted the run.
+        using IsUndone = hitwarp::FunctionRef<bool(const Key&)>;
+        virtual void on_undoing(IsUndone) {}
     };
 
     Rollback(Lsm& lsm, History& history, Cancellation cancellation, Counters& counters,
@@ -44,6 +48,7 @@ public:
 
 private:
     void rewind(Unit& unit, const Key& straggler);
+    void rewind_episodes(const Key& straggler, bool all);
     void remind(const Event& sent);
     void cancel_from(Unit& unit, const Key& straggler);
     void cancel(Event* sent);

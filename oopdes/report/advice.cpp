@@ -89,6 +89,7 @@ Finding long_waits(const Evidence& run) {
 std::vector<std::string> advice_on(const World& world, const Outcome& outcome, const Plan& plan) {
     const Evidence run{world, outcome, outcome.profile, plan.lsms_in_use()};
     if (run.lsms == 1) return {};
+    if (!outcome.why_fewer.empty()) return {outcome.why_fewer};
     if (outcome.protocol == "sequential")
         return {
             "this model has too little work at any one time to gain from threads, so it ran on one "

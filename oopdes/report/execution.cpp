@@ -11,6 +11,8 @@ void Execution::add(const World& world, const Outcome& outcome, const Plan& used
     Execution one;
     one.counters = outcome.counters;
     one.seconds = outcome.seconds;
+    one.rehearsal_seconds = outcome.rehearsal_seconds;
+    one.lsms_used = outcome.lsms_used;
     one.peak_memory = outcome.peak_memory;
     one.protocol = outcome.protocol;
     one.is_exact = outcome.is_exact;
@@ -29,6 +31,8 @@ void Execution::add(const World& world, const Outcome& outcome, const Plan& used
 void Execution::merge(const Execution& other) {
     counters += other.counters;
     seconds += other.seconds;
+    rehearsal_seconds += other.rehearsal_seconds;
+    lsms_used = std::max(lsms_used, other.lsms_used);
     peak_memory = std::max(peak_memory, other.peak_memory);
     if (!other.protocol.empty()) protocol = other.protocol;
     is_exact = is_exact && other.is_exact;

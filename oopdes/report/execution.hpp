@@ -22,12 +22,14 @@ struct Execution {
 
     auto fields() {
         return std::tie(counters, seconds, peak_memory, protocol, is_exact, runs, samples,
-                        rollbacks, course);
+                        rollbacks, course, lsms_used, rehearsal_seconds);
     }
 
     Plan plan;
     Counters counters;
     double seconds = 0;
+    double rehearsal_seconds = 0;
+    std::uint32_t lsms_used = 1;  // the most in one run
     std::size_t peak_memory = 0;
     std::string protocol;
     std::string method;  // if it is not simulation

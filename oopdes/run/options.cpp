@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "lib/os/child.hpp"
+#include "lib/os/cores.hpp"
 #include "lib/os/files.hpp"
 #include "lib/text/text.hpp"
 #include "oopdes/mapping/mapping.hpp"
@@ -68,8 +69,12 @@ const std::vector<RunOption> run_options = {
          g.choice<int>({"simulative", "analytical", "numerical"});
          o.settings.method = hitwarp::lower_case(g.text);
      }},
-    {"--lsms", "N", "local simulation machines (threads) per node (1)",
-     [](Options& o, const OptionText& g) { o.plan.lsms = g.count(most_lsms); }},
+    {"--lsms", "N|auto", "local simulation machines (threads) per node; auto offers all cores (1)",
+     [](Options& o, const OptionText& g) {
+         o.takes_all_cores = g.text == "auto";
+         o.plan.lsms =
+             o.takes_all_cores ? std::min(hitwarp::usable_cores(), most_lsms) : g.count(most_lsms);
+     }},
     {"--nodes", "N", "node processes on this machine, or in the hosts' slots (1)",
      [](Options& o, const OptionText& g) { o.cluster.nodes = g.count(most_nodes); }},
     {"--hosts", "A,B:2,...", "nodes started by ssh, one for each slot",
@@ -192,6 +197,12 @@ bool is_about_one_run(const std::string& option) {
         [&](const char* start) { return option.starts_with(start); });
 }
 
+// These say how the LSMs are to work together, which is then done as it is said.
+bool is_about_working_together(const std::string& option) {
+    return is_about_one_run(option) && !option.starts_with("--print-map=") &&
+           !option.starts_with("--trace=");
+}
+
 void check_study(Options& options) {
     for (const Sweep& sweep : options.sweeps) {
         if (std::ranges::count(options.sweeps, sweep.name, &Sweep::name) > 1)
@@ -204,6 +215,8 @@ void check_study(Options& options) {
         }
     }
     options.plan.profiles = !options.report_file.empty();
+    options.plan.rehearses = std::ranges::none_of(options.given, is_about_working_together) &&
+                             hitwarp::environment_variable("HITWARP_ALL_LSMS").empty();
     options.runs_in_turn = std::ranges::any_of(options.given, is_about_one_run);
 }
 

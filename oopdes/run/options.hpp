@@ -39,6 +39,7 @@ struct Options {
     std::string title;  // of the report
     std::vector<Sweep> sweeps;
     std::size_t replications = 1;
+    bool takes_all_cores = false;        // `plan.lsms` is then those of this process
     bool is_series = false;              // of independent runs
     bool runs_in_turn = false;           // an option asks for each run to have all LSMs
     std::vector<std::string> arguments;  // the whole command line, to start nodes with

@@ -20,15 +20,6 @@ void write_changed_words(std::byte* to, const std::byte* from, std::size_t size)
 
 }  // namespace
 
-// Follows its bytes in the log, so that the log can be read backwards.
-struct Store::Entry {
-    enum Type : std::uint8_t { image, shared_image, birth, link };
-
-    void* address;  // for a link: where the log goes on, or null at its start
-    std::uint64_t size : 56;
-    Type type : 8;
-};
-
 Checkpoint* Store::make_checkpoint(std::size_t head_size) {
     const TaskScope task(Task::checkpoints);
     auto* checkpoint = static_cast<Checkpoint*>(create_untracked(checkpoint_bytes, Role::record));
@@ -51,25 +42,13 @@ void Store::count(const MemoryBlock* block) {
 
 void Store::add_segment(std::size_t bytes) {
     const std::size_t needed = sizeof(MemoryBlock) + sizeof(Entry) + bytes;
-    const std::size_t usual = std::min(open_->bytes, largest_usual_segment);
+    const std::size_t usual = std::clamp(open_->bytes, checkpoint_bytes, largest_usual_segment);
     MemoryBlock* segment = create_untracked(std::max(needed, usual), Role::record);
     segment->next = std::exchange(open_->segments, segment);
     auto* start = new (segment->contents()) Entry{open_->top, 0, Entry::link};
     open_->top = reinterpret_cast<std::byte*>(start + 1);
     open_->limit = reinterpret_cast<std::byte*>(segment) + Pool::capacity(segment);
     count(segment);
-}
-
-std::byte* Store::append(std::size_t bytes) {
-    if (bytes > static_cast<std::size_t>(open_->limit - open_->top)) add_segment(bytes);
-    return std::exchange(open_->top, open_->top + bytes);
-}
-
-void Store::save(void* start, std::size_t size, bool shared) {
-    HITWARP_DEBUG(open_ && open_->role == Role::record && size % 8 == 0);
-    std::byte* place = append(size + sizeof(Entry));
-    new (place + size) Entry{start, size, shared ? Entry::shared_image : Entry::image};
-    std::memcpy(place, start, size);
 }
 
 void Store::save_block(MemoryBlock* block) {
@@ -92,14 +71,6 @@ void Store::retire(MemoryBlock* block) {
     count(block);
 }
 
-void Store::free_checkpoint(Checkpoint* checkpoint) {
-    HITWARP_ALWAYS(checkpoint->role == Role::record && checkpoint->bytes <= history_bytes_);
-    history_bytes_ -= checkpoint->bytes;
-    for (MemoryBlock* block = checkpoint->segments; block;)
-        pool_.give(std::exchange(block, block->next));
-    pool_.give(checkpoint);
-}
-
 // Retired blocks have mostly left the cache. Taking the chains in turn lets their misses overlap.
 void Store::forget(std::span<Checkpoint*> checkpoints) {
     while (!checkpoints.empty()) {
@@ -111,35 +82,46 @@ void Store::forget(std::span<Checkpoint*> checkpoints) {
                 pool_.give(block);
                 checkpoints[unfinished++] = checkpoint;
             } else {
-                free_checkpoint(checkpoint);
+                free_log(*checkpoint);
+                pool_.give(checkpoint);
             }
         }
         checkpoints = checkpoints.first(unfinished);
     }
 }
 
-std::size_t Store::undo(Checkpoint* checkpoint) {
-    std::size_t killed = 0;
-    for (std::byte* top = checkpoint->top; top;) {
-        const Entry entry = reinterpret_cast<Entry*>(top)[-1];
-        auto* address = static_cast<std::byte*>(entry.address);
-        top -= sizeof(Entry) + entry.size;
-        if (entry.type == Entry::image) {
-            std::memcpy(address, top, entry.size);
-        } else if (entry.type == Entry::shared_image) {
-            write_changed_words(address, top, entry.size);
-        } else if (entry.type == Entry::link) {
-            top = address;
-        } else if (auto* born = static_cast<MemoryBlock*>(entry.address);
-                   born->stamp == checkpoint->epoch) {
-            if (born->is_record()) pool_.give(born);
-            if (born->role == Role::own) {
-                born->role = Role::dead;  // the event list still holds it
-                ++killed;
-            }
-        }
+void Store::write_back(const Entry& entry, const std::byte* bytes) {
+    auto* address = static_cast<std::byte*>(entry.address);
+    const std::size_t size = std::size_t{8} * entry.words;
+    if (entry.type == Entry::own) {
+        std::memcpy(address, bytes, size);
+    } else {
+        write_changed_words(address, bytes, size);
     }
-    free_checkpoint(checkpoint);
+}
+
+void Store::restore(const Checkpoint& checkpoint) {
+    walk_back(checkpoint, write_back);
+}
+
+std::size_t Store::undo_in(Checkpoint& checkpoint) {
+    std::size_t killed = 0;
+    walk_back(checkpoint, [&](const Entry& entry, const std::byte* bytes) {
+        write_back(entry, bytes);
+        MemoryBlock* born = born_in(entry, checkpoint);
+        if (born && born->is_record()) pool_.give(born);
+        if (born && born->role == Role::own) {
+            born->role = Role::dead;  // the event list still holds it
+            ++killed;
+        }
+    });
+    free_log(checkpoint);
+    return killed;
+}
+
+std::size_t Store::undo(Checkpoint* checkpoint) {
+    const std::size_t killed = undo_in(*checkpoint);
+    pool_.give(checkpoint);
     return killed;
 }
 

@@ -11,8 +11,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <new>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include "lib/invariant.hpp"
 #include "oopdes/state/pool.hpp"
@@ -30,6 +32,10 @@ struct Checkpoint : MemoryBlock {
 
 class Store {
 public:
+    // Other threads may read the constant words of what is shared, so only words that differ are
+    // written back. A simprocess is shared too.
+    enum class Image : std::uint8_t { own, shared, simprocess };
+
     // A block that goes away again if the open checkpoint is undone.
     MemoryBlock* create(std::size_t bytes, Role role) {
         MemoryBlock* block = pool_.take(bytes, role);
@@ -78,9 +84,13 @@ public:
         return epoch_ != 0 && !is_saved(block->stamp);
     }
 
-    // Logs `size` bytes, a multiple of 8. Other threads may read the constant words of what is
-    // `shared`, so only words that differ are written back.
-    void save(void* start, std::size_t size, bool shared = false);
+    // Logs `size` bytes, a multiple of 8.
+    void save(void* start, std::size_t size, Image image = Image::own) {
+        HITWARP_DEBUG(open_ && open_->role == Role::record && size % 8 == 0);
+        std::byte* place = append(size + sizeof(Entry));
+        new (place + size) Entry{start, static_cast<std::uint32_t>(size / 8), Entry::Type(image)};
+        std::memcpy(place, start, size);
+    }
 
     // T may add members, which the caller sets.
     template <std::derived_from<Checkpoint> T = Checkpoint>
@@ -93,6 +103,9 @@ public:
         open_ = checkpoint;
         epoch_ = checkpoint->epoch;
     }
+    Checkpoint* open_checkpoint() const { return open_; }
+    // That of the open checkpoint. Without one, an odd number between the last and the next.
+    std::uint64_t epoch_so_far() const { return open_ ? epoch_ : last_epoch_ + 1; }
     void close() {
         open_ = nullptr;
         epoch_ = 0;
@@ -104,6 +117,37 @@ public:
     // Returns how many own events died. The caller has dealt with `retired`.
     std::size_t undo(Checkpoint* checkpoint);
 
+    // The same three for a checkpoint whose memory is the caller's. Its log begins in `room`.
+    void open_in(Checkpoint& checkpoint, std::span<std::byte> room) {
+        checkpoint.epoch = epoch_ = last_epoch_ += 2;
+        checkpoint.retired = checkpoint.segments = nullptr;
+        checkpoint.top =
+            reinterpret_cast<std::byte*>(new (room.data()) Entry{nullptr, 0, Entry::link} + 1);
+        checkpoint.limit = std::to_address(room.end());
+        checkpoint.bytes = 0;
+        open_ = &checkpoint;
+    }
+    void forget_in(Checkpoint& checkpoint) {
+        for (MemoryBlock* block = checkpoint.retired; block;)
+            pool_.give(std::exchange(block, block->next));
+        free_log(checkpoint);
+    }
+    std::size_t undo_in(Checkpoint& checkpoint);
+
+    // Writes the old bytes back and does no more, so that it can be done again.
+    static void restore(const Checkpoint& checkpoint);
+
+    // Calls `saved(start)` for each simprocess in the log, and `sent(block)` for each own event
+    // that was made under the checkpoint.
+    template <class Saved, class Sent>
+    static void for_each_effect(const Checkpoint& checkpoint, Saved saved, Sent sent) {
+        walk_back(checkpoint, [&](const Entry& entry, const std::byte*) {
+            if (entry.type == Entry::simprocess) saved(entry.address);
+            if (MemoryBlock* born = born_in(entry, checkpoint); born && born->role == Role::own)
+                sent(born);
+        });
+    }
+
     // After the run: the listed records that have this owner, by `owner_of`. Some may have been
     // released already.
     using OwnerOf = std::uint32_t (*)(MemoryBlock*);
@@ -113,15 +157,51 @@ public:
     std::size_t history_bytes() const { return history_bytes_; }
 
 private:
-    struct Entry;
+    // Follows its bytes in the log, so that the log can be read backwards.
+    struct Entry {
+        enum Type : std::uint32_t { own, shared, simprocess, birth, link };
+
+        void* address;  // for a link: where the log goes on, or null at its start
+        std::uint32_t words;
+        Type type;
+    };
+
+    // Calls `visit(entry, its bytes)`.
+    template <class Visit>
+    static void walk_back(const Checkpoint& checkpoint, Visit visit) {
+        for (const std::byte* top = checkpoint.top; top;) {
+            const Entry entry = reinterpret_cast<const Entry*>(top)[-1];
+            top -= sizeof entry + std::size_t{8} * entry.words;
+            if (entry.type == Entry::link) {
+                top = static_cast<const std::byte*>(entry.address);
+            } else {
+                visit(entry, top);
+            }
+        }
+    }
+    // Null unless the entry is a birth, and the block has not been used otherwise since.
+    static MemoryBlock* born_in(const Entry& entry, const Checkpoint& checkpoint) {
+        auto* block = static_cast<MemoryBlock*>(entry.address);
+        return entry.type == Entry::birth && block->stamp == checkpoint.epoch ? block : nullptr;
+    }
+    static void write_back(const Entry& entry, const std::byte* bytes);
 
     Checkpoint* make_checkpoint(std::size_t head_size);
     void note_birth(MemoryBlock* block);
     void save_block(MemoryBlock* block);
-    std::byte* append(std::size_t bytes);
+    std::byte* append(std::size_t bytes) {
+        if (bytes > static_cast<std::size_t>(open_->limit - open_->top)) [[unlikely]]
+            add_segment(bytes);
+        return std::exchange(open_->top, open_->top + bytes);
+    }
     void add_segment(std::size_t bytes);
     void count(const MemoryBlock* block);
-    void free_checkpoint(Checkpoint* checkpoint);
+    void free_log(Checkpoint& checkpoint) {
+        HITWARP_DEBUG(checkpoint.role == Role::record && checkpoint.bytes <= history_bytes_);
+        history_bytes_ -= checkpoint.bytes;
+        for (MemoryBlock* block = checkpoint.segments; block;)
+            pool_.give(std::exchange(block, block->next));
+    }
 
     std::uint64_t epoch_ = 0;
     Checkpoint* open_ = nullptr;

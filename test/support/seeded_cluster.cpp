@@ -202,6 +202,11 @@ Plan random_plan(std::uint64_t seed, const std::string& map) {
         plan.optimism = random.draw(0.5) ? 1e9 : static_cast<double>(random.randint(0, 4));
     plan.cancellation = random.draw(0.5) ? Cancellation::lazy : Cancellation::aggressive;
     plan.memory_limit = random.draw(0.2) ? 2000 : 200'000;
+    if (random.draw(0.4)) {
+        plan.checkpoint_interval = std::nullopt;
+        plan.cancellation = Cancellation::lazy;
+        plan.fewest_units_for_chronicle = static_cast<std::uint32_t>(random.randint(1, 2));
+    }
     return plan;
 }
 

@@ -180,7 +180,7 @@ void run_shop(oopdes::Session& session) {
 
 TEST_CASE("random networks of components give their sequential run in a seeded cluster") {
     oopdes::Counters total;
-    for (std::uint64_t seed = 1; seed <= test::seeds(300); ++seed) {
+    for (std::uint64_t seed = 1; seed <= test::seeds(400); ++seed) {
         const test::Record record = test::check_against_sequential(run_network, seed);
         REQUIRE(record.error == "");
         total += record.counters;

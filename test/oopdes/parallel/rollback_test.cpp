@@ -78,7 +78,7 @@ private:
         sent_ += (envelope.is_anti != 0 ? " -" : " +") + hitwarp::real_text(envelope.key.time);
         if (!payload.empty()) sent_ += "=" + std::to_string(hitwarp::Reader(payload).read<int>());
     }
-    void on_rollback(const Unit&, const Key&, std::uint64_t events) override { undone += events; }
+    void on_rollback(const Key&, std::uint64_t events) override { undone += events; }
 
     void initialize() override {}
     void write(Channel, std::string_view) override {}

@@ -126,9 +126,10 @@ void run_gossip(oopdes::Session& session, Time until, bool is_for_conservatives 
     shape.end_after = random.draw(0.3) ? random.randint(20, 150) : -1;
     shape.faults = random.draw(0.5);
     shape.faults = shape.faults || is_for_conservatives;
-    shape.lookahead = is_for_conservatives && random.draw(0.6) ? 0.5 : 0;
+    shape.lookahead = random.draw(is_for_conservatives ? 0.6 : 0.3) ? 0.5 : 0;
     shape.dropped = random.draw(0.2) ? 0.03 : 0;
     oopdes::World world(session.seed());
+    if (shape.faults || shape.end_after < 0) world.promise_no_stop();
     for (std::int64_t i = random.randint(2, 6); i > 0; --i) {
         const auto children = static_cast<int>(random.randint(0, 2));
         if (random.draw(0.5)) {
