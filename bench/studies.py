@@ -110,6 +110,8 @@ def size(bench: Bench) -> str:
     models |= {f"{jobs:,} processes at each of 2 servers":
                f"{CROWD} --set jobs={jobs} --until {max(3e6, 6 * jobs)}"
                for jobs in (10, 100_000, 1_000_000)}
+    models["2,000,000 processes that have queued up at one server"] = (
+        "models/examples/mm1.hit --set rate=2 --until 2e6")
     models |= {f"the paper's model to time {until:,}": f"{PAPER} --until {until}"
                for until in (6000, 60_000)}
     rows = []

@@ -369,7 +369,7 @@ std::string Component::describe(const oopdes::Message& message) const {
     return "call " + interface_->services[message.kind() - MessageKind::call].name;
 }
 
-double Component::utilization() {
+double Component::present_utilization() {
     return is_plain_ ? plain_server().clock_.pace.utilization(control_.serving())
                      : control_.utilization();
 }
@@ -377,8 +377,8 @@ double Component::utilization() {
 std::string Component::report(const oopdes::Ending& ending) {
     detail::Report report;
     if (const auto meter = control_.meter)
-        meter.edit().conclude(ending.time, {population(), control_.serving(), utilization()},
-                              report);
+        meter.edit().conclude(ending.time,
+                              {population(), control_.serving(), present_utilization()}, report);
     if (ending.out_of_events) {
         report.stranded = population();
         for (const StrandRef caller : detail::Strands::calling_in(id())) {

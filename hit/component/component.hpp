@@ -198,7 +198,7 @@ private:
 
     // What it says of itself.
     std::string report(const oopdes::Ending& ending) final;
-    double utilization();
+    double present_utilization();
     std::string describe(const oopdes::Message& message) const final;
     Time last_active() const final { return active_at_; }
 

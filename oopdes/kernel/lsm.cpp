@@ -193,6 +193,18 @@ void Lsm::write_trace(std::string_view sender, std::string_view receiver, std::s
                                       key.depth / depth_step_, sender, receiver, what));
 }
 
+std::size_t Lsm::mean_bytes_to_save() const {
+    std::size_t bytes = 0;
+    std::size_t count = 0;
+    for (Id id = 0; id < world_.size(); ++id) {
+        if (locations_[id].lsm != index_) continue;
+        ++count;
+        bytes += slot(id).size;
+        world_.arena(id).for_each_chunk([&](void*, std::size_t size) { bytes += size; });
+    }
+    return bytes / std::max<std::size_t>(count, 1);
+}
+
 Time Lsm::last_active() const {
     Time latest = 0;
     for (Id id = 0; id < world_.size(); ++id) {

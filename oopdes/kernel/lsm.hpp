@@ -140,11 +140,11 @@ public:
     // Saves a simprocess, with its heap, unless the open checkpoint has it already.
     void touch(Id id) { touch(*processes_[id]); }
     void touch(SimProcess& process) {
-        if (!store.is_saved(process.slot().stamp)) save(process.slot());
+        if (!store.is_saved(process.own_slot().stamp)) save(process.own_slot());
     }
 
-    const Slot& slot(Id id) const { return processes_[id]->slot(); }
-    static const Slot& slot(SimProcess& process) { return process.slot(); }
+    const Slot& slot(Id id) const { return processes_[id]->own_slot(); }
+    static const Slot& slot(SimProcess& process) { return process.own_slot(); }
     SimProcess& process(Id id) const { return *processes_[id]; }
     [[gnu::always_inline]] void prefetch_simprocess(const SimProcess* process) const {
         const auto* start = reinterpret_cast<const std::byte*>(process);
@@ -154,6 +154,9 @@ public:
         __builtin_prefetch(start - 64);
         __builtin_prefetch(start + 320);
     }
+
+    // Over its own simprocesses, with their heaps.
+    std::size_t mean_bytes_to_save() const;
 
     // After the run.
     Time last_active() const;
@@ -188,7 +191,8 @@ private:
         while (processed_ < end) {
             Event* event = driver.get_express_event();
             if (!event) {
-                if (!(event = driver.get_next_event())) return;
+                event = driver.get_next_event();
+                if (!event) return;
                 if (events.is_long()) prefetch(driver);
                 driver.advance_time(*event);
             }
@@ -214,7 +218,7 @@ private:
 
     // Times are never minus zero, so their bits tell whether they are equal.
     [[gnu::always_inline]] void begin_event(SimProcess& process, Time now) {
-        HITWARP_DEBUG(now >= process.now_ && store.is_saved(process.slot().stamp));
+        HITWARP_DEBUG(now >= process.now_ && store.is_saved(process.own_slot().stamp));
         const bool is_same_instant =
             std::bit_cast<std::uint64_t>(process.now_) == std::bit_cast<std::uint64_t>(now);
         process.sent_ = is_same_instant ? process.sent_ : 0;
@@ -222,7 +226,7 @@ private:
         process_ = &process;
         ++processed_;
         pulses_left = pulses_per_look;
-        hitwarp::current_arena = &process.slot().arena;
+        hitwarp::current_arena = &process.own_slot().arena;
     }
 
     [[gnu::always_inline]] void execute(Event* event) {

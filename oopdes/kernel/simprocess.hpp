@@ -147,7 +147,7 @@ private:
     // An exception has ended its event, or a note that has followed that event.
     virtual void clean_up_after(const detail::Event&) {}
 
-    detail::Slot& slot() {
+    detail::Slot& own_slot() {
         return *reinterpret_cast<detail::Slot*>(reinterpret_cast<std::byte*>(this) - from_slot_);
     }
 

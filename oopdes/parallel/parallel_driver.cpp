@@ -35,10 +35,13 @@ void ParallelDriver::initialize() {
     unit_ = filters_.keeps_history() ? &history_.keep_chronicle() : &history_.keep_lines_only();
 }
 
-// A few units are each so busy that a checkpoint of one serves many events.
+// A few units are each so busy that a checkpoint of one serves many events. And large simprocesses
+// cannot be copied for each event.
 bool ParallelDriver::suits_chronicle() const {
     if (plan_.checkpoint_interval || plan_.cancellation != Cancellation::lazy) return false;
-    return mapping_.unit_counts[lsm_.index()] >= plan_.fewest_units_for_chronicle;
+    constexpr std::size_t largest_mean_bytes = 2048;
+    return mapping_.unit_counts[lsm_.index()] >= plan_.fewest_units_for_chronicle &&
+           lsm_.mean_bytes_to_save() <= largest_mean_bytes;
 }
 
 Conclusion ParallelDriver::conclusion() const {

@@ -159,7 +159,7 @@ public:
 private:
     // Follows its bytes in the log, so that the log can be read backwards.
     struct Entry {
-        enum Type : std::uint32_t { own, shared, simprocess, birth, link };
+        enum Type : std::uint8_t { own, shared, simprocess, birth, link };
 
         void* address;  // for a link: where the log goes on, or null at its start
         std::uint32_t words;
