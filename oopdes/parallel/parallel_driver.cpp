@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/invariant.hpp"
+#include "oopdes/parallel/loop_views.hpp"
 
 namespace oopdes::detail {
 
@@ -61,98 +62,7 @@ Conclusion ParallelDriver::conclusion() const {
 
 // Running events.
 
-// The loop's view of an LSM that never rolls back.
-class ParallelDriver::WithoutHistory {
-public:
-    explicit WithoutHistory(ParallelDriver& driver)
-        : driver_(driver), events_(driver.lsm_.events) {}
-
-    Event* get_next_event() const {
-        Event* event = driver_.history_.first_event();
-        if (!event || event->key >= driver_.bound_) return nullptr;
-        events_.remove_first();
-        return event;
-    }
-    static Event* get_express_event() { return nullptr; }
-    void prefetch(Id) const {}
-
-    bool may_pass_notes() const { return driver_.latest_.time < driver_.bound_.time; }
-    static bool may_pass_note(SimProcess&, Time) { return true; }
-    void before_note(SimProcess&) const {}
-    void after_notes() const { driver_.after_notes(); }
-
-    void advance_time(const Event& event) const {
-        driver_.since_gvt_.increments += driver_.latest_.time != event.key.time ? 1 : 0;
-        driver_.latest_ = event.key;
-    }
-
-private:
-    ParallelDriver& driver_;
-    EventList& events_;
-};
-
-// The loop's view of an LSM with a chronicle. Its events need not run in order: one that comes
-// late for its own receiver is a straggler like any other.
-class ParallelDriver::WithChronicle {
-public:
-    explicit WithChronicle(ParallelDriver& driver)
-        : driver_(driver), lsm_(driver.lsm_), chronicle_(*driver.history_.chronicle()) {}
-
-    [[gnu::always_inline]] Event* get_next_event() const {
-        for (;;) {
-            Event* event = lsm_.events.first();
-            if (!event || event->key >= driver_.bound_) return nullptr;
-            if (event->role != Role::own && event->role != Role::foreign) [[unlikely]] {
-                driver_.attend_to(event);
-            } else if (lsm_.process(event->key.receiver).now() >= event->key.time &&
-                       chronicle_.is_late(event->key)) [[unlikely]] {
-                driver_.rollback_.make_way_for(Key(event->key));
-            } else {
-                lsm_.events.remove_first();
-                return event;
-            }
-        }
-    }
-    static Event* get_express_event() { return nullptr; }
-    void prefetch(Id) const {}
-
-    [[gnu::always_inline]] void advance_time(const Event& event) const {
-        const Key& key = event.key;
-        driver_.since_gvt_.increments += std::exchange(driver_.time_, key.time) != key.time ? 1 : 0;
-        driver_.has_shown_ = false;
-        if (key.time < driver_.horizon_.time()) {
-            lsm_.store.close();
-            driver_.history_.commit_at_once();
-            return;
-        }
-        ++driver_.counters_.checkpoints;
-        chronicle_.begin(key);
-        lsm_.touch(key.receiver);
-    }
-
-    bool may_pass_notes() const {
-        driver_.processed_before_notes_ = lsm_.processed();
-        return driver_.time_ < driver_.bound_.time && lsm_.store.open_checkpoint();
-    }
-    // A straggler undoes a whole episode, even the part before it, which GVT may pass meanwhile. So
-    // only the last event of an episode may have written or sent anything that others can see.
-    bool may_pass_note(SimProcess& receiver, Time now) const {
-        lsm_.prefetch_simprocess(&receiver);
-        return !driver_.has_shown_ &&
-               (receiver.now() < now || lsm_.store.is_saved(Lsm::slot(receiver).stamp));
-    }
-    void before_note(SimProcess& receiver) const { lsm_.touch(receiver); }
-    void after_notes() const {
-        if (lsm_.store.open_checkpoint()) driver_.extend(chronicle_.running());
-    }
-
-private:
-    ParallelDriver& driver_;
-    Lsm& lsm_;
-    Chronicle& chronicle_;
-};
-
-// A call or return within the unit that has just run needs none of the other checks.
+// A message without delay within the unit that has just run needs none of the other checks.
 [[gnu::always_inline]] inline Event* ParallelDriver::get_express_event() {
     Event* event = interval_ ? lsm_.events.take_express() : nullptr;
     if (!event) return nullptr;
@@ -213,7 +123,7 @@ inline bool ParallelDriver::may_pass_notes() {
     return interval_ != nullptr;
 }
 
-[[gnu::always_inline]] inline void ParallelDriver::after_notes() {
+void ParallelDriver::after_notes() {
     if (!filters_.keeps_history()) {
         latest_ = lsm_.running_key();
     } else if (history_.chronicle()) {
