@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import plots
 from measure import Bench, Run, hitwarp, table
 from headlines import PAPER
 
@@ -12,7 +13,6 @@ sys.path.append("tools")
 from demo_report import table_column  # noqa: E402
 
 CROWD = "bench/models/crowd.hit"
-PLOT = Path("docs/intervals.svg")
 WORKLOADS = {"`phold`": "phold --until 200", "the paper's model": f"{PAPER} --until 8000"}
 
 # The kernel's tasks, in its order, as the rows of the paper's Table 3.
@@ -50,20 +50,14 @@ def paper_time(bench: Bench) -> str:
 
 
 def plot(curves: dict[str, dict[str, tuple[list[float], list[float]]]]) -> None:
-    import matplotlib  # type: ignore
-    matplotlib.use("svg")
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "hitwarp"})
-    from matplotlib import pyplot
-
-    figure, panels = pyplot.subplots(1, len(curves), figsize=(10, 3), sharey=True)
-    for panel, (option, lines) in zip(panels, curves.items()):
-        for name, (values, ratios) in lines.items():
-            panel.semilogx(values, ratios, marker="o", label=name.strip("`"))
-        panel.axhline(1, color="grey", linestyle=":")
-        panel.set_xlabel(f"--{option}")
-    panels[0].set_ylabel("time, relative to auto")
-    panels[0].legend()
-    figure.savefig(PLOT, bbox_inches="tight", metadata={"Date": None, "Creator": None})
+    with plots.panels("docs/intervals.svg", len(curves), width=10) as panels:
+        for panel, (option, lines) in zip(panels, curves.items()):
+            for name, (values, ratios) in lines.items():
+                panel.semilogx(values, ratios, marker="o", label=name.strip("`"))
+            panel.axhline(1, color="grey", linestyle=":")
+            panel.set_xlabel(f"--{option}")
+        panels[0].set_ylabel("time, relative to auto")
+        panels[0].legend()
 
 
 def tuning(bench: Bench) -> str:

@@ -20,7 +20,9 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "devs": others.devs, "watershed": others.watershed, "protocols": others.protocols,
     "cells": others.cells, "cell-size": others.cell_size, "study": others.study,
     "size": studies.size, "solvers": solvers.solvers, "one-core": baseline.one_core,
-    "first-run": translation.first_runs, "speedups": speedups.speedups,
+    "first-run": translation.first_runs, "speedups": speedups.speedups, "busy": speedups.busy,
+    "conservative": speedups.conservative, "encrypted": speedups.encrypted,
+    "granularity": speedups.granularity, "scaling": speedups.scaling,
 }
 
 

@@ -9,7 +9,7 @@ command_folders += {
   'hislang/code': ['compile_expressions', 'compile_statements', 'interner', 'laws', 'library',
     'liveness', 'machine', 'operations', 'slice', 'value'],
   'hislang/emit': ['borrowing', 'bounds', 'bulk', 'components', 'declarations', 'experiment',
-    'expressions', 'names', 'statements', 'stepwise', 'waiting'],
+    'expressions', 'names', 'notice', 'statements', 'stepwise', 'waiting'],
   'hislang/solve': ['experiment'],
   'hislang/solve/analytical': ['analytical', 'routes', 'stations'],
   'hislang/solve/numerical': ['explorer', 'instant', 'long_run', 'numerical', 'passive',

@@ -8,6 +8,7 @@
 #include <deque>
 
 #include "hit/component/as_devs.hpp"
+#include "hit/component/notice.hpp"
 #include "hit/measure/meter.hpp"
 #include "hit/picture/bottlenecks.hpp"
 #include "hit/picture/picture.hpp"
@@ -316,6 +317,10 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
     check(watch.estimators);
     state_->probe_of(component).watches.push_back(std::move(watch));
     state_->may_stop_early = true;
+}
+
+void Evaluation::survey_holds() {
+    if (!state_->session.as_devs()) world().find_notice = detail::find_notice;
 }
 
 void Evaluation::run() {

@@ -49,6 +49,9 @@ public:
     // Adds the result to the session.
     void run();
 
+    // For the translator: all components are its own or of standard types.
+    void survey_holds();
+
 private:
     struct State;
 

@@ -12,6 +12,7 @@ executable('unit_tests', files(
   'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
   'oopdes/engine/switchboard_test.cpp',
   'oopdes/kernel/event_list_test.cpp', 'oopdes/kernel/kernel_test.cpp',
+  'oopdes/mapping/inland_test.cpp',
   'oopdes/parallel/rollback_test.cpp', 'oopdes/parallel/time_warp_test.cpp',
   'oopdes/protocol/protocol_test.cpp',
   'oopdes/state/store_test.cpp',

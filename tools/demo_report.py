@@ -14,9 +14,9 @@ WAYS: dict[str, list[str]] = {
 }
 
 
-def run(program: str, name: str) -> Report:
+def run(command: list[str], name: str) -> Report:
     print(f"Running it: {name}", flush=True)
-    done = subprocess.run([program, "--format", "json", *WAYS[name]], stdout=subprocess.PIPE)
+    done = subprocess.run([*command, "--format", "json", *WAYS[name]], stdout=subprocess.PIPE)
     if done.returncode != 0:
         sys.exit(done.returncode)
     report: Report = json.loads(done.stdout)
@@ -54,7 +54,7 @@ def print_table(reports: list[Report]) -> None:
 
 
 def main() -> None:
-    reports = [run(sys.argv[1], name) for name in WAYS]
+    reports = [run(sys.argv[1:], name) for name in WAYS]
     print_measures(reports[0])
     print_table(reports)
     if any(report["results"] != reports[0]["results"] for report in reports):

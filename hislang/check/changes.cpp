@@ -19,6 +19,33 @@ bool repeats(const Expr& a, const Expr& b) {
            std::ranges::equal(a.operands, b.operands, repeats);
 }
 
+bool calls_own_procedure(const Expr& expr) {
+    return (expr.kind == Expr::Kind::call &&
+            expr.signature->of == Signature::Of::member_procedure) ||
+           std::ranges::any_of(expr.operands, calls_own_procedure);
+}
+
+bool is_made_alone(const Variable& variable) {
+    const auto is_plain = [](const std::optional<Range>& range) {
+        return !range || !(calls_own_procedure(range->first) || calls_own_procedure(range->last));
+    };
+    return !(variable.initial && calls_own_procedure(*variable.initial)) &&
+           std::ranges::all_of(variable.declared.dimensions, is_plain);
+}
+
+// Whether a value of it has no memory elsewhere. Records of records are not looked into.
+bool is_flat(const Type& type) {
+    if (!type.is(Base::record)) return !type.is_compound();
+    return std::ranges::none_of(type.record->fields, [](const Variable& field) {
+        return field.declared.type.is_compound();
+    });
+}
+
+bool is_flat_cell(const Expr& target) {
+    const Type& whole = variable_at_root(target)->declared.type;
+    return is_flat(target.type) && is_flat({whole.base, whole.record, 0});
+}
+
 }  // namespace
 
 const Variable* variable_at_root(const Expr& expr) {
@@ -35,6 +62,9 @@ Changes::Changes(const File& file) {
 void Changes::note(const ComponentType& type) {
     for (const auto* list : {&type.signature.parameters, &type.variables}) {
         for (const Variable& member : *list) members_.insert(&member);
+    }
+    for (const Variable& member : type.variables) {
+        if (member.declared.type.rank > 0 && is_made_alone(member)) fixed_arrays_.insert(&member);
     }
     for (const Routine& procedure : type.procedures) note(procedure);
     for (const Routine& service : type.services) note(service);
@@ -66,6 +96,10 @@ void Changes::note(const Statements& block, const Signature* user, bool in_branc
         if (statement.kind == StatementKind::assignment ||
             statement.kind == StatementKind::for_range || statement.kind == StatementKind::for_list)
             note_target(exprs[0], user, in_branch);
+        const bool is_loop =
+            statement.kind == StatementKind::for_range || statement.kind == StatementKind::for_list;
+        if (is_loop || (statement.kind == StatementKind::assignment && !is_flat_cell(exprs[0])))
+            fixed_arrays_.erase(variable_at_root(exprs[0]));
         // A parameter that is returned whole can be moved, if it is the procedure's own.
         if (statement.kind == StatementKind::result && exprs[0].kind == Expr::Kind::name)
             borrowed_.erase(exprs[0].variable);

@@ -31,6 +31,12 @@ public:
         return shared_.contains(&variable);
     }
 
+    bool is_member(const Variable& variable) const { return members_.contains(&variable); }
+
+    // Whether it is an array of a component that can lie outside the component's heap: it is made
+    // without a change to that, and keeps its memory from then on.
+    bool lies_apart(const Variable& variable) const { return fixed_arrays_.contains(&variable); }
+
     // In `t := t & a & b` the second `t`, if `a` and `b` can be appended in place; else null.
     const Expr* head_of_append(const Expr& target, const Expr& value) const;
 
@@ -49,6 +55,7 @@ private:
     std::set<const Variable*> members_;  // of components
     std::set<const Variable*> shared_;   // members, and locals in CONCURRENT, that are assigned
     std::set<const Variable*> borrowed_;
+    std::set<const Variable*> fixed_arrays_;
     std::map<const Variable*, std::vector<const Signature*>> writers_;  // of members
     std::map<const Signature*, std::vector<const Signature*>> callers_;
     // The writers and all their callers, for the variables that have been asked about.

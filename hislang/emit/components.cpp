@@ -44,6 +44,7 @@ void Emitter::name_members(const ComponentType& type) {
     for (const Routine& service : type.services) {
         const std::string name = names_.claim(&service.signature, service.signature.name.text);
         services[service.signature.name.text] = name;
+        steps_[&service] = waiting_.steps_of(service);
         for (const Signature& use : service.uses)
             names_.rename(&use, name + "Uses." + safe_name(use.name.text));
     }
@@ -78,6 +79,10 @@ void Emitter::component_class(const ComponentType& type) {
         for (const Variable& variable : *list)
             line(fmt::format("{} {}{{}};", cpp_type(variable.declared.type), names_.of(&variable)));
     }
+    for (const Variable& variable : type.variables) {
+        if (changes_.lies_apart(variable) && changes_.may_change_while_waiting(variable))
+            line(fmt::format("hs::Journal {}Journal;", names_.of(&variable)));
+    }
     for (const Stream& stream : type.streams) {
         line(fmt::format("hit::Stream {}{{this, {}, hit::StreamKind::{}}};", names_.of(&stream),
                          literal_of(stream.name.text), stream.kind.text));
@@ -89,6 +94,7 @@ void Emitter::component_class(const ComponentType& type) {
     line();
     for (const Part& each : type.parts) part(each);
     if (!type.refers.empty()) line("void refer() override;");
+    if (has_holds_ && !type.services.empty()) line("void survey_holds(hs::Survey&) override;");
     if (!type.begin.body.empty()) line("void begin() override;");
     close("};\n");
     leave();
@@ -116,7 +122,7 @@ void Emitter::service_members(const Routine& service) {
     const std::string name = names_.of(&signature);
     line();
     std::string body = "&" + name + "Code";
-    if (const std::optional<Steps>& steps = steps_[&service] = waiting_.steps_of(service)) {
+    if (const std::optional<Steps>& steps = steps_.at(&service)) {
         if (!steps->resumed.empty()) line(fmt::format("struct {}Locals;", name));
         line(fmt::format("int {}Body(std::byte* Room, int Step);", name));
         line(fmt::format("static const hs::Stepwise {}Code;", name));
@@ -156,7 +162,12 @@ void Emitter::variables(const ComponentType& type) {
     for (const Variable& variable : type.variables) {
         if (!needs_initializer(variable)) continue;
         mark(variable.name.place);
-        line(fmt::format("{} = {};", names_.of(&variable), initial_value(variable)));
+        std::string value = initial_value(variable);
+        if (changes_.lies_apart(variable)) {
+            value = fmt::format("hs::apart([&]() -> {} {{ return {}; }})",
+                                cpp_type(variable.declared.type), value);
+        }
+        line(fmt::format("{} = {};", names_.of(&variable), value));
     }
     close("}};");
 }
@@ -206,6 +217,7 @@ void Emitter::component_bodies(const ComponentType& type) {
         }
         close("}\n");
     }
+    if (has_holds_ && !type.services.empty()) survey(type);
     if (!type.begin.body.empty()) routine(type.begin, prefix + "begin");
     leave();
 }

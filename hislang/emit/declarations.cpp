@@ -74,6 +74,7 @@ std::string Emitter::translation() {
         line(fmt::format("struct {};", class_name(type.name())));
     line();
     for (const ComponentType& type : file_.types) name_members(type);
+    look_for_holds();
     for (const ComponentType& type : file_.types) component_class(type);
     for (const ComponentType& type : file_.types) component_bodies(type);
     for (const Record* each : file_.records_in_order) record_initializer(*each);

@@ -103,6 +103,14 @@ private:
     bool is_resumed(const Statement& statement) const;
     void step(const Statement& statement, const Expr& wait);
 
+    // notice.cpp
+    bool is_steady(const Expr& expr, bool with_locals) const;
+    std::string least_of(const Expr& expr);
+    std::string notice_of(const std::set<const Expr*>& delays);
+    void look_for_holds();
+    void survey(const ComponentType& type);
+    void foresee(const Statement& statement, const Statement* next);
+
     // statements.cpp
     void block(const Statements& statements);
     void statement(const Statement& statement);
@@ -181,6 +189,7 @@ private:
     std::string text_;
     int indent_ = 0;
 
+    bool has_holds_ = false;  // right before a call or a return
     bool in_component_ = false;
     const Signature* routine_ = nullptr;
     const Expr* head_ = nullptr;  // of the append that is being written

@@ -39,6 +39,7 @@ void Emitter::evaluate(const Evaluation& evaluation, Place place) {
         line(fmt::format("Evaluation.start_at({});", as(*evaluation.start, real_type)));
     }
     for (const Stop& each : evaluation.stops) stop(each, objects);
+    if (has_holds_) line("Evaluation.survey_holds();");
     mark(place);
     line("Evaluation.run();");
     names_.close_scope();

@@ -21,8 +21,7 @@ constexpr std::string_view keywords =
 
 constexpr std::string_view members =
     "after at create describe every fields handle hold last_active now population random report "
-    "tick "
-    "spend start type_name";
+    "spend start survey_holds tick type_name";
 
 // A test compares these with what the compiler defines for a translated model.
 constexpr std::string_view macros =

@@ -33,6 +33,7 @@ void Emitter::block(const Statements& statements) {
         // No jump to a step may pass what these declare.
         const bool needs_scope = stepwise_ && !stepwise_->steps.resumed.empty() &&
                                  (each.kind == Kind::case_ || each.kind == Kind::create);
+        if (stepwise_) foresee(each, &each == &statements.back() ? nullptr : &each + 1);
         if (needs_scope) open("");
         statement(each);
         if (needs_scope) close();
@@ -109,6 +110,8 @@ void Emitter::assignment(const Expr& target, const Expr& value) {
 }
 
 std::string Emitter::store(const Expr& target, const std::string& place, std::string value) {
+    if (const Variable* root = variable_at_root(target); changes_.lies_apart(*root))
+        return fmt::format("{0}Journal.note({0}, {1}) = {2};", names_.of(root), place, value);
     const Expr* owner = &target;
     while (owner->kind == Expr::Kind::index) owner = owner->operands.data();
     const TypeExpr& declared = owner->variable->declared;

@@ -8,6 +8,7 @@
 
 #include "hislang/runtime/array.hpp"
 #include "hislang/runtime/channel.hpp"
+#include "hislang/runtime/journal.hpp"
 #include "hislang/runtime/numbers.hpp"
 #include "hislang/runtime/stepwise.hpp"
 #include "lib/os/inherited.hpp"

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstring>
 
+#include "hit/component/notice.hpp"
 #include "hit/component/service.hpp"
 
 namespace hs {
@@ -33,6 +34,19 @@ Locals& locals(std::byte* room, std::size_t size_of_arguments) {
 
 inline void begin_hold(hit::Component& component, double delay) {
     hit::detail::Access::begin_hold(component, delay);
+}
+
+// Before a hold that is followed by a call of `use()`, or by the end of the service.
+using hit::detail::foresee_return;
+using hit::detail::Survey;
+using hit::detail::wants_notice;
+
+template <class Use>
+[[gnu::cold, gnu::noinline]] void foresee_call(Use use) {
+    try {
+        hit::detail::foresee_call(use().addresses()[0]);
+    } catch (const hitwarp::Error&) {  // NOLINT(bugprone-empty-catch): it is not due yet
+    }
 }
 
 // False if there is nothing to wait for.

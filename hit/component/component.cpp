@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <typeinfo>
 
+#include "hit/component/notice.hpp"
 #include "hit/component/plain_server.hpp"
 #include "hit/component/returns.hpp"
 #include "hit/measure/meter.hpp"
@@ -298,6 +299,8 @@ inline void Component::leave(StrandRef ref) {
     const StrandRef strand = running("hold");
     send_wake_up(time_after(delay), strand);
     strands.begin_wait(Doing::holding);
+    if (current_lsm->notices()) [[unlikely]]
+        detail::give_notice(delay, now() + delay);
 }
 
 [[gnu::flatten]] bool Component::begin_spend(double amount) {

@@ -21,6 +21,7 @@ namespace detail {
 
 struct Access;
 class PlainServer;
+class Survey;
 
 // The component whose code runs on this thread, in an event or in its constructor.
 inline constinit thread_local Component* current_component = nullptr;
@@ -196,7 +197,8 @@ private:
     void send_wake_up(Time time, StrandRef strand);
     [[noreturn]] static void reject_wait(const char* action);
 
-    // What it says of itself.
+    // What it says of itself. Only translated components have the first; see notice.hpp.
+    virtual void survey_holds(detail::Survey&) {}
     std::string report(const oopdes::Ending& ending) final;
     double present_utilization();
     std::string describe(const oopdes::Message& message) const final;
@@ -250,6 +252,12 @@ struct Access {
     static void finish_building(Component& component, bool is_plain_server);
     static void close_short_way(Component& component);
     static void refer(Component& component) { component.refer(); }
+    static void survey(Component& component, Survey& survey) { component.survey_holds(survey); }
+    // Whether its processes begin, go on and leave as soon as they can.
+    static bool never_holds_back(const Component& component) {
+        const Machinery* machinery = component.control_.machinery();
+        return !machinery || !(machinery->schedule || machinery->accept || machinery->offer);
+    }
     static oopdes::Ref<Meter> meter(const Component& component) { return component.control_.meter; }
     static Process running_process() { return Process(strands.running()); }
     static std::uint64_t running_causes() {

@@ -142,7 +142,8 @@ public:
         if constexpr (!std::is_void_v<R>) return detail::Access::take_result<R>();
     }
 
-    // For the translator: the call without the wait.
+    // For the translator: its provider, and the call without the wait.
+    std::span<const detail::Address> addresses() const { return {&address_, 1}; }
     void begin_call(const std::decay_t<Args>&... args) const {
         detail::Access::begin_call(address_, args...);
     }
@@ -247,6 +248,10 @@ public:
 
     const Use<Signature>& operator[](Integer index) const {
         return uses_[detail::checked_offset(index, first_, uses_.size())];
+    }
+
+    std::span<const detail::Address> addresses() const {
+        return {reinterpret_cast<const detail::Address*>(uses_.data()), uses_.size()};
     }
 
     Integer first_index() const { return first_; }

@@ -1,6 +1,7 @@
 #include "lib/os/cores.hpp"
 
 #include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -51,6 +52,15 @@ std::uint32_t usable_cores() {
     groups << std::ifstream("/proc/self/cgroup").rdbuf();
     const double quota = std::round(core_quota(groups.str(), "/sys/fs/cgroup"));
     return static_cast<std::uint32_t>(std::clamp<double>(quota, 1, cores));
+}
+
+// The fourth number is that of the threads which run or could, on the whole machine.
+std::uint32_t idle_cores() {
+    double average = 0;
+    long running = 1;
+    std::ifstream("/proc/loadavg") >> average >> average >> average >> running;
+    const long idle = sysconf(_SC_NPROCESSORS_ONLN) - (running - 1);
+    return static_cast<std::uint32_t>(std::clamp<long>(idle, 1, usable_cores()));
 }
 
 }  // namespace hitwarp

@@ -37,6 +37,19 @@ Cores own_cores() {
     return cores;
 }
 
+// For the first process, those of each node, with the number of nodes that share them.
+std::vector<std::pair<Cores, std::size_t>> gather_cores(Cluster* cluster) {
+    std::vector<std::string> nodes{hitwarp::encode(own_cores())};
+    if (cluster) nodes = cluster->gather(nodes[0]);
+    if (cluster && !nodes.empty())
+        nodes.erase(nodes.begin(), nodes.begin() + cluster->roster().first_node());
+    std::vector<std::pair<Cores, std::size_t>> all;
+    all.reserve(nodes.size());
+    for (const std::string& node : nodes)
+        all.emplace_back(hitwarp::Reader(node).read<Cores>(), std::ranges::count(nodes, node));
+    return all;
+}
+
 const char* cure_for(Launcher launcher) {
     if (launcher == Launcher::mpirun) return "give mpirun --bind-to none, or ";
     if (launcher == Launcher::srun) return "give srun a higher --cpus-per-task, or ";
@@ -46,28 +59,18 @@ const char* cure_for(Launcher launcher) {
 }  // namespace
 
 std::uint32_t cores_of_each_node(Cluster& cluster) {
-    constexpr std::size_t most = 256;
-    std::vector<std::string> nodes = cluster.gather(hitwarp::encode(own_cores()));
-    if (!nodes.empty()) nodes.erase(nodes.begin(), nodes.begin() + cluster.roster().first_node());
-    std::size_t fewest = most;
-    for (const std::string& node : nodes) {
-        const auto sharers = static_cast<std::size_t>(std::ranges::count(nodes, node));
-        fewest = std::clamp<std::size_t>(hitwarp::Reader(node).read<Cores>().usable / sharers, 1,
-                                         fewest);
-    }
-    return static_cast<std::uint32_t>(
-        hitwarp::Reader(cluster.broadcast(hitwarp::encode(fewest))).read<std::size_t>());
+    std::size_t fewest = most_lsms;
+    for (const auto& [cores, sharers] : gather_cores(&cluster))
+        fewest = std::clamp<std::size_t>(cores.usable / sharers, 1, fewest);
+    cluster.share(fewest);
+    return static_cast<std::uint32_t>(fewest);
 }
 
 void warn_of_few_cores(const Plan& plan, Cluster* cluster) {
     if (plan.lsms_in_use() == 1) return;
-    std::vector<std::string> nodes{hitwarp::encode(own_cores())};
-    if (cluster) nodes = cluster->gather(nodes[0]);
-    if (nodes.empty()) return;
-    if (cluster) nodes.erase(nodes.begin(), nodes.begin() + cluster->roster().first_node());
-    for (const std::string& node : nodes) {
-        const auto [host, allowed, present, usable] = hitwarp::Reader(node).read<Cores>();
-        const auto lsms = plan.lsms * static_cast<std::size_t>(std::ranges::count(nodes, node));
+    for (const auto& [cores, sharers] : gather_cores(cluster)) {
+        const auto& [host, allowed, present, usable] = cores;
+        const std::size_t lsms = plan.lsms * sharers;
         if (allowed.empty() || lsms <= usable) continue;
         // To overfill a whole machine is a way to try a model, and a script may compare the lines
         // on standard error with those of one LSM. A binding, though, comes unasked.

@@ -153,14 +153,6 @@ Conclusion simulate_share(Run& run, Cluster& cluster, Observer& observer) {
     return conclusion;
 }
 
-Conclusion agree(Cluster& cluster, const Conclusion& own) {
-    Conclusion all;
-    for (const std::string& part : cluster.gather(hitwarp::encode(own))) {
-        all.merge(hitwarp::Reader(part).read<Conclusion>());
-    }
-    return hitwarp::Reader(cluster.broadcast(hitwarp::encode(all))).read<Conclusion>();
-}
-
 void gather_reports(Cluster& cluster, Outcome& outcome) {
     const auto parts = cluster.gather(hitwarp::encode(outcome.peak_memory, outcome.reports));
     outcome.peak_memory = 0;
@@ -183,43 +175,35 @@ std::string default_protocol(const Plan& plan, Cluster* cluster, World& world,
     return cluster ? cluster->broadcast(choice) : choice;
 }
 
-// A dry run measures time, so only one process makes the choice.
-Mapping map_onto(std::uint32_t lsms, const Plan& plan, Cluster* cluster, World& world,
-                 const Limits& limits) {
-    std::vector<std::uint32_t> lsm_of;
-    if (plan.map == "auto" && is_worth_sampling(world, lsms)) {
-        if (!cluster || cluster->rank() == 0) {
-            const double message_seconds = cluster ? 1e-6 : 0.3e-6;
-            lsm_of = partition(world, dry_run(world, plan, limits), lsms, message_seconds);
-        }
-        if (cluster) hitwarp::Reader(cluster->broadcast(hitwarp::encode(lsm_of))).read_into(lsm_of);
-    }
-    return lsm_of.size() == world.size() ? map_world(world, lsm_of, lsms)
-                                         : map_world(world, {plan.map, plan.map_source}, lsms);
+// After a stop by CPU time, an LSM without a history could not go back to the time of the stop.
+Time notice_of(const Mapping& mapping, const World& world, const Plan& plan, const Limits& limits) {
+    const bool is_wanted =
+        plan.protocol != "sequential" && plan.protocol != "timewarp" && plan.protocol != "mtw";
+    return is_wanted && world.find_notice && limits.cpu_seconds == forever
+               ? world.find_notice(world, mapping)
+               : 0;
 }
 
 // The first process says whether there is a rehearsal, since its environment has a word in that.
 Verdict choose_lsms(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
     bool rehearses = plan.rehearses && plan.lsms_in_use() > 1 && can_be_sampled(world);
     if (cluster) rehearses = !cluster->broadcast(rehearses ? "yes" : "").empty();
-    if (!rehearses) return {map_onto(plan.lsms_in_use(), plan, cluster, world, limits), ""};
+    Mapper mapper(world, plan, limits, cluster);
+    if (!rehearses) return {mapper.map(plan.lsms_in_use()), ""};
     Plan quiet = plan;
     quiet.trace = quiet.profiles = false;
-    const auto map = [&](std::uint32_t lsms) {
-        return map_onto(lsms, plan, cluster, world, limits);
-    };
     const auto run = [&](const Mapping& mapping, const Limits& stretch, Observer& observer) {
         Run rehearsal(quiet, cluster, world, mapping, stretch);
         const auto simulate = [&] { rehearsal.simulate(observer); };
         cluster ? cluster->take_part(mapping, fingerprint(world, limits), simulate) : simulate();
     };
-    return rehearse(world, quiet, limits, cluster, {map, run});
+    return rehearse(world, quiet, limits, cluster, {mapper, run});
 }
 
 }  // namespace
 
 Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits) {
-    return map_onto(plan.lsms_in_use(), plan, cluster, world, limits);
+    return Mapper(world, plan, limits, cluster).map(plan.lsms_in_use());
 }
 
 // getrusage would include the peak of the program that this process was before its exec.
@@ -236,7 +220,10 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Plan plan = plan_;
     if (plan.protocol.empty()) plan.protocol = default_protocol(plan, cluster_, world, limits);
     const double before_choice = hitwarp::wall_seconds();
-    const auto [mapping, why_fewer] = choose_lsms(plan, cluster_, world, limits);
+    if (plan.protocol != "sequential") world.note_end_of_set_up();
+    auto [chosen, why_fewer] = choose_lsms(plan, cluster_, world, limits);
+    chosen.notice = notice_of(chosen, world, plan, limits);
+    const Mapping& mapping = chosen;
     const auto lsms_used = static_cast<std::uint32_t>(mapping.active_lsms().size());
     if (lsms_used == 1 && !why_fewer.empty()) plan.protocol = "sequential";
     const double rehearsal_seconds = hitwarp::wall_seconds() - before_choice;
@@ -251,7 +238,7 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
             start = hitwarp::wall_seconds();
             conclusion = simulate_share(run, *cluster_, observer);
         });
-        conclusion = agree(*cluster_, conclusion);
+        conclusion = cluster_->agree(conclusion, std::mem_fn(&Conclusion::merge));
     } else {
         conclusion = run.simulate(observer);
     }

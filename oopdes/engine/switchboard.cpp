@@ -14,9 +14,12 @@ namespace {
 
 using hitwarp::wall_seconds;
 
-// Each use of the network is a system call and wakes a thread of the transport.
-constexpr double seconds_between_frames = 300e-6;
-constexpr double seconds_between_polls = 100e-6;
+// Each frame is a system call and wakes a thread of the transport. So unless traffic is sparse,
+// mail waits for more: until its sender has moved on by a good part of the window or has nothing to
+// do, and within these bounds.
+constexpr double least_seconds_between_frames = 300e-6;
+constexpr double most_seconds_between_frames = 1e-3;
+constexpr double seconds_between_polls = 20e-6;
 
 // Up to this many LSMs tell each other their clocks across nodes. More go by GVT alone.
 constexpr std::size_t most_for_hints = 8;
@@ -43,7 +46,9 @@ Switchboard::Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t
     for (const std::uint32_t lsm : active) {
         if (!is_local(lsm) && active.size() <= most_for_hints) far_clocks_[lsm] = 0;
     }
-    for (const std::uint32_t lsm : locals_) mailbox(lsm).pipes = std::vector<Pipe>(locals_.size());
+    has_pipes_ = locals_.size() <= most_for_pipes;
+    for (const std::uint32_t lsm : locals_)
+        mailbox(lsm).pipes = std::vector<Pipe>(has_pipes_ ? locals_.size() : 0);
     is_remote_ = locals_.size() < active.size();
     has_own_cores_ = !is_remote_ && locals_.size() > 1 && locals_.size() <= hitwarp::usable_cores();
 }
@@ -77,6 +82,7 @@ Switchboard::Port::Port(Switchboard& board, std::uint32_t lsm)
       place_(
           static_cast<std::size_t>(std::ranges::find(board.locals_, lsm) - board.locals_.begin())),
       own_(board.mailbox(lsm)) {
+    if (!board.has_pipes_) return;
     for (const std::uint32_t other : board.locals_) {
         if (other != lsm) others_.push_back(&board.mailbox(other));
     }
@@ -84,6 +90,7 @@ Switchboard::Port::Port(Switchboard& board, std::uint32_t lsm)
 
 void Switchboard::Port::send(std::uint32_t to, Mail& mail) {
     if (board_.is_local(to)) {
+        if (!board_.has_pipes_) return board_.deliver(to, mail);
         // This mail may set the receiver back. If its old clock stood until it next has a core,
         // the two would leapfrog ever further ahead of GVT.
         Mailbox& box = board_.mailbox(to);
@@ -93,25 +100,22 @@ void Switchboard::Port::send(std::uint32_t to, Mail& mail) {
         wake(box);
         return;
     }
-    const bool is_urgent = !mail.controls.empty();
+    const bool has_controls = !mail.controls.empty();
     if (const auto far = board_.far_clocks_.find(to); far != board_.far_clocks_.end()) {
         far->second = std::min(far->second.load(), mail.earliest);
     }
-    held_for(to).take_from(mail);
-    if (is_urgent || wall_seconds() >= next_flush_) flush();
-}
-
-Mail& Switchboard::Port::held_for(std::uint32_t to) {
-    auto held = std::ranges::find(held_, to, [](const auto& entry) { return entry.first; });
-    if (held == held_.end()) held = held_.insert(held, {to, {}});
-    return held->second;
+    held_[to].take_from(mail);
+    const double now = wall_seconds();
+    const bool is_sparse =
+        !has_controls && now >= std::exchange(sent_at_, now) + least_seconds_between_frames;
+    if (has_controls || is_sparse || now >= next_flush_) flush();
 }
 
 void Switchboard::Port::flush() {
     if (held_.empty() && (clock_ == flushed_clock_ || board_.far_clocks_.empty())) return;
     const bool has_moved = std::exchange(flushed_clock_, clock_) != clock_;
     for (const auto& [lsm, clock] : board_.far_clocks_) {
-        if (has_moved) held_for(lsm);
+        if (has_moved) held_.try_emplace(lsm);
     }
     for (auto& [to, mail] : held_) {
         if (!board_.far_clocks_.empty()) {
@@ -130,7 +134,8 @@ void Switchboard::Port::flush() {
     }
     held_.clear();
     sched_yield();  // to the transport's thread, if that has no core of its own
-    next_flush_ = wall_seconds() + seconds_between_frames;
+    flushed_at_ = wall_seconds();
+    next_flush_ = flushed_at_ + most_seconds_between_frames;
 }
 
 void Switchboard::Port::poll_network() {
@@ -166,7 +171,7 @@ void Switchboard::Port::receive(Mail& mail) {
 }
 
 Time Switchboard::Port::slowest_clock() const {
-    if (board_.is_remote_ && board_.far_clocks_.empty()) return -forever;
+    if (!board_.has_pipes_ || (board_.is_remote_ && board_.far_clocks_.empty())) return -forever;
     Time slowest = forever;
     for (const auto& [lsm, clock] : board_.far_clocks_) slowest = std::min(slowest, clock.load());
     for (const Mailbox* other : others_) {
@@ -177,6 +182,7 @@ Time Switchboard::Port::slowest_clock() const {
 
 void Switchboard::Port::tell_clock(Time own) {
     clock_ = own;
+    next_flush_ = flushed_at_ + least_seconds_between_frames;
     own_.clock.store(own, std::memory_order_relaxed);
     own_.core.store(sched_getcpu(), std::memory_order_relaxed);
     for (Mailbox* other : others_) {
@@ -198,6 +204,7 @@ bool Switchboard::Port::is_ready(Time clock) {
 }
 
 bool Switchboard::Port::shares_core() const {
+    if (!board_.has_pipes_) return !board_.has_own_cores_;
     const auto is_here = [core = sched_getcpu()](const Mailbox* other) {
         return other->core.load(std::memory_order_relaxed) == core;
     };

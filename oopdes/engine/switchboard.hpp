@@ -21,6 +21,10 @@ struct Aborted {};
 
 class Switchboard {
 public:
+    // Up to this many LSMs of a node read each other's clocks, and have a pipe for each pair. More
+    // go by GVT, and share a mailbox for each receiver.
+    static constexpr std::size_t most_for_pipes = 16;
+
     // `active` lists the LSMs of all nodes that take part. `cluster` may be null.
     Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t lsms_per_node,
                 Cluster* cluster);
@@ -37,7 +41,7 @@ private:
         std::vector<Pipe> pipes;  // from the LSMs of this node, by their place in `locals`
         alignas(64) std::atomic<bool> has_far_mail = false;
         std::mutex mutex;
-        Mail far_mail;
+        Mail far_mail;  // all that comes through no pipe
         alignas(64) std::atomic<Time> clock = 0;
         std::atomic<int> core = -1;  // where it last ran
         alignas(64) std::atomic<bool> asleep = false;
@@ -56,6 +60,7 @@ private:
     // Hints from the LSMs of other nodes. With many of them there are none.
     std::map<std::uint32_t, std::atomic<Time>> far_clocks_;
     Cluster* cluster_;
+    bool has_pipes_;
     bool is_remote_;
     bool has_own_cores_;
     std::atomic<bool> aborted_ = false;
@@ -81,7 +86,6 @@ public:
     void flush();
 
 private:
-    Mail& held_for(std::uint32_t to);
     void poll_network();
     bool is_ready(Time clock);
     bool shares_core() const;
@@ -92,10 +96,12 @@ private:
     std::uint32_t lsm_;
     std::size_t place_;  // among the locals
     Mailbox& own_;
-    std::vector<Mailbox*> others_;
-    std::vector<std::pair<std::uint32_t, Mail>> held_;
+    std::vector<Mailbox*> others_;  // of this node, if they have pipes
+    std::map<std::uint32_t, Mail> held_;
     Time clock_ = 0;
     Time flushed_clock_ = 0;
+    double sent_at_ = 0;  // when the latest events for another node came
+    double flushed_at_ = 0;
     double next_flush_ = 0;
     double next_poll_ = 0;
 };

@@ -69,7 +69,9 @@ public:
     static bool may_pass_notes() { return false; }
     static bool may_pass_note(SimProcess& /*receiver*/, Time /*now*/) { return true; }
     void before_note(SimProcess&) {}
-    virtual void after_notes() {}
+    void after_notes() {}
+    // In its place, if that one has failed or been broken off.
+    virtual void after_broken_notes() {}
 
     // An event leaves its unit. The driver owns it from here.
     virtual void post_event(Event* event) = 0;

@@ -105,7 +105,7 @@ void Lsm::fail_event(Status status, std::string_view message, hitwarp::Place pla
     const Key key = running_key();
     process_->clean_up_after(*event_);
     notes_.drain([](const Note&) {});
-    if (notes_.is_note_running()) driver_->after_notes();
+    if (notes_.is_note_running()) driver_->after_broken_notes();
     if (std::exchange(overtaken_, false)) {
         notes_.reset();
         end_event();
@@ -193,16 +193,11 @@ void Lsm::write_trace(std::string_view sender, std::string_view receiver, std::s
                                       key.depth / depth_step_, sender, receiver, what));
 }
 
-std::size_t Lsm::mean_bytes_to_save() const {
-    std::size_t bytes = 0;
-    std::size_t count = 0;
+void Lsm::forget_checkpoints() {
+    store.close();
     for (Id id = 0; id < world_.size(); ++id) {
-        if (locations_[id].lsm != index_) continue;
-        ++count;
-        bytes += slot(id).size;
-        world_.arena(id).for_each_chunk([&](void*, std::size_t size) { bytes += size; });
+        if (locations_[id].lsm == index_) processes_[id]->own_slot().saved_under = nullptr;
     }
-    return bytes / std::max<std::size_t>(count, 1);
 }
 
 Time Lsm::last_active() const {

@@ -13,6 +13,7 @@
 #include "oopdes/kernel/event_list.hpp"
 #include "oopdes/kernel/location.hpp"
 #include "oopdes/kernel/notes.hpp"
+#include "oopdes/kernel/notices.hpp"
 #include "oopdes/kernel/world.hpp"
 #include "oopdes/state/store.hpp"
 #include "oopdes/state/task.hpp"
@@ -155,8 +156,13 @@ public:
         __builtin_prefetch(start + 320);
     }
 
-    // Over its own simprocesses, with their heaps.
-    std::size_t mean_bytes_to_save() const;
+    // For when none is left, so that no simprocess names one.
+    void forget_checkpoints();
+
+    // Null unless the driver has asked. The model then enters each event that may send to another
+    // LSM.
+    void ask_for_notice(Notices& notices) { notices_ = &notices; }
+    Notices* notices() const { return notices_; }
 
     // After the run.
     Time last_active() const;
@@ -328,6 +334,7 @@ private:
     bool overtaken_ = false;
     bool passes_notes_ = false;
     bool is_watched_ = false;
+    Notices* notices_ = nullptr;
     Notes notes_;
 
     std::uint32_t index_;

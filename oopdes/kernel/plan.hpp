@@ -20,6 +20,10 @@ enum class Cancellation : std::uint8_t { lazy, aggressive };
 
 inline constexpr std::uint32_t default_instant_limit = 10'000'000;
 
+namespace detail {
+inline constexpr std::uint32_t most_lsms = 256;  // on a node
+}
+
 // An empty optional means `auto`.
 struct Plan {
     std::string protocol;  // see protocol/catalogue.hpp; empty for the default
@@ -41,6 +45,9 @@ struct Plan {
     bool profiles = false;   // for a report
     bool rehearses = false;  // and then uses only as many of the LSMs as pay
 
+    bool allows_chronicle() const {
+        return !checkpoint_interval && cancellation == Cancellation::lazy;
+    }
     std::uint32_t lsms_in_use() const { return protocol == "sequential" ? 1 : nodes * lsms; }
 };
 

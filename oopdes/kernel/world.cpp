@@ -64,6 +64,14 @@ void World::build(std::string_view name, std::size_t size,
     builder_ = outer;
 }
 
+void World::note_end_of_set_up() {
+    bytes_after_set_up_ = 0;
+    for (detail::Slot* slot : slots_) {
+        bytes_after_set_up_ += slot->size;
+        slot->arena.for_each_chunk([&](void*, std::size_t size) { bytes_after_set_up_ += size; });
+    }
+}
+
 void World::set_up(Id id, hitwarp::FunctionRef<void()> step) {
     try {
         const hitwarp::ArenaScope scope(&slots_[id]->arena);

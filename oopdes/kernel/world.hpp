@@ -20,6 +20,8 @@
 namespace oopdes {
 namespace detail {
 
+struct Mapping;
+
 // In a catch block: throws the problem again, outside any arena, as a fault of what has that path.
 [[noreturn]] void rethrow_from_set_up(const std::exception& problem, const std::string& path);
 
@@ -87,7 +89,13 @@ public:
     void promise_no_stop() { may_stop_ = false; }
     bool may_stop() const { return may_stop_; }
 
+    // For the layers of the library: how to find a mapping's notice; see notices.hpp.
+    Time (*find_notice)(const World&, const detail::Mapping&) = nullptr;
+
     std::size_t slot_bytes() const { return slot_bytes_; }
+    // Whether its simprocesses are too large, with their heaps, to be copied for each event.
+    bool is_costly_to_save() const { return bytes_after_set_up_ > std::size_t{2048} * size(); }
+    void note_end_of_set_up();
 
     Id size() const { return static_cast<Id>(slots_.size()); }
     std::uint64_t seed() const { return seed_; }
@@ -125,6 +133,7 @@ private:
     std::uint32_t depth_step_ = 1;
     bool may_stop_ = true;
     std::size_t slot_bytes_ = 0;
+    std::size_t bytes_after_set_up_ = 0;
     Id builder_ = nobody;  // whose constructor runs
     int nesting_ = 0;
 };

@@ -13,10 +13,11 @@ namespace {
 struct Budget {
     std::size_t samples;
     double seconds;
+    double share = forever;  // of the time that the whole run will take
 };
 
 struct Findings {
-    std::vector<Sample> samples;
+    Sampling sampling;
     std::size_t windows = 0;  // of model time, into which the lookahead cuts them
     std::size_t causes = 0;   // the events that come after a delay
 };
@@ -33,7 +34,8 @@ public:
         : lsm_(lsm),
           until_(limits.until),
           most_samples_(budget.samples),
-          deadline_(hitwarp::wall_seconds() + budget.seconds) {}
+          share_(budget.share),
+          deadline_(start_ + budget.seconds) {}
 
     void initialize() override {
         samples.reserve(most_samples_);
@@ -45,8 +47,8 @@ public:
         const double now = hitwarp::wall_seconds();
         if (is_timing_) samples.back().seconds = static_cast<float>(now - started_);
         Event* event = lsm_.events.first();
-        is_over_ = is_over_ || !event || event->key.time >= until_ || now > deadline_ ||
-                   samples.size() == most_samples_;
+        is_whole_run = is_whole_run || !event || event->key.time >= until_;
+        is_over_ = is_over_ || is_whole_run || now > deadline_ || has_enough(now - start_);
         is_timing_ = false;
         if (is_over_) return nullptr;
         lsm_.events.remove_first();
@@ -56,6 +58,7 @@ public:
     // A start happens once, and says nothing about the run.
     void advance_time(const Event& event) {
         lsm_.touch(event.key.receiver);
+        reached = event.key.time;
         is_timing_ = event.key.sent >= 0 && event.key.sender != nobody;
         if (is_timing_) samples.push_back({event.key.sender, event.key.receiver, 0});
         if (is_timing_) count(event.key);
@@ -77,9 +80,20 @@ public:
     std::vector<Sample> samples;
     std::size_t windows = 0;
     std::size_t causes = 0;
+    Time reached = 0;
+    bool is_whole_run = false;
     Checkpoint* checkpoint = nullptr;
 
 private:
+    // An event takes several times as long here as it will in the run.
+    bool has_enough(double elapsed) const {
+        constexpr double seconds_per_event = 40e-9;
+        const auto count = static_cast<double>(samples.size());
+        const bool is_least = count >= std::max(4000.0, 2.0 * lsm_.world().size());
+        return samples.size() == most_samples_ ||
+               (is_least && elapsed * reached > share_ * count * seconds_per_event * until_);
+    }
+
     void count(const Key& key) {
         if (key.depth == 0) ++causes;
         if (key.time < window_end_ || key.time == window_start_) return;
@@ -91,6 +105,8 @@ private:
     Lsm& lsm_;
     Time until_;
     std::size_t most_samples_;
+    double share_;
+    double start_ = hitwarp::wall_seconds();
     double deadline_;
     Time lookahead_ = least_lookahead(lsm_.world());
     Time window_start_ = -forever;
@@ -121,24 +137,28 @@ Findings try_out(World& world, const Plan& plan, const Limits& limits, Budget bu
     }
     lsm.store.undo(run.checkpoint);
     hitwarp::check_interrupt();
-    return {std::move(run.samples), run.windows, run.causes};
+    return {{std::move(run.samples), run.is_whole_run ? 1 : run.reached / limits.until},
+            run.windows,
+            run.causes};
 }
 
 }  // namespace
 
-std::vector<Sample> dry_run(World& world, const Plan& plan, const Limits& limits) {
+Sampling dry_run(World& world, const Plan& plan, const Limits& limits) {
     const std::size_t wanted =
         std::clamp<std::size_t>(std::size_t{40} * world.size(), 40'000, 200'000);
-    std::vector<Sample> samples = try_out(world, plan, limits, {wanted, 0.04}).samples;
-    drop_outliers(samples);
-    return samples;
+    const double seconds = std::max(0.04, 8e-6 * world.size());
+    Sampling sampling =
+        try_out(world, plan, limits, {wanted, seconds, plan.rehearses ? 0.01 : forever}).sampling;
+    drop_outliers(sampling.samples);
+    return sampling;
 }
 
 // Events too slow for this budget outweigh the rounds between them.
 bool has_narrow_windows(World& world, const Plan& plan, const Limits& limits) {
     constexpr Budget budget{2000, 0.25};
     const Findings found = try_out(world, plan, limits, budget);
-    return found.samples.size() == budget.samples && found.windows >= 50 &&
+    return found.sampling.samples.size() == budget.samples && found.windows >= 50 &&
            2 * found.causes < 3 * found.windows;
 }
 

@@ -9,7 +9,12 @@
 
 namespace oopdes::detail {
 
-std::vector<Sample> dry_run(World& world, const Plan& plan, const Limits& limits);
+struct Sampling {
+    std::vector<Sample> samples;
+    double share = 0;  // of the run's model time that they cover; 0 if its end is unknown
+};
+
+Sampling dry_run(World& world, const Plan& plan, const Limits& limits);
 
 // Whether the run is long, and most windows of a conservative protocol would hold a single chain of
 // events. Then LSMs would hardly work at once, and each link would cost a round of messages.

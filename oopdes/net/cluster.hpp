@@ -51,6 +51,20 @@ public:
     // Every process gets rank 0's part.
     std::string broadcast(std::string part);
 
+    template <class T>
+    void share(T& value) {
+        value = hitwarp::Reader(broadcast(hitwarp::encode(value))).read<T>();
+    }
+
+    // Every process gets what `merge(all, one)` makes of all their values, from a new T.
+    template <class T, class Merge>
+    T agree(const T& own, Merge merge) {
+        T all{};
+        for (const std::string& part : gather(hitwarp::encode(own)))
+            merge(all, hitwarp::Reader(part).read<T>());
+        return hitwarp::Reader(broadcast(hitwarp::encode(all))).read<T>();
+    }
+
     // Waits for all processes, which must have built equal worlds, and then calls `simulate`.
     // Mail passes only meanwhile.
     void take_part(const Mapping& mapping, const std::string& world_fingerprint,

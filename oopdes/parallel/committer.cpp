@@ -32,7 +32,7 @@ Estimate Committer::local_estimate() {
     return estimate;
 }
 
-void Committer::on_gvt(std::uint64_t round, const Estimate& estimate) {
+void Committer::on_gvt(std::uint64_t round, const Estimate& estimate, bool is_pressed) {
     HITWARP_ALWAYS(!ending_);
     // An estimate falls back while an LSM coasts forward, but what was certain stays so.
     const bool advances = gvt_ < estimate.bound;
@@ -45,14 +45,14 @@ void Committer::on_gvt(std::uint64_t round, const Estimate& estimate) {
     if (advances) ++barren_rounds_;
     if (estimate.committed_events > committed_by_all_) barren_rounds_ = 0;
     committed_by_all_ = estimate.committed_events;
-    if (advances) commit(round, estimate.has_lines);
+    if (advances) commit(round, estimate.has_lines, !is_pressed);
     observer_.progress(gvt_.time, estimate.committed_events);
 }
 
-void Committer::commit(std::uint64_t round, bool with_lines) {
+void Committer::commit(std::uint64_t round, bool with_lines, bool spares_inland) {
     const TaskScope task(Task::fossil_collection);
     std::vector<Line> lines;
-    history_.fossil_collect(gvt_, lines);
+    history_.fossil_collect(gvt_, lines, spares_inland);
     if (history_.is_kept()) ++fossil_collections_;
     HITWARP_ALWAYS(with_lines || lines.empty());
     if (!with_lines) return;

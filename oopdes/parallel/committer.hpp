@@ -21,12 +21,13 @@ public:
     // Set once a round has shown the end of the run.
     const std::optional<Estimate>& ending() const { return ending_; }
 
-    // This LSM's answer in a round, and the round's result.
+    // This LSM's answer in a round, and the round's result. An LSM that is held at GVT
+    // `is_pressed` to free all that it can.
     Estimate local_estimate();
-    void on_gvt(std::uint64_t round, const Estimate& estimate);
+    void on_gvt(std::uint64_t round, const Estimate& estimate, bool is_pressed);
 
     // Once every unit is in its state at the end.
-    void commit_to_end(std::uint64_t round) { commit(round, ending_->has_lines); }
+    void commit_to_end(std::uint64_t round) { commit(round, ending_->has_lines, false); }
 
     // On LSM 0, for a message with the lines of another.
     void receive_lines(const ControlMessage& control);
@@ -39,7 +40,7 @@ public:
     void conclude(Conclusion& conclusion) const;
 
 private:
-    void commit(std::uint64_t round, bool with_lines);
+    void commit(std::uint64_t round, bool with_lines, bool spares_inland);
 
     const Lsm& lsm_;
     History& history_;

@@ -13,6 +13,7 @@ FilterChain::FilterChain(const Lsm& lsm, const Mapping& mapping, const Plan& pla
       throttle_(throttle),
       outbox_(outbox),
       poll_interval_(plan.poll_interval),
+      has_notice_(mapping.notice > 0),
       others_(mapping.active_lsms()),
       filters_(make_filters(plan.protocol, lsm.index(), *this)) {
     std::erase(others_, lsm.index());
@@ -27,7 +28,7 @@ void FilterChain::initialize() {
         lookahead_ = std::min(lookahead_, lookahead);
         own_.push_back(id);
     }
-    on_gvt(no_key);
+    on_gvt({.first_to_send = gvt_});
     for (const auto& filter : filters_) filter->initialize();
     if (keeps_history_) check_optimism();
 }
@@ -55,11 +56,11 @@ void FilterChain::post_message(const ControlMessage& control) {
 }
 
 // The lookahead bounds only what is yet to be sent. What was sent before GVT may be under way.
-void FilterChain::on_gvt(const Key& under_way) {
+void FilterChain::on_gvt(const Estimate& estimate) {
     const Time time = gvt_.time + global_lookahead_;
-    const Key unsent =
-        time > gvt_.time ? Key::first_at(time) : Key::after_depth(gvt_.time, gvt_.depth);
-    safe_ = std::max(safe_, std::min(unsent, under_way));
+    const Key& sender = std::max(gvt_, estimate.first_to_send);
+    const Key unsent = std::max(Key::first_at(time), Key::after_depth(sender.time, sender.depth));
+    safe_ = std::max(safe_, std::min(unsent, estimate.under_way));
 }
 
 void FilterChain::check_stop_rule(std::string_view rule) const {

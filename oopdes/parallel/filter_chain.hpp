@@ -24,8 +24,8 @@ public:
     void post_event(const Key& event, std::uint32_t lsm);
     void post_message(const ControlMessage& control);
 
-    // Call after each round, with the first message that may still be under way.
-    void on_gvt(const Key& under_way);
+    // Call after each round.
+    void on_gvt(const Estimate& estimate);
 
     const Key& safe_by_gvt() const override { return safe_; }
     Time global_lookahead() const override { return global_lookahead_; }
@@ -33,7 +33,8 @@ public:
     bool allows_slip() const { return allows_slip_; }
     bool hastens_gvt() const { return hastens_gvt_; }
     bool lacks_lookahead() const {
-        return !keeps_history_ && !allows_slip_ && global_lookahead_ == 0 && !others_.empty();
+        return !keeps_history_ && !allows_slip_ && global_lookahead_ == 0 && !has_notice_ &&
+               !others_.empty();
     }
 
     // Each throws a usage error if the protocol cannot give an exact answer in the face of that.
@@ -62,6 +63,7 @@ private:
     Throttle& throttle_;
     Outbox& outbox_;
     const std::optional<Time> poll_interval_;
+    const bool has_notice_;
     std::vector<std::uint32_t> others_;
     std::vector<Id> own_;
     Filters filters_;

@@ -11,8 +11,7 @@ Gvt::Gvt(std::uint32_t self, std::vector<std::uint32_t> ring, Outbox& outbox, Cl
       self_(position_of(self)),
       tree_(static_cast<std::uint32_t>(ring_.size())),
       outbox_(outbox),
-      client_(client),
-      sent_(ring_.back() + 1) {}
+      client_(client) {}
 
 std::uint32_t Gvt::position_of(std::uint32_t lsm) const {
     return static_cast<std::uint32_t>(std::ranges::lower_bound(ring_, lsm) - ring_.begin());
@@ -54,9 +53,8 @@ void Gvt::start() {
     tree_.list_downstream(self_, master(), downstream_);
     for (const std::uint32_t member : downstream_) send(member, Step::start);
     counts_.clear();
-    for (const std::uint32_t lsm : receivers_)
-        counts_.push_back({lsm, std::exchange(sent_[lsm], 0)});
-    receivers_.clear();
+    for (const auto& [lsm, messages] : sent_) counts_.push_back({lsm, messages});
+    sent_.clear();
     colour_ ^= 1;
     least_sent_ = no_key;
     awaited_ = downstream_.size();
@@ -103,7 +101,9 @@ void Gvt::reply_if_due() {
     old_colour = 0;
     estimate_.merge(client_.local_estimate());
     // Between two LSMs mail stays in order. By way of a third, the update can overtake a message.
-    estimate_.merge({.bound = least_sent_, .under_way = members() > 2 ? least_sent_ : no_key});
+    estimate_.merge({.bound = least_sent_,
+                     .under_way = members() > 2 ? least_sent_ : no_key,
+                     .first_to_send = least_sent_});
     if (self_ == master()) {
         update(estimate_);
     } else {

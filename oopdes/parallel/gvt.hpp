@@ -36,7 +36,7 @@ public:
 
     // Returns the colour that the message must carry.
     std::uint8_t note_sent(std::uint32_t to, const Key& key) {
-        if (sent_[to]++ == 0) receivers_.push_back(to);
+        ++sent_[to];
         least_sent_ = std::min(least_sent_, key);
         return colour_;
     }
@@ -80,8 +80,7 @@ private:
     std::uint64_t finished_ = 0;
     bool start_is_early_ = false;  // the next master's start has overtaken this round's update
     std::uint8_t colour_ = 0;
-    std::vector<std::uint64_t> sent_;       // by LSM, in the present colour
-    std::vector<std::uint32_t> receivers_;  // the LSMs for which that is not 0
+    std::map<std::uint32_t, std::uint64_t> sent_;  // by LSM, in the present colour
     Key least_sent_ = no_key;
     std::array<std::uint64_t, 2> received_{};
     std::optional<std::uint64_t> expected_;

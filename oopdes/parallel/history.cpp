@@ -13,7 +13,7 @@ std::size_t bytes_of(const Line& line) {
 
 Interval* History::take_checkpoint(Unit& unit) {
     Interval* interval = lsm_.store.new_checkpoint<Interval>();
-    interval->events = interval->increments = 0;
+    interval->events = interval->increments = interval->next_look = 0;
     interval->older = unit.newest;
     interval->newer = nullptr;
     (unit.newest ? unit.newest->newer : unit.oldest) = interval;
@@ -96,23 +96,41 @@ void History::collect_episodes(const Key& gvt, std::vector<Line>& lines) {
     whole_.line_epochs.resize(kept);
 }
 
-void History::fossil_collect(const Key& gvt, std::vector<Line>& lines) {
+void History::commit_intervals(Unit& unit, const Key& gvt, const Interval* spared) {
+    while (unit.oldest && unit.oldest != spared && unit.oldest->last < gvt) {
+        Interval* interval = unit.oldest;
+        unit.oldest = interval->newer;
+        (unit.oldest ? unit.oldest->older : unit.newest) = nullptr;
+        committed_events_ += interval->events;
+        if (is_inland(unit)) settled_ -= std::min<std::uint64_t>(settled_, interval->events);
+        __builtin_prefetch(interval->retired);
+        fossils_.push_back(interval);
+    }
+}
+
+// A checkpoint of the inland spans many rounds, and yet each of them should show progress.
+void History::settle_inland(const Key& gvt) {
+    const Interval* oldest = inland_->oldest;
+    if (!oldest) return;
+    if (mark_.epoch == oldest->epoch) {
+        if (mark_.last >= gvt) return;
+        settled_ = std::max(settled_, mark_.events);
+    }
+    mark_ = {oldest->epoch, oldest->last, oldest->events};
+}
+
+void History::fossil_collect(const Key& gvt, std::vector<Line>& lines, bool spares_inland) {
     if (chronicle_) return collect_episodes(gvt, lines);
+    const Interval* spared = inland_ && spares_inland ? inland_->newest : nullptr;
     std::erase_if(listed_, [&](Unit* unit) {
-        while (unit->oldest && unit->oldest->last < gvt) {
-            Interval* interval = unit->oldest;
-            unit->oldest = interval->newer;
-            (unit->oldest ? unit->oldest->older : unit->newest) = nullptr;
-            committed_events_ += interval->events;
-            __builtin_prefetch(interval->retired);
-            fossils_.push_back(interval);
-        }
+        commit_intervals(*unit, gvt, spared);
         if (has_lines()) commit_lines(*unit, gvt, lines);
         unit->is_listed = unit->oldest || (has_lines() && !unit->lines.empty());
         return !unit->is_listed;
     });
     lsm_.store.forget(fossils_);
     fossils_.clear();
+    if (inland_) settle_inland(gvt);
 }
 
 void History::drop_first(Event* event) {

@@ -20,6 +20,7 @@ struct Interval : Checkpoint {
     Key last;  // the latest of them
     std::uint32_t events;
     std::uint32_t increments;  // of model time
+    std::uint32_t next_look;   // the number of events at which it may be full
 };
 
 struct alignas(64) Unit {
@@ -40,22 +41,28 @@ class History {
 public:
     History(Lsm& lsm, std::uint32_t units) : lsm_(lsm), units_(units) {}
 
-    Unit& unit_of(Id id) { return is_whole_ ? whole_ : units_[lsm_.location(id).unit]; }
+    Unit& unit_of(Id id) { return units_.empty() ? whole_ : units_[lsm_.location(id).unit]; }
 
     // For an LSM that takes no checkpoints, and so needs a unit only for its lines.
     Unit& keep_lines_only() {
         is_kept_ = false;
-        is_whole_ = true;
+        units_.clear();
         return whole_;
     }
     bool is_kept() const { return is_kept_; }
 
     Unit& keep_chronicle() {
         chronicle_.emplace(lsm_);
-        is_whole_ = true;
+        inland_ = nullptr;
+        units_.clear();
         return whole_;
     }
     Chronicle* chronicle() { return chronicle_ ? &*chronicle_ : nullptr; }
+
+    // The inland's open checkpoint outlasts GVT, since a new one would copy all of it again.
+    void keep_inland() { inland_ = &units_[Mapping::inland]; }
+    bool has_inland() const { return inland_ != nullptr; }
+    bool is_inland(const Unit& unit) const { return &unit == inland_; }
 
     // For an event that runs outside the chronicle, since nothing can come before it.
     void commit_at_once() { ++committed_events_; }
@@ -73,7 +80,8 @@ public:
     void drop_lines(Unit& unit, const Key& from);
 
     // Frees all that lies before `gvt`, and moves the lines from before it to `lines`.
-    void fossil_collect(const Key& gvt, std::vector<Line>& lines);
+    // With `spares_inland`, that does not go for the inland's open checkpoint.
+    void fossil_collect(const Key& gvt, std::vector<Line>& lines, bool spares_inland = false);
 
     // Drops what is left of cancelled events, once that is a large part of the event list.
     void note_garbage(std::size_t events) { garbage_ += events; }
@@ -89,6 +97,7 @@ public:
         return event;
     }
 
+    std::span<Unit> units() { return units_; }
     const std::vector<Unit*>& units_with_past() const { return listed_; }
     bool has_lines() const { return line_bytes_ > 0; }
     std::size_t line_bytes() const { return line_bytes_; }
@@ -96,7 +105,7 @@ public:
         return lsm_.store.history_bytes() + line_bytes_ + (chronicle_ ? chronicle_->bytes() : 0);
     }
     std::uint64_t committed_events() const {
-        return is_kept_ ? committed_events_ : lsm_.processed();
+        return is_kept_ ? committed_events_ + settled_ : lsm_.processed();
     }
 
 private:
@@ -106,19 +115,30 @@ private:
     void drop_first(Event* event);
     void revive(Unit& unit, MemoryBlock* retired);
     void collect_episodes(const Key& gvt, std::vector<Line>& lines);
+    void commit_intervals(Unit& unit, const Key& gvt, const Interval* spared);
+    void settle_inland(const Key& gvt);
     void commit_lines(Unit& unit, const Key& gvt, std::vector<Line>& lines);
 
     Lsm& lsm_;
-    std::vector<Unit> units_;
+    std::vector<Unit> units_;  // none if the whole LSM is one
     Unit whole_;
     bool is_kept_ = true;
-    bool is_whole_ = false;
     std::optional<Chronicle> chronicle_;
     std::vector<Unit*> listed_;
     std::vector<Checkpoint*> fossils_;  // kept for its memory
     std::size_t line_bytes_ = 0;
     std::size_t garbage_ = 0;
     std::uint64_t committed_events_ = 0;
+
+    // How far the inland's oldest checkpoint had come at an earlier GVT.
+    struct Mark {
+        std::uint64_t epoch = 0;
+        Key last;
+        std::uint64_t events = 0;
+    };
+    Unit* inland_ = nullptr;
+    Mark mark_;
+    std::uint64_t settled_ = 0;  // of its events, those that are known to lie before GVT
 };
 
 }  // namespace oopdes::detail

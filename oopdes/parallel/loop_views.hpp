@@ -24,7 +24,7 @@ public:
     bool may_pass_notes() const { return driver_.latest_.time < driver_.bound_.time; }
     static bool may_pass_note(SimProcess&, Time) { return true; }
     void before_note(SimProcess&) const {}
-    void after_notes() const { driver_.after_notes(); }
+    void after_notes() const { driver_.latest_ = driver_.lsm_.running_key(); }
 
     void advance_time(const Event& event) const {
         driver_.since_gvt_.increments += driver_.latest_.time != event.key.time ? 1 : 0;

@@ -15,6 +15,7 @@ void Estimate::merge(const Estimate& other) {
         faults = faults || other.faults;
     }
     under_way = std::min(under_way, other.under_way);
+    first_to_send = std::min(first_to_send, other.first_to_send);
     has_lines = has_lines || other.has_lines;
     out_of_time = out_of_time || other.out_of_time;
     committed_events += other.committed_events;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -53,16 +54,18 @@ struct Line {
 
 // What an LSM, or all of them together, can say about the state of the run.
 struct Estimate {
-    Key bound = no_key;        // nothing below it can change any more
-    Key under_way = no_key;    // the first message that may arrive after this estimate does
-    bool halts = false;        // the run ends at `bound`
-    bool faults = false;       // and does so by a fault
-    bool has_lines = false;    // output awaits its commit
-    bool out_of_time = false;  // the limit on CPU time is reached
+    Key bound = no_key;          // nothing below it can change any more
+    Key under_way = no_key;      // the first message that may arrive after this estimate does
+    Key first_to_send = no_key;  // no event of an earlier time and depth sends to another LSM
+    bool halts = false;          // the run ends at `bound`
+    bool faults = false;         // and does so by a fault
+    bool has_lines = false;      // output awaits its commit
+    bool out_of_time = false;    // the limit on CPU time is reached
     std::uint64_t committed_events = 0;
 
     auto fields() {
-        return std::tie(bound, under_way, halts, faults, has_lines, out_of_time, committed_events);
+        return std::tie(bound, under_way, first_to_send, halts, faults, has_lines, out_of_time,
+                        committed_events);
     }
     void merge(const Estimate& other);
 };
@@ -150,11 +153,12 @@ public:
 // Collects an LSM's outgoing mail between flushes.
 class Outbox {
 public:
-    Outbox(std::size_t lsms, Link& link) : mail_(lsms), link_(link) {}
+    explicit Outbox(Link& link) : link_(link) {}
 
     Mail& to(std::uint32_t lsm) {
-        if (mail_[lsm].empty()) filled_.push_back(lsm);
-        return mail_[lsm];
+        Mail& mail = mail_[lsm];
+        if (mail.empty()) filled_.emplace_back(lsm, &mail);
+        return mail;
     }
 
     void add(std::uint32_t lsm, ControlMessage control) {
@@ -164,13 +168,13 @@ public:
     std::uint64_t non_event_messages() const { return non_event_messages_; }
 
     void flush() {
-        for (const std::uint32_t lsm : filled_) link_.send(lsm, mail_[lsm]);
+        for (const auto& [lsm, mail] : filled_) link_.send(lsm, *mail);
         filled_.clear();
     }
 
 private:
-    std::vector<Mail> mail_;
-    std::vector<std::uint32_t> filled_;
+    std::map<std::uint32_t, Mail> mail_;
+    std::vector<std::pair<std::uint32_t, Mail*>> filled_;
     Link& link_;
     std::uint64_t non_event_messages_ = 0;
 };

@@ -15,7 +15,7 @@ ParallelDriver::ParallelDriver(Lsm& lsm, const Mapping& mapping, const Plan& pla
       mapping_(mapping),
       plan_(plan),
       limits_(limits),
-      outbox_(mapping.unit_counts.size(), link),
+      outbox_(link),
       tuner_(plan, link.is_remote()),
       throttle_(link, tuner_),
       history_(lsm, mapping.unit_counts[lsm.index()]),
@@ -31,18 +31,43 @@ void ParallelDriver::initialize() {
     filters_.check_stop_rule(limits_.stop_rule);
     if (filters_.keeps_history() && !lsm_.world().may_stop() && limits_.cpu_seconds == forever)
         horizon_.open(filters_.global_lookahead(), mapping_.active_lsms(), link_.is_remote());
-    if (filters_.keeps_history() && !suits_chronicle()) return;
+    if (!filters_.keeps_history()) {
+        lsm_.set_whole_lsm_near();
+        unit_ = &history_.keep_lines_only();
+        if (mapping_.notice > 0) lsm_.ask_for_notice(notices_.emplace(mapping_.notice));
+    } else if (mapping_.has_inland_on(lsm_.index())) {
+        tuner_.expect_inland(mapping_.locations.size() / rounds_.members());
+        history_.keep_inland();
+    } else if (suits_chronicle()) {
+        begin_chronicle();
+    }
+}
+
+void ParallelDriver::begin_chronicle() {
     lsm_.set_whole_lsm_near();
-    unit_ = filters_.keeps_history() ? &history_.keep_chronicle() : &history_.keep_lines_only();
+    unit_ = &history_.keep_chronicle();
+}
+
+bool ParallelDriver::is_leaving_inland() const {
+    return history_.has_inland() && tuner_.is_inland_lost(lsm_.processed());
+}
+
+// Right after a round. The LSM has been held at GVT, so sooner or later its past is empty.
+void ParallelDriver::leave_inland_if_possible() {
+    if (lsm_.is_in_event() || !history_.units_with_past().empty() || next_key() < committer_.gvt())
+        return;
+    rollback_.cancel_doubtful();
+    lsm_.forget_checkpoints();
+    tuner_.forget_inland();
+    begin_chronicle();
 }
 
 // A few units are each so busy that a checkpoint of one serves many events. And large simprocesses
 // cannot be copied for each event.
 bool ParallelDriver::suits_chronicle() const {
-    if (plan_.checkpoint_interval || plan_.cancellation != Cancellation::lazy) return false;
-    constexpr std::size_t largest_mean_bytes = 2048;
-    return mapping_.unit_counts[lsm_.index()] >= plan_.fewest_units_for_chronicle &&
-           lsm_.mean_bytes_to_save() <= largest_mean_bytes;
+    return plan_.allows_chronicle() &&
+           mapping_.unit_counts[lsm_.index()] >= plan_.fewest_units_for_chronicle &&
+           !lsm_.world().is_costly_to_save();
 }
 
 Conclusion ParallelDriver::conclusion() const {
@@ -104,10 +129,8 @@ void ParallelDriver::attend_to(Event* entry) {
     interval_ = unit_->newest;
     HITWARP_DEBUG(key >= committer_.gvt() || unit_->is_coasting_at(key));
     const bool increments = !interval_ || interval_->last.time != key.time;
-    if (!interval_ || tuner_.is_full(*interval_, increments)) {
-        interval_ = history_.take_checkpoint(*unit_);
-        ++counters_.checkpoints;
-    }
+    if (!interval_ || interval_->events >= interval_->next_look) [[unlikely]]
+        consider_checkpoint(increments);
     interval_->increments += increments ? 1 : 0;
     since_gvt_.increments += std::exchange(time_, key.time) != key.time ? 1 : 0;
     lsm_.store.reopen(interval_);
@@ -118,12 +141,18 @@ void ParallelDriver::attend_to(Event* entry) {
     if (key.time >= bound_.time) interval_ = nullptr;
 }
 
+void ParallelDriver::consider_checkpoint(bool increments) {
+    if (interval_ && !tuner_.is_full(*interval_, increments, history_.is_inland(*unit_))) return;
+    interval_ = history_.take_checkpoint(*unit_);
+    ++counters_.checkpoints;
+}
+
 inline bool ParallelDriver::may_pass_notes() {
     processed_before_notes_ = lsm_.processed();
     return interval_ != nullptr;
 }
 
-void ParallelDriver::after_notes() {
+void ParallelDriver::after_broken_notes() {
     if (!filters_.keeps_history()) {
         latest_ = lsm_.running_key();
     } else if (history_.chronicle()) {
@@ -227,7 +256,7 @@ bool ParallelDriver::is_history_full() const {
 }
 
 bool ParallelDriver::is_held_at_gvt() const {
-    return is_history_full() || committer_.is_barren();
+    return is_history_full() || committer_.is_barren() || is_leaving_inland();
 }
 
 void ParallelDriver::idle() {
@@ -336,13 +365,14 @@ void ParallelDriver::accept(const Envelope& envelope, hitwarp::Bytes payload) {
     if (!keeps_history && latest_ >= event->key)
         filters_.admit_late(*event, latest_.time, counters_);
     lsm_.events.push(event);
+    if (notices_) notices_->add(event->key);
     if (envelope.is_anti != 0) history_.note_garbage(2);
     if (keeps_history) rollback_.make_way_for(envelope.key);
 }
 
 void ParallelDriver::on_rollback(const Key& straggler, std::uint64_t undone) {
     if (plan_.profiles && !committer_.ending()) ++profile_.rollbacks[straggler.receiver];
-    tuner_.note_rollback(undone);
+    tuner_.note_rollback(undone, history_.is_inland(history_.unit_of(straggler.receiver)));
     update_bound();
 }
 
@@ -357,13 +387,22 @@ bool ParallelDriver::is_gvt_due() const {
                              bytes - std::min(bytes, since_gvt_.bytes_before));
 }
 
+Estimate ParallelDriver::local_estimate() {
+    Estimate estimate = committer_.local_estimate();
+    const bool is_between_events = !estimate.halts && !lsm_.is_in_event();
+    estimate.first_to_send =
+        notices_ && is_between_events ? notices_->first_to_send(estimate.bound) : estimate.bound;
+    return estimate;
+}
+
 void ParallelDriver::on_gvt(std::uint64_t round, const Estimate& estimate) {
-    committer_.on_gvt(round, estimate);
+    committer_.on_gvt(round, estimate, is_held_at_gvt());
     if (committer_.ending()) {
         if (estimate.halts && !estimate.faults) filters_.check_stop();
         return;
     }
-    filters_.on_gvt(estimate.under_way);
+    if (is_leaving_inland()) leave_inland_if_possible();
+    filters_.on_gvt(estimate);
     horizon_.on_gvt(filters_.safe_by_gvt());
     since_gvt_ = {0, lsm_.processed(), history_.bytes()};
 }

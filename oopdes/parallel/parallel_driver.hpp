@@ -26,7 +26,8 @@ public:
     void advance_time(const Event& event);
     bool may_pass_notes();
     void before_note(SimProcess& receiver) { lsm_.touch(receiver); }
-    void after_notes() final;
+    void after_notes() { extend(*unit_->newest); }
+    void after_broken_notes() override;
     void post_event(Event* event) override;
 
     void write(Channel channel, std::string_view line) override;
@@ -38,6 +39,7 @@ public:
     Conclusion conclusion() const override;
 
     const Key& gvt() const { return committer_.gvt(); }
+    const Counters& counters() const { return counters_; }
 
 private:
     class WithoutHistory;
@@ -51,12 +53,16 @@ private:
     };
 
     bool suits_chronicle() const;
+    void begin_chronicle();
+    bool is_leaving_inland() const;
+    void leave_inland_if_possible();
     // Adds the notes that have just run to a checkpoint.
     template <class Checkpoint>
     void extend(Checkpoint& checkpoint) const {
         checkpoint.last = lsm_.running_key();
         checkpoint.events += static_cast<std::uint32_t>(lsm_.processed() - processed_before_notes_);
     }
+    void consider_checkpoint(bool increments);
     void attend_to(Event* entry);
     std::uint64_t run_events(std::uint64_t budget);
     const Key& next_key();
@@ -75,7 +81,7 @@ private:
     void on_undoing(IsUndone is_undone) override { halts_.drop(is_undone); }
 
     bool is_gvt_due() const;
-    Estimate local_estimate() override { return committer_.local_estimate(); }
+    Estimate local_estimate() override;
     void on_gvt(std::uint64_t round, const Estimate& estimate) override;
 
     Lsm& lsm_;
@@ -98,6 +104,7 @@ private:
     Committer committer_;
     FilterChain filters_;
     Horizon horizon_;
+    std::optional<Notices> notices_;
 
     Unit* unit_ = nullptr;                  // of the running event
     Interval* interval_ = nullptr;          // its open one; null if the next event must look anew

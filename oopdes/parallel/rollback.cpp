@@ -46,7 +46,7 @@ void Rollback::make_way_for(const Key& key) {
     const std::size_t known = unit.doubtful.size();
     rewind(unit, key);
     if (is_lazy_) {
-        for (std::size_t i = known; i < unit.doubtful.size(); ++i) remind(*unit.doubtful[i]);
+        for (std::size_t i = known; i < unit.doubtful.size(); ++i) plan_review(*unit.doubtful[i]);
     } else {
         cancel_from(unit, key);
     }
@@ -89,7 +89,7 @@ void Rollback::rewind_episodes(const Key& straggler, bool all) {
     client_.on_rollback(straggler, undone);
     if (std::ssize(doubtful) == known) return;
     const auto added = doubtful.begin() + known;
-    std::for_each(added, doubtful.end(), [&](const Event* sent) { remind(*sent); });
+    std::for_each(added, doubtful.end(), [&](const Event* sent) { plan_review(*sent); });
     const auto is_later = [](const Event* a, const Event* b) {
         return cause_of(*b) < cause_of(*a);
     };
@@ -141,7 +141,7 @@ void Rollback::reject_unrepeatable(const Key& cause) const {
 
 // The reminder comes up right after the event that sent the message would have run again. While
 // it is pending it also keeps GVT from passing the anti-message that may follow.
-void Rollback::remind(const Event& sent) {
+void Rollback::plan_review(const Event& sent) {
     auto* reminder = static_cast<Event*>(lsm_.store.create_untracked(sizeof(Event), Role::review));
     reminder->key = cause_of(sent);
     reminder->serial = ~std::uint64_t{0};
@@ -174,6 +174,13 @@ void Rollback::cancel_from(Unit& unit, const Key& straggler) {
     // NOLINTNEXTLINE(modernize-loop-convert): it grows meanwhile
     for (std::size_t i = 0; i < to_cancel_.size(); ++i) cancel(to_cancel_[i]);
     to_cancel_.clear();
+}
+
+void Rollback::cancel_doubtful() {
+    for (Unit& unit : history_.units()) unit.coast_until = Key::first_at(-forever);
+    for (Unit& unit : history_.units()) {
+        for (Event* sent : std::exchange(unit.doubtful, {})) cancel(sent);
+    }
 }
 
 void Rollback::cancel(Event* sent) {

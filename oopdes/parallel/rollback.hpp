@@ -43,13 +43,16 @@ public:
     // For a reminder of lazy cancellation that has come up in the event list.
     void review(Event* reminder);
 
+    // For when no unit has a past: settles at once what lazy cancellation has left open.
+    void cancel_doubtful();
+
     // Takes back what has run past the end of the run. Nothing needs cancelling any more.
     void rewind_all(const Key& end);
 
 private:
     void rewind(Unit& unit, const Key& straggler);
     void rewind_episodes(const Key& straggler, bool all);
-    void remind(const Event& sent);
+    void plan_review(const Event& sent);
     void cancel_from(Unit& unit, const Key& straggler);
     void cancel(Event* sent);
     [[noreturn]] void reject_unrepeatable(const Key& cause) const;

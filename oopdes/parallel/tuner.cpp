@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "oopdes/mapping/inland.hpp"
+
 namespace oopdes::detail {
 namespace {
 
@@ -19,7 +21,43 @@ Tuner::Tuner(const Plan& plan, bool is_remote)
       gvt_interval_(plan.gvt_interval.value_or(0)),
       window_is_fixed_(plan.optimism.has_value()),
       is_remote_(is_remote),
+      largest_interval_(plan.memory_limit / 3),
       window_(plan.optimism.value_or(0)) {}
+
+// A checkpoint every n events costs bytes / n per event, and n / 2 events of coasting per rollback.
+// The sum is least at the n below.
+bool Tuner::is_full(Interval& interval, bool increments, bool is_inland) const {
+    constexpr std::uint32_t most_events = 1U << 30;
+    constexpr double slowness_of_inland = 8;  // what it saves has left the cache
+    if (checkpoint_interval_ != 0) return increments && interval.increments >= checkpoint_interval_;
+    interval.next_look = interval.events + 1 + interval.events / 8;
+    const double events = interval.events;
+    const double saving = events_per_saved_byte_ * static_cast<double>(interval.bytes);
+    if (!is_inland) return events * events >= 2 * saving * events_per_rollback_;
+    const double between = std::max(useful_events_ / inland_rollbacks_, events_per_rollback_);
+    return events * events >= 2 * slowness_of_inland * saving * between ||
+           interval.bytes > largest_interval_ || interval.events > most_events;
+}
+
+void Tuner::expect_inland(std::size_t simprocesses) {
+    most_ahead_ = events_ahead_of_inland(simprocesses);
+    patience_ = 32 * simprocesses;
+}
+
+void Tuner::note_rollback(std::uint64_t undone, bool of_inland) {
+    has_rolled_back_ = true;
+    ++period_.rollbacks;
+    period_.undone += static_cast<double>(undone);
+    useful_events_ -= static_cast<double>(undone);
+    if (!of_inland) return;
+    undone_inland_ += undone;
+    constexpr double fading = 0.75;
+    inland_rollbacks_ = fading * inland_rollbacks_ + 1;
+    if (useful_events_ > 0) useful_events_ *= fading;
+    // The effect of a straggler has crossed the shore, so the LSM was too far ahead.
+    if (window_is_fixed_ || window_ == 0) return;
+    window_ = widest_ = window_ / 2;
+}
 
 // Often enough that the history stays in the cache, and seldom enough that rounds cost little.
 bool Tuner::is_gvt_due(std::uint64_t increments, std::uint64_t events,
@@ -46,6 +84,7 @@ void Tuner::review(Link& link, std::uint64_t processed, Time clock) {
     const double elapsed = now - period_.start;
     const auto events = static_cast<double>(processed - period_.processed);
     if (elapsed < period_seconds || events == 0) return;
+    useful_events_ += events;
     const double used = link.processor_seconds();
     if (period_.start != 0) {
         // The first counts time without a processor, and the second time spent waiting on one.
@@ -56,10 +95,8 @@ void Tuner::review(Link& link, std::uint64_t processed, Time clock) {
         if (clock > period_.clock) blend(spacing_, (clock - period_.clock) / events);
         adapt_window(events, spacing_);
 
-        // A checkpoint every n events costs bytes / n per event, and n / 2 events of coasting
-        // per rollback. The sum is least at the n below.
-        const double coasting = seconds_per_event_ * std::max(rollbacks_per_event_, 1e-5);
-        events_squared_per_byte_ = 2 * seconds_per_saved_byte / coasting;
+        events_per_saved_byte_ = seconds_per_saved_byte / seconds_per_event_;
+        events_per_rollback_ = 1 / std::max(rollbacks_per_event_, 1e-5);
 
         const double by_window = window_ == 0 && !window_is_fixed_ ? 256
                                  : spacing_ > 0                    ? window_ / spacing_ / 8
@@ -86,6 +123,10 @@ void Tuner::adapt_window(double events, Time spacing) {
     } else if (period_.undone < events / 2) {
         window_ *= wasted < period_.throttled / 32 ? 2 : 1.1;
     }
+    widest_ *= 1.0005;
+    most_ahead_ *= has_rolled_back_ ? 1.0005 : 1.05;
+    if (spacing > 0)
+        window_ = std::min({window_, std::max(widest_, 256 * spacing), most_ahead_ * spacing});
     if (window_ > 0) window_ = std::clamp(window_, spacing, 1e300);
 }
 

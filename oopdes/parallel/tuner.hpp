@@ -17,13 +17,8 @@ public:
     Tuner(const Plan& plan, bool is_remote);
 
     // Whether a unit should take a new checkpoint before an event that moves its time on or not.
-    bool is_full(const Interval& interval, bool increments) const {
-        if (checkpoint_interval_ != 0) {
-            return increments && interval.increments >= checkpoint_interval_;
-        }
-        const double events = interval.events;
-        return events * events >= events_squared_per_byte_ * static_cast<double>(interval.bytes);
-    }
+    // If not, it sets `next_look`.
+    bool is_full(Interval& interval, bool increments, bool is_inland) const;
 
     // The master's third trigger, from the work done since the last round.
     bool is_gvt_due(std::uint64_t increments, std::uint64_t events, std::size_t new_bytes) const;
@@ -39,10 +34,13 @@ public:
     }
     bool has_long_events() const { return batch_ < 4; }
 
-    void note_rollback(std::uint64_t undone) {
-        ++period_.rollbacks;
-        period_.undone += static_cast<double>(undone);
+    void note_rollback(std::uint64_t undone, bool of_inland);
+    void expect_inland(std::size_t simprocesses);
+    // Whether rollbacks of the inland cost more than it saves.
+    bool is_inland_lost(std::uint64_t processed) const {
+        return inland_rollbacks_ > 2.5 && undone_inland_ > patience_ + processed / 8;
     }
+    void forget_inland() { widest_ = most_ahead_ = forever; }
     void note_wait(double seconds, bool throttled);
     void note_throttled(Time distance);
 
@@ -67,9 +65,19 @@ private:
     std::uint64_t gvt_interval_;
     bool window_is_fixed_;
     bool is_remote_;
+    std::size_t largest_interval_;  // bytes
     Time window_;
+    Time widest_ = forever;        // that an inland has turned out to bear
+    double most_ahead_ = forever;  // events; a first guess at the same
     std::uint64_t batch_ = 16;
-    double events_squared_per_byte_ = 0.25;
+    double events_per_saved_byte_ = 1e-3;  // as many take the same time
+    double events_per_rollback_ = 100;
+    // Both fade with each rollback of the inland. With none so far, they are taken to be rare.
+    double inland_rollbacks_ = 1.0 / 8;
+    double useful_events_ = 0;
+    std::uint64_t undone_inland_ = 0;
+    std::uint64_t patience_ = 0;  // so many may be undone while the window is being found
+    bool has_rolled_back_ = false;
 
     Period period_;
     double excess_ = 0;  // of wasted seconds

@@ -15,8 +15,6 @@
 
 namespace oopdes::detail {
 
-inline constexpr std::uint32_t most_lsms = 256;
-
 enum class Format : std::uint8_t { table, json, csv };
 
 struct Sweep {

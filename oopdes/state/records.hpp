@@ -93,7 +93,7 @@ public:
             if (capacity_ * sizeof(T) <= saved_whole) {
                 store.touch(block_);
             } else {
-                store.save(data() + index, sizeof(T));
+                store.save_piece(block_, data() + index, sizeof(T));
             }
         }
         data()[index] = value;
@@ -138,6 +138,7 @@ private:
         Array larger = *this;
         larger.block_ = detail::current_store->create(sizeof(detail::MemoryBlock) + wanted,
                                                       detail::Role::record);
+        larger.block_->size = larger.block_->kind = 0;
         const std::size_t room =
             detail::Pool::capacity(larger.block_) - sizeof(detail::MemoryBlock);
         larger.capacity_ = static_cast<std::uint32_t>(room / sizeof(T));

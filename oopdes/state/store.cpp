@@ -57,6 +57,17 @@ void Store::save_block(MemoryBlock* block) {
     block->stamp = saved_stamp();
 }
 
+void Store::save_bytes(void* start, std::size_t size) {
+    const TaskScope task(Task::checkpoints);
+    if (size >= 8) save(start, size / 8 * 8);
+    for (std::size_t at = size / 8 * 8; at < size; ++at) {
+        std::byte* const byte = static_cast<std::byte*>(start) + at;
+        std::byte* const place = append(8 + sizeof(Entry));
+        *place = *byte;
+        new (place + 8) Entry{byte, 1, Entry::byte};
+    }
+}
+
 void Store::note_birth(MemoryBlock* block) {
     block->stamp = epoch_;
     if (open_) new (append(sizeof(Entry))) Entry{block, 0, Entry::birth};
@@ -95,6 +106,8 @@ void Store::write_back(const Entry& entry, const std::byte* bytes) {
     const std::size_t size = std::size_t{8} * entry.words;
     if (entry.type == Entry::own) {
         std::memcpy(address, bytes, size);
+    } else if (entry.type == Entry::byte) {
+        *address = *bytes;
     } else {
         write_changed_words(address, bytes, size);
     }

@@ -92,6 +92,17 @@ public:
         std::memcpy(place, start, size);
     }
 
+    void save_bytes(void* start, std::size_t size);  // any number
+
+    // The same for a piece of a large block that must be saved. Once the pieces under one
+    // checkpoint add up, it saves the block instead. It counts in the block's `size` and `kind`.
+    void save_piece(MemoryBlock* block, void* start, std::size_t size) {
+        const auto epoch = static_cast<std::uint16_t>(epoch_);
+        block->size = (std::exchange(block->kind, epoch) == epoch ? block->size : 0) + 1;
+        if (block->size * size < Pool::capacity(block) / 2) return save(start, size);
+        save_block(block);
+    }
+
     // T may add members, which the caller sets.
     template <std::derived_from<Checkpoint> T = Checkpoint>
     T* new_checkpoint() {
@@ -159,7 +170,7 @@ public:
 private:
     // Follows its bytes in the log, so that the log can be read backwards.
     struct Entry {
-        enum Type : std::uint8_t { own, shared, simprocess, birth, link };
+        enum Type : std::uint8_t { own, shared, simprocess, byte, birth, link };
 
         void* address;  // for a link: where the log goes on, or null at its start
         std::uint32_t words;

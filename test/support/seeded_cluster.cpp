@@ -7,6 +7,7 @@
 #include <map>
 #include <stdexcept>
 
+#include "oopdes/mapping/inland.hpp"
 #include "oopdes/mapping/mapping.hpp"
 #include "oopdes/parallel/parallel_driver.hpp"
 
@@ -161,7 +162,12 @@ void interleave(std::deque<Member>& members, Wires& wires) {
 
 Outcome SeededCluster::run(World& world, const Limits& limits, Observer& observer) {
     const std::string map = plan_.map.empty() ? random_map(world, plan_.lsms, random_) : plan_.map;
-    const Mapping mapping = map_world(world, {map, ""}, plan_.lsms);
+    Mapping mapping = map_world(world, {map, ""}, plan_.lsms);
+    if (plan_.allows_chronicle() && random_.draw(0.4)) {
+        std::vector<bool> is_inland(world.size());
+        for (Id id = 0; id < world.size(); ++id) is_inland[id] = random_.draw(0.4);
+        join_inlands(mapping, is_inland);
+    }
     Wires wires(plan_.lsms, random_);
     Observer deaf;
     std::deque<Member> members;

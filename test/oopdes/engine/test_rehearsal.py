@@ -27,6 +27,22 @@ EXPERIMENT e METHOD SIMULATIVE; BEGIN
   BEGIN MEASURE POPULATION AT first; CONTROL STOP MODELTIME horizon; END EVALUATE;
 END EXPERIMENT;"""
 
+LOOSE = """TYPE side COMPONENT;
+  VARIABLE seen : ARRAY [0..99999] OF INTEGER;
+  TYPE visit SERVICE; VARIABLE k : INTEGER;
+  BEGIN
+    k := randint (0, 99999);
+    seen [k] := seen [k] + 1;
+    IF k < 20 THEN writeln (time, " ", seen [k]); END IF;
+    spend (negexp (1));
+  END TYPE;
+BEGIN CREATE 1 PROCESS visit EVERY negexp (1); END TYPE;
+TYPE top MODEL; COMPONENT half : ARRAY [1..2] OF side; END TYPE;
+EXPERIMENT e METHOD SIMULATIVE; BEGIN
+  EVALUATE MODEL m : top; EVALUATIONOBJECT first VIA m.half[1];
+  BEGIN MEASURE POPULATION AT first; CONTROL STOP EVENTS 400000 AT first; END EVALUATE;
+END EXPERIMENT;"""
+
 
 @pytest.fixture(autouse=True)
 def with_rehearsals(monkeypatch):
@@ -43,7 +59,15 @@ def test_a_model_that_cannot_gain_runs_on_one_lsm(hitwarp, layout):
     report = hitwarp.simulate(model, *layout)
     assert answer(report) == answer(hitwarp.simulate(model))
     assert (report["run"]["lsms_used"], report["run"]["protocol"]) == (1, "sequential")
-    assert "in a rehearsal" in report["run"]["advice"][0]
+    assert "by a sample of its start" in report["run"]["advice"][0]
+
+
+# A forecast is not enough for a run of unknown length that may gain.
+@pytest.mark.sanitized
+@pytest.mark.parametrize("layout", [["--lsms", 8], ["--nodes", 2]])
+def test_a_rehearsal_sets_arrays_back(hitwarp, layout):
+    model = hitwarp.write(LOOSE)
+    assert answer(hitwarp.simulate(model, *layout)) == answer(hitwarp.simulate(model))
 
 
 def test_a_run_that_ends_within_the_rehearsal_says_so(hitwarp):

@@ -8,11 +8,13 @@ public_headers = [
 
 # What those and translated models include in turn. They may move.
 inner_headers = [
-  'hislang/runtime/array.hpp', 'hislang/runtime/channel.hpp', 'hislang/runtime/numbers.hpp',
+  'hislang/runtime/array.hpp', 'hislang/runtime/channel.hpp', 'hislang/runtime/journal.hpp',
+  'hislang/runtime/numbers.hpp',
   'hislang/runtime/runtime.hpp', 'hislang/runtime/stepwise.hpp',
   'hit/component/blueprint.hpp', 'hit/component/calls.hpp',
   'hit/component/component.hpp', 'hit/component/component_control.hpp', 'hit/component/control.hpp',
-  'hit/component/growth.hpp', 'hit/component/messages.hpp', 'hit/component/part.hpp',
+  'hit/component/growth.hpp', 'hit/component/messages.hpp', 'hit/component/notice.hpp',
+  'hit/component/part.hpp',
   'hit/component/interface.hpp', 'hit/component/pace.hpp', 'hit/component/plain_server.hpp',
   'hit/component/process.hpp', 'hit/component/rounding.hpp', 'hit/component/service.hpp',
   'hit/component/strands.hpp', 'hit/component/work_clock.hpp', 'hit/evaluation.hpp',

@@ -1,0 +1,62 @@
+#include "oopdes/mapping/inland.hpp"
+
+#include <doctest/doctest.h>
+
+#include <functional>
+
+namespace {
+
+using namespace oopdes::detail;
+using oopdes::Id;
+
+constexpr Id side = 64;
+constexpr Id size = side * side;
+
+// Two halves, in which each simprocess is a unit. One in ten sends a message to `partner`.
+Mapping sampled(const std::function<Id(Id, hitwarp::Random&)>& partner) {
+    Mapping mapping{{}, {size / 2, size / 2}};
+    std::vector<Sample> samples;
+    hitwarp::Random random(1, "samples");
+    for (Id id = 0; id < size; ++id) {
+        mapping.locations.push_back({id / (size / 2), id % (size / 2)});
+        samples.push_back({id, id, 0});
+        if (random.draw(0.1)) samples.push_back({id, partner(id, random), 0});
+    }
+    find_inlands(mapping, samples);
+    return mapping;
+}
+
+bool is_inland(const Mapping& mapping, Id id) {
+    return mapping.has_inland_on(mapping.locations[id].lsm) &&
+           mapping.locations[id].unit == Mapping::inland;
+}
+
+}  // namespace
+
+TEST_CASE("a ring has a shore at both ends of each half") {
+    const Mapping mapping = sampled([](Id id, hitwarp::Random&) { return (id + 1) % size; });
+    for (const Id end : {Id{0}, Id{1}, size / 2 - 1, size / 2, size - 2, size - 1})
+        CHECK(!is_inland(mapping, end));
+    CHECK(is_inland(mapping, size / 4));
+    CHECK(is_inland(mapping, 3 * size / 4));
+    CHECK(mapping.unit_counts[0] < 20);
+}
+
+TEST_CASE("a thin sample of a torus gives whole rows of shore, also where it has not wrapped") {
+    const Mapping mapping = sampled([](Id id, hitwarp::Random& random) {
+        return std::min(id + (random.draw(0.5) ? 1 : side), size - 1);
+    });
+    for (Id column = 0; column < side; ++column) {
+        for (const Id row : {0U, 1U, 30U, 31U, 32U, 33U, 62U, 63U})
+            CHECK(!is_inland(mapping, row * side + column));
+        CHECK(is_inland(mapping, 16 * side + column));
+    }
+}
+
+TEST_CASE("where all talk to all there is no inland, and the units stay as they are") {
+    const Mapping mapping = sampled(
+        [](Id, hitwarp::Random& random) { return static_cast<Id>(random.randint(0, size - 1)); });
+    CHECK(!mapping.has_inland_on(0));
+    CHECK(!mapping.has_inland_on(1));
+    CHECK(mapping.unit_counts == std::vector<std::uint32_t>{size / 2, size / 2});
+}
