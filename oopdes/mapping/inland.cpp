@@ -7,9 +7,9 @@
 namespace oopdes::detail {
 namespace {
 
-// Shares of an LSM's events. An event on the shore costs about twice as much as one inland.
-constexpr double largest_shore = 0.25;
-constexpr double ample_shore = 0.08;
+// Of an LSM's events. Those on the shore cost more than in a chronicle, so a larger one does not
+// pay.
+constexpr double largest_shore = 0.1;
 constexpr int shallowest_shore = 2;  // layers of units
 constexpr int deepest_shore = 8;
 
@@ -92,9 +92,11 @@ void find_inlands(Mapping& mapping, std::span<const Sample> samples) {
     for (const auto& unit : graph.units) all[unit.lsm] += unit.events;
     std::vector<double> shore(all.size());
     for (int depth = 0; depth < deepest_shore; ++depth) {
-        const std::vector<double> before = shore;
-        for (auto* unit : graph.next_layer()) {
-            if (depth >= shallowest_shore && before[unit->lsm] > ample_shore * all[unit->lsm])
+        const auto layer = graph.next_layer();
+        std::vector<double> wider = shore;
+        for (const auto* unit : layer) wider[unit->lsm] += unit->events;
+        for (auto* unit : layer) {
+            if (depth >= shallowest_shore && wider[unit->lsm] >= largest_shore * all[unit->lsm])
                 continue;
             unit->is_inland = false;
             shore[unit->lsm] += unit->events;

@@ -9,7 +9,7 @@ namespace {
 using namespace oopdes::detail;
 using oopdes::Id;
 
-constexpr Id side = 64;
+constexpr Id side = 128;
 constexpr Id size = side * side;
 
 // Two halves, in which each simprocess is a unit. One in ten sends a message to `partner`.
@@ -47,9 +47,9 @@ TEST_CASE("a thin sample of a torus gives whole rows of shore, also where it has
         return std::min(id + (random.draw(0.5) ? 1 : side), size - 1);
     });
     for (Id column = 0; column < side; ++column) {
-        for (const Id row : {0U, 1U, 30U, 31U, 32U, 33U, 62U, 63U})
+        for (const Id row : {0U, 1U, 62U, 63U, 64U, 65U, 126U, 127U})
             CHECK(!is_inland(mapping, row * side + column));
-        CHECK(is_inland(mapping, 16 * side + column));
+        CHECK(is_inland(mapping, 32 * side + column));
     }
 }
 
