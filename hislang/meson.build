@@ -4,12 +4,12 @@ library_folders += {
 
 command_folders += {
   'hislang': ['model'],
-  'hislang/check': ['calls', 'changes', 'components', 'declarations', 'experiment', 'expressions',
-    'predefined', 'statements'],
+  'hislang/check': ['actions', 'calls', 'changes', 'components', 'declarations', 'direct_calls',
+    'experiment', 'expressions', 'predefined', 'statements'],
   'hislang/code': ['compile_expressions', 'compile_statements', 'interner', 'laws', 'library',
-    'liveness', 'machine', 'operations', 'slice', 'value'],
+    'liveness', 'machine', 'operations', 'showing', 'slice', 'value'],
   'hislang/emit': ['borrowing', 'bounds', 'bulk', 'components', 'declarations', 'experiment',
-    'expressions', 'names', 'notice', 'statements', 'stepwise', 'waiting'],
+    'expressions', 'names', 'notice', 'races', 'statements', 'stepwise', 'waiting'],
   'hislang/solve': ['experiment'],
   'hislang/solve/analytical': ['analytical', 'routes', 'stations'],
   'hislang/solve/numerical': ['explorer', 'instant', 'long_run', 'numerical', 'passive',

@@ -26,14 +26,20 @@ using hitwarp::fault;
 
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Source>, 6> standard_streams{{
+constexpr std::array<std::pair<std::string_view, Source>, 9> standard_streams{{
     {"throughput", Source::throughput},
     {"turnaroundtime", Source::turnaroundtime},
     {"waitingtime", Source::waitingtime},
     {"population", Source::population},
     {"occupation", Source::occupation},
     {"utilization", Source::utilization},
+    {"cancelled", Source::cancelled},
+    {"rejected", Source::rejected},
+    {"failures", Source::failures},
 }};
+
+// The rest are 0 in most models.
+constexpr std::size_t usual_streams = 6;
 
 Source source_of(StreamKind kind) {
     if (kind == StreamKind::event) return Source::event;
@@ -267,7 +273,7 @@ void Evaluation::measure(std::string_view object, Component& component, std::str
 void Evaluation::measure_everything() {
     state_->for_each_component([&](Component& component) {
         const detail::Interface& interface = Access::interface(component);
-        for (const auto& [name, source] : standard_streams) {
+        for (const auto& [name, source] : std::span(standard_streams).first(usual_streams)) {
             if (!interface->services.empty()) measure(component.path(), component, name);
         }
         for (const auto& stream : interface->streams)

@@ -31,7 +31,7 @@ public:
     void measure(std::string_view object, Component& component, std::string_view stream,
                  const Estimators& estimators = {}, std::string_view due_to = {});
 
-    // The means of all streams at all components.
+    // The means of all streams at all components, but for the three that count losses.
     void measure_everything();
 
     // Measuring starts at time 0 unless one of these is called.

@@ -58,6 +58,8 @@ void Gateway::output() const {
 void Gateway::external(Time) {
     for (const auto& [sender, kind, bytes] : inside_) {
         const auto ticket = hitwarp::Reader(bytes).read<oopdes::Ticket>();
+        if (kind == MessageKind::failure)
+            hitwarp::fault("a call from a port has failed or was refused, which no port can say");
         if (kind == MessageKind::reply) {
             leaving_.emplace_back(ticket.second,
                                   hitwarp::encode(ticket.first) + bytes.substr(sizeof ticket));

@@ -2,6 +2,7 @@
 // Names in a `detail` namespace, and headers that this one does not include, may change.
 #pragma once
 
+#include "hit/component/actions.hpp"
 #include "hit/component/component.hpp"
 #include "hit/component/control.hpp"
 #include "hit/component/part.hpp"

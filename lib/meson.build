@@ -3,7 +3,7 @@ library_folders += {
   'lib/memory': ['arena', 'slabs', 'static_memory'],
   'lib/numeric': ['batch_means', 'hash', 'math', 'random', 'rounded'],
   'lib/os': ['child', 'cores', 'files', 'graphviz', 'inherited', 'interrupt', 'machine', 'streams'],
-  'lib/text': ['diagnostics', 'source', 'text'],
+  'lib/text': ['diagnostics', 'source', 'table', 'text'],
 }
 
 # It defines functions that other files of its folder call by their usual names.

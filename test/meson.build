@@ -1,5 +1,6 @@
 executable('unit_tests', files(
   'hit/component/component_test.cpp', 'hit/component/control_test.cpp',
+  'hit/component/interruptions_test.cpp',
   'hit/component/rollback_test.cpp', 'hit/component/service_array_test.cpp',
   'hit/measure/statistics_test.cpp',
   'hit/picture/picture_test.cpp',
@@ -8,6 +9,7 @@ executable('unit_tests', files(
   'lib/memory/memory_test.cpp',
   'lib/numeric/random_test.cpp',
   'lib/os/cores_test.cpp',
+  'lib/text/table_test.cpp',
   'oopdes/cell/space_test.cpp',
   'oopdes/devs/devs_test.cpp', 'oopdes/devs/textbook_test.cpp',
   'oopdes/engine/switchboard_test.cpp',

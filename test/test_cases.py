@@ -16,7 +16,8 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 CASES = sorted([*ROOT.glob("test/cases/**/*.hit"), *ROOT.glob("models/examples/*.hit")])
 # Each takes a compilation for each sanitizer, so these are few, and short.
-SANITIZED = ["counter", "language", "lcfspr", "messages", "preempt_repeat", "tokens"]
+SANITIZED = ["changes", "counter", "grants", "language", "lcfspr", "messages", "own_calls",
+             "preempt_repeat", "tokens"]
 PARALLEL = [
     ["--lsms", "2"],
     ["--lsms", "3", "--map", "scatter"],

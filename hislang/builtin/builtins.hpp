@@ -22,6 +22,7 @@
     X(cos,        pure,   "hs::cos",     "(x : REAL) RESULT REAL") \
     X(tan,        pure,   "hs::tan",     "(x : REAL) RESULT REAL") \
     X(arctan,     pure,   "hs::atan",    "(x : REAL) RESULT REAL") \
+    X(column,     pure,   "hs::column",  "(file, name : TEXT) RESULT ARRAY OF REAL") \
     X(entier,     pure,   "hs::entier",  "(x : REAL) RESULT INTEGER") \
     X(round,      pure,   "hs::round",   "(x : REAL) RESULT INTEGER")
 
@@ -40,12 +41,14 @@
     X(triangular, "(a, mode, b : REAL) RESULT REAL")        \
     X(poisson,    "(mean : REAL) RESULT INTEGER")           \
     X(draw,       "(p : REAL) RESULT BOOLEAN")              \
+    X(empirical,  "(samples : ARRAY OF REAL) RESULT REAL")  \
     X(discrete,   "(weights : ARRAY OF REAL) RESULT INTEGER")
 
 // X(name, kind, signature). Each is the function of hit/component/control.hpp with that name.
 #define HISLANG_CONTROL_PROCEDURES(X)                   \
     X(always,     accept,   "")                         \
     X(limited,    accept,   "(n : INTEGER)")            \
+    X(bounded,    accept,   "(n : INTEGER)")            \
     X(immediate,  schedule, "")                         \
     X(fcfs,       schedule, "(m : INTEGER DEFAULT 1)")  \
     X(lcfs,       schedule, "(m : INTEGER DEFAULT 1)")  \
@@ -61,6 +64,17 @@
     X(sdshared,   dispatch, "(speeds : ARRAY OF REAL)") \
     X(all,        offer,    "")
 
+// X(name, signature). What a process does to itself or to its component. `reply` and `error` take
+// arguments that a signature cannot say.
+#define HISLANG_ACTIONS(X)          \
+    X(fail,       "")               \
+    X(failed,     "RESULT BOOLEAN") \
+    X(reply,      "")               \
+    X(crash,      "")               \
+    X(set_places, "(m : INTEGER)")  \
+    X(set_speed,  "(f : REAL)")     \
+    X(error,      "")
+
 // X(name, C++ class, parameters)
 #define HISLANG_STANDARD_TYPES(X)                                      \
     X(server,     "hit::Server",     "")                               \
@@ -75,6 +89,12 @@
 #define HISLANG_STANDARD_SERVICES(X)                            \
     X(server,     request,  "(amount : REAL)")                  \
     X(prioserver, request,  "(amount : REAL; prio : INTEGER)")  \
+    X(server,     set_places, "(m : INTEGER)")                  \
+    X(prioserver, set_places, "(m : INTEGER)")                  \
+    X(server,     set_speed, "(f : REAL)")                      \
+    X(prioserver, set_speed, "(f : REAL)")                      \
+    X(server,     crash,    "")                                 \
+    X(prioserver, crash,    "")                                 \
     X(semaphor,   p,        "")                                 \
     X(semaphor,   v,        "")                                 \
     X(tokenpool,  allocate, "(num : INTEGER)")                  \
@@ -97,8 +117,15 @@ namespace hislang {
 enum class Function : std::uint8_t { HISLANG_FUNCTIONS(HISLANG_NAME) };
 enum class Distribution : std::uint8_t { HISLANG_DISTRIBUTIONS(HISLANG_NAME) };
 enum class ControlProcedure : std::uint8_t { HISLANG_CONTROL_PROCEDURES(HISLANG_NAME) };
+enum class Action : std::uint8_t { HISLANG_ACTIONS(HISLANG_NAME) };
 enum class StandardType : std::uint8_t { HISLANG_STANDARD_TYPES(HISLANG_NAME) };
 enum class StandardService : std::uint8_t { HISLANG_STANDARD_SERVICES(HISLANG_SERVICE_NAME) };
+
+// Whether it only changes a server, and makes no process.
+constexpr bool is_adjustment(StandardService service) {
+    return service >= StandardService::server_set_places &&
+           service <= StandardService::prioserver_crash;
+}
 
 #undef HISLANG_NAME
 #undef HISLANG_SERVICE_NAME

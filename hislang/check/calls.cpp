@@ -19,6 +19,12 @@ bool holds_comma(const Expr& actual) {
 }  // namespace
 
 Type Checker::check_call(Expr& call, const Context& context) {
+    if (!call.receiver.empty()) return check_direct_call(call, context);
+    if (const Routine* service = call.subscript.empty() ? sibling(call.name, context) : nullptr) {
+        file_.has_interruptions = true;
+        check_actuals(call, service->signature, context);
+        return service->signature.result.type;
+    }
     const std::string& name = call.name.text;
     const Symbol* symbol = lookup(call.name, context);
     if (symbol && symbol->variable) {
@@ -46,6 +52,7 @@ Type Checker::check_call(Expr& call, const Context& context) {
 
 Type Checker::check_predefined(Expr& call, const Context& context) {
     const Kind kind = call.predefined->kind;
+    if (kind == Kind::action) return check_action(call, context);
     const bool in_service = context.routine && context.routine->of == Signature::Of::service;
     if ((kind == Kind::hold || kind == Kind::spend) && !context.may_hold) {
         error(call.place, fmt::format("{} takes model time, which {} cannot", call.name.text,
@@ -54,6 +61,8 @@ Type Checker::check_predefined(Expr& call, const Context& context) {
         error(call.place, "a BEGIN part is not under component control and cannot spend; use hold");
     } else if (kind == Kind::present && !context.component) {
         error(call.place, "popul is known only inside a component");
+    } else if (call.predefined->is(Function::column) && !context.in_constant) {
+        error(call.place, "column can stand only in the value of a top-level constant");
     }
     if (kind != Kind::number && kind != Kind::bound && kind != Kind::writeln) {
         check_actuals(call, *call.signature, context);

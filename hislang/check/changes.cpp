@@ -88,14 +88,16 @@ void Changes::note(const Routine& routine) {
     for (const Signature& use : routine.uses) note(use);
     note(routine.locals, user);
     note(routine.body, user, false);
+    note(routine.cleanup, user, false);
 }
 
 void Changes::note(const Statements& block, const Signature* user, bool in_branch) {
     for (const Statement& statement : block) {
         const std::vector<Expr>& exprs = statement.exprs;
         if (statement.kind == StatementKind::assignment ||
-            statement.kind == StatementKind::for_range || statement.kind == StatementKind::for_list)
-            note_target(exprs[0], user, in_branch);
+            statement.kind == StatementKind::for_range ||
+            statement.kind == StatementKind::for_list || statement.is_fan_out())
+            note_target(exprs[0], user, in_branch || statement.is_fan_out());
         const bool is_loop =
             statement.kind == StatementKind::for_range || statement.kind == StatementKind::for_list;
         if (is_loop || (statement.kind == StatementKind::assignment && !is_flat_cell(exprs[0])))
@@ -179,7 +181,8 @@ bool Changes::callee_may_change(const Signature& callee, const Variable& variabl
 bool Changes::may_change(const Expr& expr, const Variable& variable) const {
     if (!shared_.contains(&variable)) return false;
     if (expr.kind == Expr::Kind::call &&
-        (expr.signature->of == Signature::Of::use || callee_may_change(*expr.signature, variable)))
+        (expr.signature->of == Signature::Of::use || expr.signature->of == Signature::Of::service ||
+         callee_may_change(*expr.signature, variable)))
         return true;
     return std::ranges::any_of(expr.operands,
                                [&](const Expr& operand) { return may_change(operand, variable); });

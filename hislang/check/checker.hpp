@@ -37,6 +37,9 @@ private:
         bool in_branch = false;
         bool in_default = false;     // of a parameter
         const void* user = nullptr;  // the top-level declaration that this is part of
+        Routine* process = nullptr;  // the service or BEGIN part
+        bool in_cleanup = false;
+        bool in_constant = false;  // of the top level
     };
 
     // Finds declarations of one kind by name.
@@ -147,7 +150,22 @@ private:
     std::optional<std::size_t> slot_of(const Expr& call, const Expr& actual, std::size_t position);
     void reject_arity(const Expr& call, std::string message, Place place);
 
+    // direct_calls.cpp
+    const Part* part_in(const Expr& receiver, const Context& context);
+    Type check_direct_call(Expr& call, const Context& context);
+    const Signature& use_for(const Part& part, const Signature& provided, Place place,
+                             const Context& context);
+    void note_binding(const Binding& binding);
+    const Routine* sibling(const Name& name, const Context& context);
+
+    // actions.cpp
+    Type check_action(Expr& call, const Context& context);
+    void check_reply(Expr& call, const Context& context);
+    void check_wait(Statement& statement, const Context& context);
+
     File& file_;
+    ComponentType* type_ = nullptr;  // that is being checked
+    Refer direct_calls_;             // of that type
     hitwarp::Diagnostics& diagnostics_;
     Index<Record> records_;
     Index<ComponentType> types_;

@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <utility>
+
 #include "hislang/check/checker.hpp"
 
 namespace hislang {
@@ -92,6 +94,7 @@ void Checker::check_component(ComponentType& type, const Scope& top) {
     Scope parameters(&top);
     check_parameters(type.signature, parameters, {&top});
 
+    type_ = &type;
     Scope scope(&top);
     const Context context{&scope, &type};
     declare(scope, type.signature.parameters);
@@ -106,6 +109,7 @@ void Checker::check_component(ComponentType& type, const Scope& top) {
     for (Part& part : type.parts) check_part(part, context);
     check_refers(type, context);
     check_routine(type.begin, {&scope, &type, nullptr, true});
+    if (!direct_calls_.bindings.empty()) type.refers.push_back(std::exchange(direct_calls_, {}));
 }
 
 void Checker::check_provides(ComponentType& type, const Context& context) {
@@ -195,7 +199,7 @@ void Checker::check_refers(ComponentType& type, const Context& context) {
     for (const Routine& service : type.services) {
         for (const Signature& use : service.uses) {
             // After a misspelt binding, the service that was meant would only repeat the error.
-            if (bound.contains(&use) || !is_sound) continue;
+            if (bound.contains(&use) || use.is_direct || !is_sound) continue;
             error(use.name.place,
                   fmt::format("the used service '{}' of '{}' is not bound by any REFER",
                               use.name.text, service.signature.name.text));
@@ -223,7 +227,9 @@ void Checker::check_binding(Binding& binding, const Refer& refer, const Context&
     const ComponentType* type = provider.part->type;
     binding.target = find(members_[type].provides, binding.provided,
                           "'" + type->name() + "' provides no service '{}'");
-    if (binding.target) check_match(binding);
+    if (!binding.target) return;
+    check_match(binding);
+    note_binding(binding);
 }
 
 void Checker::check_match(const Binding& binding) {

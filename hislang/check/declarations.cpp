@@ -67,7 +67,7 @@ void Checker::check() {
         order_record(record, 0);
     }
     for (Variable& constant : file_.constants)
-        check_data({&constant, 1}, {.scope = &top, .user = &constant});
+        check_data({&constant, 1}, {.scope = &top, .user = &constant, .in_constant = true});
     for (Routine& procedure : file_.procedures) {
         const Signature* signature = &procedure.signature;
         check_routine(procedure, {.scope = &top, .routine = signature, .user = signature});
@@ -201,8 +201,11 @@ void Checker::check_routine(Routine& routine, Context context) {
                 {.signature = &use, .place = use.name.place, .visible_from = use.visible_from});
     }
     declare(scope, routine.locals);
+    if (context.may_hold) context.process = &routine;
     check_data(routine.locals, context);
     check(routine.body, context);
+    context.in_cleanup = true;
+    check(routine.cleanup, context);
 }
 
 void Checker::note_use(const Context& context, const void* declaration) {

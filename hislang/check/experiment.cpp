@@ -64,7 +64,8 @@ void Checker::check_stream(const Name& stream, const Name& object,
     const ComponentType* type = find(objects, object, "unknown evaluation object '{}'");
     if (!type || !stream) return;
     std::vector<std::string> known{"throughput", "turnaroundtime", "waitingtime",
-                                   "population", "occupation",     "utilization"};
+                                   "population", "occupation",     "utilization",
+                                   "cancelled",  "rejected",       "failures"};
     for (const Stream& own : type->streams) known.push_back(own.name.text);
     if (std::ranges::find(known, stream.text) != known.end()) return;
     reject_unknown(stream, "'" + object.text + "' has no stream '{}'", known);

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "hislang/check/checker.hpp"
 #include "hislang/syntax/parser.hpp"
 
@@ -51,11 +53,9 @@ const Symbol* Checker::lookup(const Name& name, const Context& context) {
     if (context.scope->find(name.text, SIZE_MAX)) {
         complain("'{}' is used before its declaration");
     } else if (members && members->services.contains(name.text)) {
-        complain(
-            "the service '{}' cannot be called here; start it with CREATE, or bind a used service "
-            "to it");
+        complain("the service '{}' can be called only by a service; start it with CREATE");
     } else if (members && members->parts.contains(name.text)) {
-        complain("'{}' is a component; reach its services through USE and REFER");
+        complain("'{0}' is a component; call a service of it, as in {0}.request (1)");
     } else if (members && members->streams.contains(name.text)) {
         complain("'{}' is a stream, which can only be given values with UPDATE");
     } else {
@@ -65,10 +65,12 @@ const Symbol* Checker::lookup(const Name& name, const Context& context) {
 }
 
 Type Checker::check_name(Expr& expr, const Context& context) {
-    const Symbol* symbol = lookup(expr.name, context);
-    if (!symbol) return {};
-    expr.variable = symbol->variable;
-    if (expr.variable) return expr.variable->declared.type;
+    if (!sibling(expr.name, context)) {
+        const Symbol* symbol = lookup(expr.name, context);
+        if (!symbol) return {};
+        expr.variable = symbol->variable;
+        if (expr.variable) return expr.variable->declared.type;
+    }
     expr.kind = ExprKind::call;
     return check_call(expr, context);
 }
@@ -115,6 +117,11 @@ Type Checker::check_index(Expr& expr, const Context& context) {
 }
 
 Type Checker::check_field(Expr& expr, const Context& context) {
+    if (part_in(expr.operands[0], context)) {
+        expr.kind = ExprKind::call;
+        expr.receiver = std::exchange(expr.operands, {});
+        return check_call(expr, context);
+    }
     const Type type = value(expr.operands[0], context);
     if (!type.is(Base::record)) {
         if (type.is_known())

@@ -41,6 +41,9 @@ std::vector<Predefined> make_functions() {
 #define ADD(name, rest) add(Kind::random, #name, #name " " rest, Distribution::name);
     HISLANG_DISTRIBUTIONS(ADD)
 #undef ADD
+#define ADD(name, rest) add(Kind::action, "hit::" #name, #name " " rest, Action::name);
+    HISLANG_ACTIONS(ADD)
+#undef ADD
 #define ADD(name, kind, rest) \
     add(Kind::kind, "hit::" #name, #name " " rest, ControlProcedure::name);
     HISLANG_CONTROL_PROCEDURES(ADD)

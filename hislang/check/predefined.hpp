@@ -18,6 +18,7 @@ struct Predefined {
         random,
         hold,
         spend,
+        action,
         // These take arguments of several types, which their signatures cannot say.
         number,  // abs, min, max
         bound,
@@ -33,7 +34,7 @@ struct Predefined {
     std::string_view cpp;  // the function that it becomes
     Signature signature;
     // Nothing for those that are a kind by themselves.
-    std::variant<std::monostate, Function, Distribution, ControlProcedure> id;
+    std::variant<std::monostate, Function, Distribution, ControlProcedure, Action> id;
 
     template <class Id>
     bool is(Id wanted) const {

@@ -33,8 +33,11 @@ void Checker::check(Statement& statement, Context context) {
         case StatementKind::concurrent:
             if (!context.may_hold)
                 error(statement.place, "CONCURRENT can stand only in a service or a BEGIN part");
+            if (statement.is_fan_out()) check_for(statement, context);
+            file_.has_interruptions = file_.has_interruptions || statement.is_race();
             context.in_branch = true;
             break;
+        case StatementKind::wait: check_wait(statement, context); break;
         case StatementKind::create: check_create(statement, context); break;
         case StatementKind::update:
             if (context.component) {
@@ -42,7 +45,10 @@ void Checker::check(Statement& statement, Context context) {
             } else {
                 error(statement.place, "UPDATE can stand only inside a component");
             }
-            require(exprs[0], {Base::real}, "the value of an UPDATE", context);
+            if (const Type type = value(exprs[0], context);
+                !fits(type, {Base::real}) && !type.is(Base::boolean))
+                error(exprs[0].start(),
+                      "the value of an UPDATE must be REAL or BOOLEAN, not " + name_of(type));
             break;
         case StatementKind::result: check_result(statement, context); break;
         case StatementKind::evaluate:
@@ -98,7 +104,7 @@ Type Checker::check_target(Expr& target, const Context& context) {
 
 void Checker::check_for(Statement& statement, const Context& context) {
     Type type = check_target(statement.exprs[0], context);
-    if (statement.kind == StatementKind::for_range && type.is_known() && !type.is_number()) {
+    if (statement.kind != StatementKind::for_list && type.is_known() && !type.is_number()) {
         error(statement.exprs[0].place,
               "a variable that counts must be INTEGER or REAL, not " + name_of(type));
         type = {};
@@ -120,14 +126,18 @@ void Checker::check_create(Statement& statement, const Context& context) {
     if (const Routine* service = find(members_[context.component].services, call.name, problem)) {
         check_actuals(call, service->signature, context);
     }
+    if (statement.when == Statement::When::rate)
+        require(statement.exprs[2], {Base::real, nullptr, 1}, "the rates", context);
     if (statement.when != Statement::When::now)
-        require(statement.exprs[2], {Base::real}, "a time", context);
+        require(statement.exprs.back(), {Base::real}, "a time", context);
 }
 
 void Checker::check_result(Statement& statement, const Context& context) {
     if (!context.routine || context.routine->result.base == Base::nothing) {
         error(statement.place,
               "RESULT can stand only in a procedure or service that declares a RESULT type");
+    } else if (context.in_cleanup) {
+        error(statement.place, "RESULT cannot stand after WHEN CANCELLED: nobody waits for it");
     } else if (context.in_branch) {
         error(statement.place,
               "RESULT cannot stand inside CONCURRENT; assign a variable, and return it afterwards");

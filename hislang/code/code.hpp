@@ -43,7 +43,9 @@ enum class Op : std::uint8_t {
     result,       // `count` values ->; ends the routine
     no_result,    // a fault
     refuse,       // for the reason `name`
+    error,        // the arguments of `expr` ->; a fault
     popul,        // -> population
+    failed,       // -> whether the last call has
     bound,        // -> first index of the used array `signature`, or with `count` 1 its last
     // These may have several outcomes.
     random,   // `count` arguments -> result of `distribution`
@@ -54,6 +56,7 @@ enum class Op : std::uint8_t {
     hold,    // time ->
     spend,   // amount ->
     call,    // [index], `count` arguments -> result, if any, of the used service
+    fail,    // ends the process
     create,  // number, `count` arguments ->
     // A helper goes on from here with a copy of the frame, and the creator at `target`. With
     // `count` 1 the helper takes a delay from the stack, and the creator learns whether it is 0.

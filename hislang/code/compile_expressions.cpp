@@ -30,7 +30,8 @@ bool is_in_order(const Expr& call) {
 
 void Compiler::as(const Expr& expr, const Type& type) {
     expression(expr);
-    if (expr.type.base == Base::integer && type.base == Base::real) emit(Op::widen);
+    const bool is_whole = expr.type.base == Base::integer || expr.type.base == Base::boolean;
+    if (is_whole && type.base == Base::real) emit(Op::widen);
 }
 
 void Compiler::expression(const Expr& expr) {
@@ -134,6 +135,22 @@ const TypeExpr* Compiler::enclosed_message(const Signature& use) const {
     return nullptr;
 }
 
+void Compiler::action(const Expr& call) {
+    const auto refuse = [&](const char* reason) { emit(Op::refuse).name = reason; };
+    switch (std::get<Action>(call.predefined->id)) {
+        case Action::failed: emit(Op::failed); break;
+        case Action::fail: emit(Op::fail); break;
+        case Action::reply: return refuse("a process may reply before its end");
+        case Action::crash: return refuse("a component may crash");
+        case Action::set_places: return refuse("set_places changes a component");
+        case Action::set_speed: return refuse("set_speed changes a component");
+        case Action::error:
+            for (const Expr& operand : call.operands) expression(operand);
+            emit(Op::error, call.operands.size()).expr = &call;
+            break;
+    }
+}
+
 void Compiler::predefined(const Expr& expr) {
     using Is = Predefined::Kind;
     const Is kind = expr.predefined->kind;
@@ -142,6 +159,7 @@ void Compiler::predefined(const Expr& expr) {
             expr.operands[0].signature;
         return;
     }
+    if (kind == Is::action) return action(expr);
     if (expr.signature->parameters.empty()) {
         for (const Expr& operand : expr.operands) as(operand, expr.type);
     } else {
@@ -162,6 +180,7 @@ void Compiler::predefined(const Expr& expr) {
         case Is::bound:
             emit(Op::function, count).function = std::get<Function>(expr.predefined->id);
             break;
+        case Is::action:
         case Is::accept:
         case Is::schedule:
         case Is::dispatch:

@@ -52,6 +52,7 @@ void Compiler::statement(const Statement& statement) {
         case Kind::case_: case_statement(statement); break;
         case Kind::branch: branch(statement); break;
         case Kind::concurrent: concurrent(statement); break;
+        case Kind::wait: emit(Op::refuse).name = "a process waits with WAIT UNTIL"; break;
         case Kind::create: create(statement); break;
         case Kind::update: update(statement); break;
         case Kind::evaluate: emit(Op::evaluate).statement = &statement; break;
@@ -251,6 +252,10 @@ std::size_t Compiler::for_list_head(const Statement& statement, std::vector<std:
 }
 
 void Compiler::concurrent(const Statement& statement) {
+    if (statement.is_race()) {
+        emit(Op::refuse).name = "CONCURRENT has an UNTIL or a FOR";
+        return;
+    }
     const std::size_t fork = emit_jump(Op::fork);
     const bool was_in_branch = std::exchange(in_branch_, true);
     for (const Arm& arm : statement.arms) {
@@ -270,6 +275,10 @@ void Compiler::create(const Statement& statement) {
     using When = Statement::When;
     if (statement.when == When::now) {
         create_processes(statement);
+        return;
+    }
+    if (statement.when == When::rate) {
+        emit(Op::refuse).name = "a CREATE with RATE has no steady state";
         return;
     }
     if (in_branch_) {

@@ -50,6 +50,7 @@ private:
     std::size_t indices(const Expr& path);
     void call(const Expr& expr);
     const TypeExpr* enclosed_message(const Signature& use) const;
+    void action(const Expr& call);
     void predefined(const Expr& expr);
     void actuals(const Expr& call, bool is_model = false);
     void fit(const TypeExpr& declared, std::size_t from = 0);

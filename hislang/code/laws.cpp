@@ -108,6 +108,14 @@ std::vector<Chance> by_weight(const List& list) {
     return outcomes;
 }
 
+std::vector<Chance> each_of(const List& samples) {
+    std::vector<Chance> outcomes;
+    outcomes.reserve(samples.items.size());
+    for (const Value& sample : samples.items)
+        outcomes.push_back({1 / static_cast<double>(samples.items.size()), sample});
+    return outcomes;
+}
+
 Value scaled(Law law, double factor, double offset) {
     if (factor == 0) return offset;
     if ((offset != 0 || factor < 0) && law.family != Family::uniform) law.family = Family::other;
@@ -151,6 +159,11 @@ Value sample(Distribution distribution, std::span<const Value> arguments, hitwar
         case Distribution::triangular: return random.triangular(real(0), real(1), real(2));
         case Distribution::poisson: return random.poisson(real(0));
         case Distribution::draw: return random.draw(real(0));
+        case Distribution::empirical: {
+            const std::vector<Value>& samples = arguments[0].list().items;
+            if (samples.empty()) hitwarp::fault("empirical: there are no samples");
+            return samples[static_cast<std::size_t>(random.randint(1, std::ssize(samples)) - 1)];
+        }
         case Distribution::discrete: {
             const List& weights = arguments[0].list();
             return weights.first + static_cast<Integer>(random.discrete(reals_of(weights.items)));
@@ -181,6 +194,7 @@ std::vector<Chance> outcomes_of(Distribution distribution, std::span<const Value
                 bounded(Family::other, (real(0) + real(1) + real(2)) / 3, real(0), real(2)));
         case Distribution::poisson: return poisson(real(0));
         case Distribution::draw: return true_with(real(0));
+        case Distribution::empirical: return each_of(arguments[0].list());
         case Distribution::discrete: return by_weight(arguments[0].list());
     }
     HITWARP_UNREACHABLE();

@@ -149,6 +149,8 @@ void Compiler::routine(const Routine& routine) {
 void Compiler::standard_service(const Signature& service) {
     code_.name = service.name.text;
     code_.slots = std::max<std::size_t>(service.parameters.size(), 1);
+    if (service.standard && is_adjustment(*service.standard))
+        emit(Op::refuse).name = "set_places, set_speed or crash changes a server";
     fetch(0);
     code_.standard = service.standard;
     const bool spends = service.standard == StandardService::server_request ||

@@ -9,6 +9,8 @@ std::vector<std::size_t> successors(const Instruction& instruction, std::size_t 
     switch (instruction.op) {
         case Op::result:
         case Op::no_result:
+        case Op::error:
+        case Op::fail:
         case Op::refuse: return {};
         case Op::jump:
         case Op::fork: return {instruction.target};

@@ -5,7 +5,7 @@
 
 #include "hislang/code/laws.hpp"
 #include "hislang/code/refusal.hpp"
-#include "hislang/runtime/runtime.hpp"
+#include "hislang/code/showing.hpp"
 #include "lib/os/interrupt.hpp"
 
 namespace hislang::solve {
@@ -190,6 +190,11 @@ void Machine::compute(const Instruction& instruction, Frame& frame, Surroundings
             operands.back() = passes(operands.back().real(), surroundings.random());
             break;
         case Op::popul: operands.emplace_back(surroundings.population()); break;
+        case Op::failed: operands.emplace_back(surroundings.has_failed()); break;
+        case Op::error: {
+            hs::Line line;
+            add_arguments(line, *instruction.expr, frame.pop(count)).fault();
+        }
         case Op::negate: operands.back() = negated(operands.back()); break;
         case Op::invert: operands.back() = inverted(operands.back()); break;
         case Op::function:

@@ -34,6 +34,7 @@ public:
     virtual const Value& read(const Instruction& load) = 0;
     virtual Value& write(const Instruction& store) = 0;
     virtual Integer population() = 0;
+    virtual bool has_failed() { return false; }
     virtual std::pair<Integer, Integer> bounds(const Signature&) { return {}; }
     // If there is one, random numbers are drawn from it.
     virtual hitwarp::Random* random() { return nullptr; }

@@ -99,6 +99,12 @@ Value call_function(Function function, std::span<const Value> arguments) {
         case Function::cos: return hs::cos(first.real());
         case Function::tan: return hs::tan(first.real());
         case Function::arctan: return hs::atan(first.real());
+        case Function::column: {
+            const hs::Array<double> values = hs::column(first.text(), arguments[1].text());
+            List list;
+            for (std::size_t i = 0; i < values.size(); ++i) list.items.emplace_back(values.nth(i));
+            return list;
+        }
         case Function::entier: return hs::entier(first.real());
         case Function::round: return hs::round(first.real());
     }

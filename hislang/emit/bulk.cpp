@@ -45,7 +45,7 @@ std::size_t size_of(const Statement& statement) {
 }  // namespace
 
 bool is_bulky(const Routine& routine) {
-    return size_of(routine.locals) + size_of(routine.body) > bulky_size;
+    return size_of(routine.locals) + size_of(routine.body) + size_of(routine.cleanup) > bulky_size;
 }
 
 bool is_bulky(const std::vector<Variable>& variables) {

@@ -8,6 +8,7 @@
 #include "hislang/check/predefined.hpp"
 #include "hislang/emit/bulk.hpp"
 #include "hislang/emit/emitter.hpp"
+#include "hislang/syntax/parser.hpp"
 
 namespace hislang {
 namespace {
@@ -29,6 +30,14 @@ std::string function_type(const Signature& signature) {
     return fmt::format("{}({})", cpp_type(signature.result.type), fmt::join(types, ", "));
 }
 
+// `cpu.request` becomes `cpuRequest`.
+std::string member_name(const Signature& use) {
+    const std::string& name = use.name.text;
+    const std::size_t dot = name.find('.');
+    if (dot == std::string::npos) return safe_name(name);
+    return name.substr(0, dot) + upper_case(name.substr(dot + 1, 1)) + name.substr(dot + 2);
+}
+
 }  // namespace
 
 void Emitter::name_members(const ComponentType& type) {
@@ -45,9 +54,9 @@ void Emitter::name_members(const ComponentType& type) {
         const std::string name = names_.claim(&service.signature, service.signature.name.text);
         services[service.signature.name.text] = name;
         steps_[&service] = waiting_.steps_of(service);
-        for (const Signature& use : service.uses)
-            names_.rename(&use, name + "Uses." + safe_name(use.name.text));
+        name_uses(service, name);
     }
+    name_uses(type.begin, "Begin");
     for (const Signature& provided : type.provides)
         names_.rename(&provided, services.at(provided.name.text));
     for (const Refer& refer : type.refers) {
@@ -56,9 +65,15 @@ void Emitter::name_members(const ComponentType& type) {
     member_names_[&type] = names_.close_scope();
 }
 
+void Emitter::name_uses(const Routine& routine, const std::string& name) {
+    for (const Signature& use : routine.uses)
+        names_.rename(&use, name + "Uses." + member_name(use));
+}
+
 void Emitter::enter(const ComponentType& type) {
     names_.open_scope(member_names_.at(&type));
     in_component_ = true;
+    may_fail_ = type.may_fail;
     streams_.clear();
     for (const Stream& stream : type.streams) streams_[stream.name.text] = &stream;
 }
@@ -90,6 +105,9 @@ void Emitter::component_class(const ComponentType& type) {
     for (const Routine& procedure : type.procedures)
         line(prototype(procedure, names_.of(&procedure.signature)) + ";");
     for (const Routine& service : type.services) service_members(service);
+    uses(type.begin, "Begin");
+    if (type.may_crash)
+        line("hs::Initializer Adjustable{[this] { Component::install(hit::adjustable()); }};");
     variables(type);
     line();
     for (const Part& each : type.parts) part(each);
@@ -134,16 +152,20 @@ void Emitter::service_members(const Routine& service) {
     }
     line(fmt::format("hit::Service<{}> {}{{this, {}, {}}};", function_type(signature), name,
                      literal_of(signature.name.text), body));
-    if (service.uses.empty()) return;
+    uses(service, name);
+}
+
+void Emitter::uses(const Routine& routine, const std::string& name) {
+    if (routine.uses.empty()) return;
     open("struct ");
-    for (const Signature& use : service.uses) {
+    for (const Signature& use : routine.uses) {
         // The counter is the one standard type that takes an array, which it knows as a vector.
         const bool is_counter =
             bindings_.at(&use)->provider.part->type->standard == StandardType::counter;
         line(fmt::format(
             "hit::{}<{}> {};", use.is_array ? "UseArray" : "Use",
             is_counter ? "void(hit::Counter::Amounts, hs::Integer)" : function_type(use),
-            safe_name(use.name.text)));
+            member_name(use)));
     }
     close(fmt::format("}} {}Uses;", name));
 }
@@ -185,6 +207,10 @@ void Emitter::part(const Part& part) {
         Temporaries temporaries = temporaries_for(part.instance);
         temporaries.are_needed = temporaries.are_needed || part.bounds_messages();
         std::vector<std::string> arguments = actuals(part.instance, temporaries);
+        const bool is_server = part.type->standard == StandardType::server ||
+                               part.type->standard == StandardType::prioserver;
+        if (is_server && file_.adjusted_parts.contains(part.name.text))
+            arguments.insert(arguments.begin(), "hit::adjustable()");
         if (part.bounds_messages()) arguments.push_back(shape_of(*part.message));
         names_.close_scope();
         if (temporaries.declarations.empty() && (!part.is_array || arguments.empty())) {
@@ -234,6 +260,16 @@ void Emitter::binding(const Binding& binding) {
                     literal_of(binding.used->name.text));
     const std::string service =
         !provider.part->type->standard ? names_.of(binding.target) : binding.provided.text;
+    if (binding.target->standard && is_adjustment(*binding.target->standard)) {
+        if (provider.index) mark(provider.name.place);
+        line(fmt::format(
+            fmt::runtime(
+                binding.used->is_array
+                    ? "{0}.bind(*this, {1}, [](auto& Element) {{ return hs::{3}_of(Element); }});"
+                    : "{0}.bind(hs::{3}_of({2}{1}));"),
+            use, element_of(provider), provider.index ? "" : "*", service));
+        return;
+    }
     if (binding.used->is_array) {
         line(fmt::format("{}.bind(*this, {}, [](auto& Element) -> auto& {{ return Element.{}; }});",
                          use, element_of(provider), service));

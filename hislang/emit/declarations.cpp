@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "hislang/check/predefined.hpp"
 #include "hislang/emit/bulk.hpp"
 #include "hislang/emit/emitter.hpp"
 #include "lib/text/text.hpp"
@@ -171,8 +172,12 @@ void Emitter::routine(const Routine& routine, const std::string& name) {
         line("const hs::Frame Frame;");
     }
     locals(routine);
-    block(routine.body);
-    end_of_routine(routine);
+    if (routine.cleanup.empty()) {
+        block(routine.body);
+        end_of_routine(routine);
+    } else {
+        guarded_body(routine);
+    }
     if (timetable_) insert_timetable();
     close("}\n");
     names_.close_scope();
@@ -193,6 +198,9 @@ void Emitter::end_of_routine(const Routine& routine) {
     const bool has_returned =
         !routine.body.empty() && routine.body.back().kind == Statement::Kind::result;
     if (!signature.result.type.is(Base::nothing) && !has_returned) {
+        if (routine.replies)
+            line(stepwise_ ? "if (hs::has_replied()) return hs::ended;"
+                           : "if (hs::has_replied()) return {};");
         mark(routine.end);
         line(fmt::format("hs::missing_result({});", literal_of(signature.name.text)));
     }
@@ -209,6 +217,16 @@ void Emitter::constants_struct() {
     close("};\n");
 }
 
+// A file need not exist if the command line names another.
+std::string Emitter::default_of(const Variable& constant) {
+    if (!constant.initial) return initial_value(constant);
+    std::string value = as(*constant.initial, constant.declared.type);
+    const Predefined* function = constant.initial->predefined;
+    if (!function || !function->is(Function::column)) return value;
+    return fmt::format("hs::session().setting({}) ? hs::Array<hs::Real>() : {}",
+                       literal_of(constant.name.text), value);
+}
+
 void Emitter::constants() {
     open(fmt::format("{}void DefineConstants() ",
                      is_bulky(file_.constants) ? "HITWARP_UNOPTIMIZED " : ""));
@@ -216,8 +234,7 @@ void Emitter::constants() {
     for (const Variable& constant : file_.constants) {
         const TypeExpr& declared = constant.declared;
         mark(constant.name.place);
-        const std::string value =
-            constant.initial ? as(*constant.initial, declared.type) : initial_value(constant);
+        const std::string value = default_of(constant);
         const std::string chosen = fmt::format("hs::constant<{}>({}, {})", cpp_type(declared.type),
                                                literal_of(constant.name.text), value);
         line(fmt::format("{} = {};", names_.of(&constant), fitted(chosen, declared)));

@@ -47,9 +47,10 @@ private:
         const Steps& steps;
         std::string members;  // of its locals
         int count = 0;
-        std::size_t jumps_at = 0;        // in the text
-        const Expr* begun = nullptr;     // the call that is to be written without its wait
-        const Expr* returned = nullptr;  // the call that stands for its result
+        std::size_t jumps_at = 0;             // in the text
+        const Expr* begun = nullptr;          // the call that is to be written without its wait
+        const Expr* returned = nullptr;       // the call that stands for its result
+        std::vector<const Statement*> races;  // around the code that is being written
     };
 
     // The timed CREATEs of a bulky BEGIN part, as the cases of one function.
@@ -79,6 +80,7 @@ private:
     static bool needs_initializer(const Variable& variable);
     void constants_struct();
     void constants();
+    std::string default_of(const Variable& constant);
     void main();
 
     // components.cpp
@@ -88,6 +90,8 @@ private:
     void constructor(const ComponentType& type);
     void component_class(const ComponentType& type);
     void service_members(const Routine& service);
+    void name_uses(const Routine& routine, const std::string& name);
+    void uses(const Routine& routine, const std::string& name);
     void variables(const ComponentType& type);
     void part(const Part& part);
     void component_bodies(const ComponentType& type);
@@ -99,9 +103,20 @@ private:
     void ordinary_locals(const Routine& service);
     void kept_locals(const Routine& service, const std::string& name);
     std::string keep(const std::string& type, const std::string& name);
-    std::string jumps() const;
+    std::string jumps(const Routine& service) const;
+    void label(int step);
     bool is_resumed(const Statement& statement) const;
     void step(const Statement& statement, const Expr& wait);
+
+    // races.cpp
+    void concurrent(const Statement& statement);
+    void race_on_stack(const Statement& statement);
+    void stepwise_race(const Statement& statement);
+    void for_each_value(const Statement& statement, const std::string& fork);
+    void branch_of_race(const Statement& statement, const Arm& arm);
+    void wait(const Statement& statement);
+    void guarded_body(const Routine& service);
+    std::string action_call(const Expr& expr);
 
     // notice.cpp
     bool is_steady(const Expr& expr, bool with_locals) const;
@@ -123,7 +138,6 @@ private:
     std::string counter_of(const Statement& loop, const std::string& type, const std::string& value,
                            std::string& name);
     void loop(const Statement& statement);
-    void concurrent(const Statement& statement);
     void create(const Statement& statement);
     std::string action(const Statement& statement, hitwarp::FunctionRef<void()> write);
     void insert_timetable();
@@ -148,6 +162,7 @@ private:
     std::string path(const Expr& expr, Temporaries& temporaries);
     std::string binary(const Expr& expr);
     std::string call(const Expr& expr);
+    std::string line_of(const Expr& call);
     std::string special_call(const Expr& expr);
     std::string use_call(const Signature& use, const std::string& function,
                          const std::vector<std::string>& values);
@@ -191,6 +206,7 @@ private:
 
     bool has_holds_ = false;  // right before a call or a return
     bool in_component_ = false;
+    bool may_fail_ = false;  // some code of the component does
     const Signature* routine_ = nullptr;
     const Expr* head_ = nullptr;  // of the append that is being written
     Place place_;                 // the latest mark

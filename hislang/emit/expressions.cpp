@@ -24,8 +24,10 @@ Effect own_effect(const Expr& expr) {
     if (!expr.predefined || expr.predefined->kind == Predefined::Kind::random)
         return Effect::changes;
     const Predefined::Kind kind = expr.predefined->kind;
-    return kind == Predefined::Kind::clock || kind == Predefined::Kind::present ? Effect::reads
-                                                                                : Effect::none;
+    return kind == Predefined::Kind::action || kind == Predefined::Kind::clock ||
+                   kind == Predefined::Kind::present
+               ? Effect::reads
+               : Effect::none;
 }
 
 Effect effect_of(const Expr& expr) {
@@ -59,9 +61,10 @@ bool is_control(const Expr& actual) {
     return actual.predefined && actual.predefined->is_control();
 }
 
-// Its result is an index of the array, whose bounds the random stream does not know.
-bool is_discrete(const Expr& call) {
-    return call.predefined && call.predefined->is(Distribution::discrete);
+// The random stream knows nothing of HI-SLANG's arrays.
+bool draws_from_array(const Expr& call) {
+    return call.predefined && (call.predefined->is(Distribution::discrete) ||
+                               call.predefined->is(Distribution::empirical));
 }
 
 bool is_use(const Expr& expr) {
@@ -203,7 +206,8 @@ std::string Emitter::as(const Expr& expr, const Type& type) {
 
 std::string Emitter::expression(const Expr& expr) {
     if (stepwise_ && &expr == stepwise_->returned)
-        return fmt::format("hs::returned<{}>()", cpp_type(expr.type));
+        return fmt::format("hs::returned{}<{}>()", is_use(expr) ? "" : "_here",
+                           cpp_type(expr.type));
     const bool is_elsewhere = expr.place.line != place_.line || expr.place.file != place_.file;
     if (!is_elsewhere || !can_fault_itself(expr) || expr.type.is(Base::nothing)) return bare(expr);
     const Place outer = place_;
@@ -361,7 +365,7 @@ std::vector<std::string> Emitter::actuals(const Expr& call, Temporaries& tempora
 std::string Emitter::callee(const Expr& expr, Temporaries& temporaries) {
     if (expr.predefined) {
         const std::string name(expr.predefined->cpp);
-        if (is_discrete(expr)) return "hs::" + name;
+        if (draws_from_array(expr)) return "hs::" + name;
         return expr.predefined->kind == Predefined::Kind::random ? random_stream() + "." + name
                                                                  : name;
     }
@@ -377,7 +381,14 @@ std::string Emitter::call(const Expr& expr) {
     Temporaries temporaries = temporaries_for(expr);
     const std::string function = callee(expr, temporaries);
     std::vector<std::string> values = actuals(expr, temporaries);
-    if (is_discrete(expr)) values.insert(values.begin(), random_stream());
+    if (draws_from_array(expr)) values.insert(values.begin(), random_stream());
+    if (expr.signature->of == Signature::Of::service) {
+        values.insert(values.begin(), function);
+        const bool is_step = stepwise_ && &expr == stepwise_->begun;
+        return with(temporaries,
+                    fmt::format("{}({})", is_step ? "hs::begin_call_here" : "hit::call_here",
+                                fmt::join(values, ", ")));
+    }
     if (stepwise_ && &expr == stepwise_->begun) {
         return with(temporaries,
                     fmt::format(fmt::runtime(expr.predefined ? "hs::begin_{}(*this, {})"
@@ -413,13 +424,18 @@ std::string Emitter::special_call(const Expr& expr) {
         return fmt::format("{}<{}>({{{}}})", function.cpp, cpp_type(expr.type),
                            fmt::join(values, ", "));
     }
+    if (function.kind == Predefined::Kind::action) return action_call(expr);
     if (function.kind != Predefined::Kind::writeln) return {};
     if (expr.operands.size() == 1 && is_text(expr.operands[0]))
         return fmt::format("hs::write_line({})", literal_of(expr.operands[0].name.text));
-    for (const Expr& actual : expr.operands)
-        values.push_back(" << " +
-                         (is_text(actual) ? literal_of(actual.name.text) : expression(actual)));
-    return fmt::format("({}(){}).write()", function.cpp, fmt::join(values, ""));
+    return line_of(expr) + ".write()";
+}
+
+std::string Emitter::line_of(const Expr& call) {
+    std::string text = "(hs::Line()";
+    for (const Expr& actual : call.operands)
+        text += " << " + (is_text(actual) ? literal_of(actual.name.text) : expression(actual));
+    return text + ")";
 }
 
 }  // namespace hislang

@@ -125,6 +125,7 @@ std::string Emitter::notice_of(const std::set<const Expr*>& delays) {
 
 // Most models have none, and are spared the time to compile a survey.
 void Emitter::look_for_holds() {
+    if (file_.has_interruptions) return;
     const auto has_least = [&](const Expr* delay) {
         return !delay->predefined || !is_never_negative(*delay->predefined);
     };

@@ -45,7 +45,8 @@ void Emitter::statement(const Statement& statement) {
     const bool is_harmless = statement.kind == Kind::assignment && exprs[0].type.rank == 0 &&
                              std::ranges::none_of(exprs, can_fault);
     const bool marks_itself = statement.kind == Kind::if_ || statement.kind == Kind::loop ||
-                              statement.kind == Kind::while_ || statement.kind == Kind::concurrent;
+                              statement.kind == Kind::while_ ||
+                              (statement.kind == Kind::concurrent && !statement.is_fan_out());
     if (!is_harmless && !marks_itself) mark(statement.place);
     if (const Expr* wait = stepwise_ ? wait_of(statement) : nullptr) {
         step(statement, *wait);
@@ -58,6 +59,7 @@ void Emitter::statement(const Statement& statement) {
         case Kind::case_: case_statement(statement); break;
         case Kind::branch: branch(statement); break;
         case Kind::concurrent: concurrent(statement); break;
+        case Kind::wait: wait(statement); break;
         case Kind::create: create(statement); break;
         case Kind::evaluate: evaluate(statement.evaluation[0], statement.place); break;
         case Kind::update:
@@ -241,20 +243,19 @@ void Emitter::loop(const Statement& statement) {
     close();
 }
 
-void Emitter::concurrent(const Statement& statement) {
-    open("concurrent([&] ");
-    for (const Arm& arm : statement.arms) {
-        if (&arm != statement.arms.data()) between("}, [&] {");
-        block(arm.body);
-    }
-    close("});");
-}
-
 void Emitter::create(const Statement& statement) {
     using When = Statement::When;
     if (statement.when == When::now) return create_processes(statement);
-    const std::string time = as(statement.exprs[2], real_type);
     const auto creation = [&] { return action(statement, [&] { create_processes(statement); }); };
+    if (statement.when == When::rate) {
+        const std::string rates = names_.fresh("Rates");
+        line(fmt::format("const hs::Array<hs::Real> {} = {};", rates,
+                         as(statement.exprs[2], {Base::real, nullptr, 1})));
+        const std::string period = names_.fresh("Time");
+        line(fmt::format("const hs::Real {} = {};", period, as(statement.exprs[3], real_type)));
+        return line(fmt::format("hit::at_rates({}, {}, {});", rates, period, creation()));
+    }
+    const std::string time = as(statement.exprs[2], real_type);
     if (statement.when == When::every) {
         const bool never_waits = !needs_stack(statement.exprs[0]) &&
                                  !needs_stack(statement.exprs[2]) &&

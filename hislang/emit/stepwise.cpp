@@ -23,15 +23,21 @@ void Emitter::stepwise_service(const Routine& service, const std::string& name) 
         kept_locals(service, name);
     }
     const std::size_t before_steps = stepwise_->jumps_at;
+    if (!service.cleanup.empty()) line("hs::guard();");
     block(service.body);
     end_of_routine(service);
     line("return hs::ended;");
+    if (!service.cleanup.empty()) {
+        text_ += "Cancelled:;\n";
+        block(service.cleanup);
+        line("return hs::ended;");
+    }
     close("}\n");
     names_.close_scope();
 
     std::string size = "0";
     if (!steps.resumed.empty()) {
-        text_.insert(before_steps, jumps());
+        text_.insert(before_steps, jumps(service));
         text_.insert(before_function,
                      fmt::format("struct {}Locals {{\n{}}};\n\n", name, stepwise_->members));
         size = fmt::format("sizeof({}Locals)", name);
@@ -91,11 +97,18 @@ std::string Emitter::keep(const std::string& type, const std::string& name) {
     return "Own." + name;
 }
 
-std::string Emitter::jumps() const {
+std::string Emitter::jumps(const Routine& service) const {
     std::string text = "    switch (Step) {\n";
     for (int step = 1; step <= stepwise_->count; ++step)
         text += fmt::format("        case {0}: goto Step{0};\n", step);
+    if (!service.cleanup.empty()) text += "        case hs::cleans_up: goto Cancelled;\n";
     return text + "    }\n";
+}
+
+void Emitter::label(int step) {
+    --indent_;
+    line(fmt::format("Step{}:;", step));
+    ++indent_;
 }
 
 bool Emitter::is_resumed(const Statement& statement) const {
@@ -112,16 +125,15 @@ void Emitter::step(const Statement& statement, const Expr& wait) {
     stepwise_->begun = nullptr;
     const std::string next =
         is_resumed(statement) ? std::to_string(++stepwise_->count) : "hs::waits_last";
-    if (wait.predefined && wait.predefined->kind == Predefined::Kind::spend) {
+    if (wait.predefined &&
+        (wait.predefined->kind == Predefined::Kind::spend || wait.predefined->is(Action::crash))) {
         line(fmt::format("if ({}) return {};", begin, next));
     } else {
         line(begin + ";");
         line(fmt::format("return {};", next));
     }
     if (!is_resumed(statement)) return;
-    --indent_;
-    line(fmt::format("Step{}:;", next));
-    ++indent_;
+    label(stepwise_->count);
     stepwise_->returned = &wait;
 }
 

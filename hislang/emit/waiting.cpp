@@ -24,7 +24,8 @@ bool is_wait(const Expr& expr) {
     if (expr.kind != Expr::Kind::call) return false;
     if (expr.predefined) {
         return expr.predefined->kind == Predefined::Kind::hold ||
-               expr.predefined->kind == Predefined::Kind::spend;
+               expr.predefined->kind == Predefined::Kind::spend ||
+               expr.predefined->is(Action::fail) || expr.predefined->is(Action::crash);
     }
     return expr.signature->of == Signature::Of::use || expr.signature->of == Signature::Of::service;
 }
@@ -32,6 +33,17 @@ bool is_wait(const Expr& expr) {
 bool has_compound(const std::vector<Variable>& variables) {
     return std::ranges::any_of(variables,
                                [](const Variable& one) { return one.declared.type.is_compound(); });
+}
+
+// The branches of one FOR run the same code, and have only the service's room for what they keep.
+bool keeps_own_state(const Statement& statement, const Steps& steps) {
+    const bool counts = statement.kind >= Kind::average && statement.kind <= Kind::for_list;
+    return (counts && steps.resumed.contains(&statement)) ||
+           statement.when != Statement::When::now ||
+           std::ranges::any_of(statement.arms, [&](const Arm& arm) {
+               return std::ranges::any_of(
+                   arm.body, [&](const Statement& inner) { return keeps_own_state(inner, steps); });
+           });
 }
 
 }  // namespace
@@ -90,10 +102,14 @@ std::optional<Steps> Waiting::steps_of(const Routine& service) {
     Steps steps;
     if (signature.result.has_bounds() || depth_of(signature.parameters) > deepest ||
         depth_of(service.locals) > deepest ||
-        !find_steps(service.body, signature.result.type.is(Base::nothing), steps))
+        !find_steps(service.body,
+                    signature.result.type.is(Base::nothing) && service.cleanup.empty(), steps) ||
+        !find_steps(service.cleanup, false, steps))
         return std::nullopt;
+    if (!service.cleanup.empty()) steps.resumed.insert(service.cleanup.data());
     const bool keeps_compound = has_compound(signature.parameters) || has_compound(service.locals);
-    if (steps.resumed.size() > (keeps_compound ? 0 : most_steps)) return std::nullopt;
+    if (steps.resumed.size() + steps.branches > (keeps_compound ? 0 : most_steps))
+        return std::nullopt;
     return steps;
 }
 
@@ -105,7 +121,8 @@ bool Waiting::find_steps(const Statements& block, bool is_last, Steps& steps) {
 
 bool Waiting::find_steps(const Statement& statement, bool is_last, Steps& steps) {
     const Kind kind = statement.kind;
-    if (kind == Kind::assignment || kind == Kind::for_range || kind == Kind::for_list)
+    if (kind == Kind::assignment || kind == Kind::for_range || kind == Kind::for_list ||
+        statement.is_fan_out())
         steps.assigned.insert(variable_at_root(statement.exprs[0]));
     if (const Expr* wait = wait_of(statement)) {
         (is_last && wait->type.is(Base::nothing) ? steps.last_waits : steps.resumed)
@@ -113,7 +130,16 @@ bool Waiting::find_steps(const Statement& statement, bool is_last, Steps& steps)
         return can_be_step(statement, *wait);
     }
     if (kind == Kind::for_list && statement.exprs[0].type.rank > 0) return false;
-    if (statement.arms.empty() || kind == Kind::concurrent) return depth_of(statement) <= deepest;
+    if (kind == Kind::wait) {
+        steps.resumed.insert(&statement);
+        return depth_of(statement.exprs) <= deepest;
+    }
+    if (statement.is_race()) {
+        steps.resumed.insert(&statement);
+        steps.branches += statement.arms.size();
+    }
+    if (statement.arms.empty() || (kind == Kind::concurrent && !statement.is_race()))
+        return depth_of(statement) <= deepest;
     if (depth_of(statement.exprs) > deepest ||
         (statement.until && depth_of(*statement.until) > deepest))
         return false;
@@ -123,6 +149,7 @@ bool Waiting::find_steps(const Statement& statement, bool is_last, Steps& steps)
         if (depth_of(arm.exprs) > deepest || !find_steps(arm.body, is_last && is_choice, steps))
             return false;
     }
+    if (statement.is_fan_out()) return !keeps_own_state(statement, steps);
     if (steps.resumed.size() == resumed_before) return true;
     steps.resumed.insert(&statement);
     return kind != Kind::case_ || !statement.exprs[0].type.is_compound();
@@ -159,10 +186,11 @@ int Waiting::depth_of_arguments(const Expr& call) {
 
 int Waiting::depth_of(const Statement& statement) {
     const std::vector<Expr>& exprs = statement.exprs;
-    if (statement.kind == Kind::concurrent) return deepest + 1;
+    if (statement.kind == Kind::concurrent || statement.kind == Kind::wait) return deepest + 1;
     if (statement.kind == Kind::create) {
-        return std::max({depth_of(exprs[0]), depth_of_arguments(exprs[1]),
-                         exprs.size() > 2 ? depth_of(exprs[2]) : 0});
+        return std::max(
+            {depth_of(exprs[0]), depth_of_arguments(exprs[1]),
+             exprs.size() > 2 ? std::max(depth_of(exprs[2]), depth_of(exprs.back())) : 0});
     }
     // An assignment to an array may evaluate its bounds.
     const Expr* owner = statement.kind == Kind::assignment || statement.kind == Kind::for_list

@@ -26,6 +26,7 @@ struct Steps {
     std::set<const Statement*> last_waits;  // after which nothing is left to do
     std::set<const Statement*> resumed;     // the other waits, and the statements around them
     std::set<const Variable*> assigned;
+    std::size_t branches = 0;  // of races; each begins at a step of its own
 };
 
 class Waiting {

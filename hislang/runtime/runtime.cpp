@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "lib/os/child.hpp"
+#include "lib/text/table.hpp"
 #include "lib/text/text.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
@@ -23,6 +24,10 @@ Experiment& experiment() {
     if (!current_experiment)
         hitwarp::usage_error("call hs::define_constants before using a translation");
     return *current_experiment;
+}
+
+std::vector<Real> read_column(const std::string& path, std::string_view name) {
+    return hitwarp::column_of(experiment().session.read_file(path), path, name);
 }
 
 void check_length(std::size_t length) {
@@ -86,6 +91,23 @@ Integer discrete(hitwarp::Random& random, const Array<Real>& weights) {
     return weights.first_index() + static_cast<Integer>(random.discrete(values));
 }
 
+Real empirical(hitwarp::Random& random, const Array<Real>& samples) {
+    if (samples.size() == 0) hitwarp::fault("empirical: there are no samples");
+    return samples[random.randint(samples.first_index(), samples.last_index())];
+}
+
+Array<Real> column(const Text& path, const Text& name) {
+    const std::filesystem::path folder = hitwarp::environment_variable(folder_variable);
+    Array<Real> values;
+    try {
+        for (const Real value : read_column(folder / path, name)) values.push_back(value);
+    } catch (const hitwarp::Error& error) {
+        if (error.status() != hitwarp::Status::usage) throw;
+        throw hitwarp::Error(hitwarp::Status::usage, error.what(), hitwarp::current_place);
+    }
+    return values;
+}
+
 Integer process_count(Integer count) {
     if (count < 0) hitwarp::fault(fmt::format("the number of processes, {}, is negative", count));
     return count;
@@ -146,10 +168,32 @@ void Line::write() const {
     }
 }
 
-std::vector<std::string> elements_of(std::string_view text) {
+void Line::fault() const {
+    hitwarp::fault(text_.empty() ? "the model has called error" : text_);
+}
+
+oopdes::Value shown_setting(const std::string* text, oopdes::Value value) {
+    using Type = oopdes::Value::Type;
+    const bool has_numbers =
+        value.type == Type::list && !value.items.empty() && value.items[0].type != Type::text;
+    return has_numbers && text && hitwarp::trim(*text).starts_with('@') ? oopdes::Value(*text)
+                                                                        : std::move(value);
+}
+
+std::vector<std::string> elements_of(std::string_view text, bool are_numbers) {
     text = hitwarp::trim(text);
-    if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
     std::vector<std::string> elements;
+    if (are_numbers && text.starts_with('@')) {
+        const std::size_t colon = text.rfind(':');
+        if (colon == std::string_view::npos)
+            hitwarp::usage_error(
+                fmt::format("--set: '{}' names no column; write @FILE:COLUMN", text));
+        for (const Real value :
+             read_column(std::string(text.substr(1, colon - 1)), text.substr(colon + 1)))
+            elements.push_back(hitwarp::real_text(value));
+        return elements;
+    }
+    if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
     if (hitwarp::trim(text).empty()) return elements;
     for (const std::string_view part : hitwarp::split(text, ","))
         elements.emplace_back(hitwarp::trim(part));

@@ -40,7 +40,13 @@ inline void pass(unsigned line, unsigned column, unsigned file = 0) {
     oopdes::pulse();
 }
 
-// The same in a member's initializer.
+// A branch is worth many passes, and this bounds their number.
+inline void pass_of_fan_out(unsigned line, unsigned column, unsigned file = 0) {
+    at(line, column, file);
+    oopdes::pulse(100);
+}
+
+// Marks a member's initializer.
 inline hit::Component* here(hit::Component* owner, unsigned line, unsigned column,
                             unsigned file = 0) {
     at(line, column, file);
@@ -134,7 +140,34 @@ Real now();
 hitwarp::Random& random();
 
 Integer discrete(hitwarp::Random& random, const Array<Real>& weights);
+Real empirical(hitwarp::Random& random, const Array<Real>& samples);
 Integer process_count(Integer count);
+
+// The path starts from the model's folder.
+Array<Real> column(const Text& path, const Text& name);
+
+using hit::detail::win_race;
+
+template <class Branch, class... Values>
+void fork(hit::Component& component, Branch& branch, Values... values) {
+    hit::detail::Access::fork(component, branch, values...);
+}
+inline void join(hit::Component& component) {
+    hit::detail::Access::join(component);
+}
+inline bool has_replied() {
+    return has(hit::detail::strands.running(), hit::detail::Flag::replied);
+}
+
+inline auto set_places_of(const hit::Component& server) {
+    return hit::detail::adjustment<void(Integer)>(server, hit::detail::Adjustment::set_places);
+}
+inline auto set_speed_of(const hit::Component& server) {
+    return hit::detail::adjustment<void(Real)>(server, hit::detail::Adjustment::set_speed);
+}
+inline auto crash_of(const hit::Component& server) {
+    return hit::detail::adjustment<void()>(server, hit::detail::Adjustment::crash);
+}
 
 // In `t := t & a & b` this stands for the second `t`, and gathers what is to be appended.
 struct Tail {
@@ -205,6 +238,7 @@ public:
     Line& operator<<(const char* literal);
 
     void write() const;
+    [[noreturn]] void fault() const;
 
 private:
     void append(const oopdes::Value& value);
@@ -215,8 +249,12 @@ private:
 // A line that is one literal.
 void write_line(const char* literal);
 
-// Reads what `--set` gives for an array of scalars: `[1, 2, 3]`, or the same without brackets.
-std::vector<std::string> elements_of(std::string_view text);
+// Reads what `--set` gives for an array of scalars: `[1, 2, 3]`, the same without brackets, or for
+// numbers `@FILE:COLUMN`.
+std::vector<std::string> elements_of(std::string_view text, bool are_numbers);
+
+// How a result shows a value that may have been set: one from a file by the name of that.
+oopdes::Value shown_setting(const std::string* text, oopdes::Value value);
 [[noreturn]] void reject_setting(std::string_view name);
 
 // Replaces the value by that of a `--set`, if there is one.
@@ -230,7 +268,8 @@ bool read_setting(std::string_view name, T& value) {
                              oopdes::parse_setting(name, *text, element);
                          }) {
         value = {};
-        for (const std::string& part : elements_of(*text)) {
+        for (const std::string& part :
+             elements_of(*text, std::is_arithmetic_v<typename T::Element>)) {
             typename T::Element element{};
             oopdes::parse_setting(name, part, element);
             value.push_back(element);
@@ -243,7 +282,8 @@ bool read_setting(std::string_view name, T& value) {
 
 template <class T>
 T constant(std::string_view name, T value) {
-    if (hs::read_setting(name, value)) session().list_constant(name, hs::value_of(value));
+    if (hs::read_setting(name, value))
+        session().list_constant(name, shown_setting(session().setting(name), hs::value_of(value)));
     return value;
 }
 
@@ -251,7 +291,8 @@ T constant(std::string_view name, T value) {
 template <class T>
 T parameter(std::string_view name, T value, bool can_be_set = true) {
     if (can_be_set) hs::read_setting(name, value);
-    session().list_parameter(name, hs::value_of(value));
+    session().list_parameter(
+        name, shown_setting(can_be_set ? session().setting(name) : nullptr, hs::value_of(value)));
     return value;
 }
 

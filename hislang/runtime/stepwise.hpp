@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <cstring>
 
+#include "hit/component/actions.hpp"
 #include "hit/component/notice.hpp"
-#include "hit/component/service.hpp"
 
 namespace hs {
 
@@ -15,6 +15,7 @@ using Body = hit::detail::Steps;
 
 inline constexpr int ended = hit::detail::Strand::ended;
 inline constexpr int waits_last = hit::detail::Strand::waits_last;
+inline constexpr int cleans_up = hit::detail::Strand::cleans_up;
 
 inline hitwarp::Reader arguments() {
     return hit::detail::Access::running_process().arguments();
@@ -58,6 +59,39 @@ inline bool begin_spend(hit::Component& component, double amount) {
 template <class T>
 T returned() {
     return hit::detail::Access::take_result<T>();
+}
+
+template <class R, class... Args>
+void begin_call_here(const hit::Service<R(Args...)>& service, const std::decay_t<Args>&... args) {
+    hitwarp::encode_to(
+        hit::detail::begin_call_here(service.addresses()[0], hitwarp::encoded_size(args...)),
+        args...);
+}
+
+template <class T>
+T returned_here() {
+    return hit::detail::Access::take_own_result<T>();
+}
+
+using hit::detail::begin_crash;
+using hit::detail::begin_fail;
+using hit::detail::guard;
+using hit::detail::keeps_waiting;
+
+// Starts a branch at that step. One of a FOR has a value of its own.
+inline void fork_step(hit::Component& component, int step) {
+    hit::detail::Access::fork_step(component, step, 0);
+}
+template <class T>
+void fork_step(hit::Component& component, int step, T value) {
+    new (hit::detail::Access::fork_step(component, step, sizeof value)) T(value);
+}
+inline bool has_branches() {
+    return hit::detail::strands.is_joining();
+}
+template <class T>
+T& own_value(int levels_above) {
+    return *reinterpret_cast<T*>(hit::detail::strands.bytes_of_step_branch(levels_above));
 }
 
 template <class T>

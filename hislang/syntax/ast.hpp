@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <deque>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -68,6 +70,7 @@ struct Expr {
     double real = 0;
     std::vector<Expr> operands;
     std::vector<Expr> subscript;
+    std::vector<Expr> receiver;  // until it is checked: the `a [i]` of a call `a [i].name (...)`
     Name label;                  // as an actual with LET
     bool follows_comma = false;  // a number written like the 5 in 0,5
     int height = 1;
@@ -128,7 +131,8 @@ struct Signature {
     Of of = Of::procedure;
     std::vector<Variable> parameters;
     TypeExpr result;
-    bool is_array = false;  // a used SERVICE ARRAY
+    bool is_array = false;   // a used SERVICE ARRAY
+    bool is_direct = false;  // made for a call such as `cpu.request`, which is then its name
     std::optional<StandardService> standard;
     std::size_t visible_from = 0;
 };
@@ -213,31 +217,39 @@ struct Statement {
         average,     // exprs: the mean
         for_range,   // exprs: variable, first, step, limit
         for_list,    // exprs: variable, values
-        concurrent,  // arms
-        create,      // exprs: count, the call, and a time unless it is now
+        concurrent,  // arms; with FOR, exprs as for `for_range`
+        wait,        // exprs: the condition
+        create,      // exprs: count, the call, and a time, or rates and their period
         update,      // exprs: the value
         result,      // exprs: the value
         evaluate,    // evaluation
     };
-    enum class When : std::uint8_t { now, at, after, every };
+    enum class When : std::uint8_t { now, at, after, every, rate };
 
     Kind kind = Kind::call;
     Place place;
     std::vector<Expr> exprs;
     std::vector<Arm> arms;
     std::optional<Expr> until;
+    bool keeps = false;  // the calls of the branches that lose
     When when = When::now;
     Name stream;
     std::vector<Evaluation> evaluation;  // at most one
+
+    bool is_fan_out() const { return kind == Kind::concurrent && !exprs.empty(); }
+    bool is_race() const { return kind == Kind::concurrent && (until || is_fan_out()); }
 };
 
 // A procedure, a service, a BEGIN part or an experiment.
 struct Routine {
     Signature signature;
-    std::vector<Signature> uses;
+    std::deque<Signature> uses;  // the checker adds those of direct calls
     std::vector<Variable> locals;
     Statements body;
+    Statements cleanup;  // WHEN CANCELLED
     Place end;
+
+    bool replies = false;  // checked
 };
 
 struct Record {
@@ -302,6 +314,10 @@ struct ComponentType {
     std::vector<Refer> refers;
     Routine begin;
 
+    // Checked: whether any of its code does that.
+    bool may_fail = false;
+    bool may_crash = false;
+
     std::optional<StandardType> standard;
     std::string standard_class;  // its C++ class
     bool takes_message_type = false;
@@ -322,7 +338,11 @@ struct File {
     std::optional<Experiment> experiment;
     Place end;
 
-    std::vector<const Record*> records_in_order;  // checked: each after those that it contains
+    // Checked.
+    std::vector<const Record*> records_in_order;  // each after those that it contains
+    std::set<std::string> adjusted_parts;         // the names of servers that some code adjusts
+    bool has_interruptions =
+        false;  // messages may go otherwise than by the calls and ends of services
 };
 
 }  // namespace hislang

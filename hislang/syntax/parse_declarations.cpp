@@ -119,7 +119,8 @@ Signature Parser::signature(Of of) {
     return signature;
 }
 
-void Parser::signatures(std::vector<Signature>& list, std::string_view keyword, Of of) {
+template <class List>
+void Parser::signatures(List& list, std::string_view keyword, Of of) {
     while (accept("service")) {
         const bool is_array = of == Of::use && accept("array");
         do {
@@ -147,6 +148,13 @@ void Parser::body(Routine& routine, std::string_view keyword) {
     if (!accept("begin")) expected("BEGIN", {"BEGIN", "VARIABLE", "CONSTANT", "USE"});
     routine.body = block();
     routine.end = peek().place;
+    if (is("when") && is("cancelled", 1)) {
+        if (routine.signature.of != Of::service)
+            fail(peek().place, "only a service can have a part WHEN CANCELLED");
+        at_ += 2;
+        expect(":");
+        routine.cleanup = block();
+    }
     end_of(keyword, routine.signature.name);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 #include "hislang/syntax/parser.hpp"
 #include "lib/text/text.hpp"
@@ -111,7 +112,9 @@ Expr Parser::postfix() {
             actuals(call);
             expr = std::move(call);
         } else if (is("(") && expr.kind == ExprKind::field) {
-            fail(expr.start(), "a component's services are called through USE and REFER");
+            expr.kind = ExprKind::call;
+            expr.receiver = std::exchange(expr.operands, {});
+            actuals(expr);
         } else {
             break;
         }

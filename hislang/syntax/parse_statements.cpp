@@ -36,7 +36,7 @@ bool Parser::compound_statement(Statement& statement) {
         do {
             statement.arms.push_back({{}, block()});
         } while (accept("to"));
-        end_of("concurrent");
+        end_of_concurrent(statement);
     } else if (accept("evaluate")) {
         statement.kind = StatementKind::evaluate;
         statement.evaluation.push_back(evaluation());
@@ -58,6 +58,10 @@ void Parser::simple_statement(Statement& statement) {
         statement.exprs.push_back(expression());
     } else if (accept("result")) {
         statement.kind = StatementKind::result;
+        statement.exprs.push_back(expression());
+    } else if (is("wait") && is("until", 1)) {
+        at_ += 2;
+        statement.kind = StatementKind::wait;
         statement.exprs.push_back(expression());
     } else {
         if (!is_name()) expected("a statement");
@@ -123,6 +127,14 @@ void Parser::for_head(Statement& statement) {
     statement.exprs.push_back(expression());
 }
 
+void Parser::end_of_concurrent(Statement& statement) {
+    end_of("concurrent");
+    if (is("keep")) fail(peek().place, "KEEP needs an UNTIL before it");
+    if (!accept("until")) return;
+    statement.until = expression();
+    statement.keeps = accept("keep");
+}
+
 void Parser::loop_body(Statement& statement) {
     statement.kind = StatementKind::loop;
     if (accept("while")) {
@@ -134,6 +146,11 @@ void Parser::loop_body(Statement& statement) {
         expect("times");
     } else if (accept("for")) {
         for_head(statement);
+        if (statement.kind == StatementKind::for_range && accept("concurrent")) {
+            statement.kind = StatementKind::concurrent;
+            statement.arms.push_back({{}, block()});
+            return end_of_concurrent(statement);
+        }
     }
     expect("loop");
     statement.arms.push_back({{}, block()});
@@ -150,8 +167,12 @@ void Parser::create(Statement& statement) {
     statement.when = accept("at")      ? When::at
                      : accept("after") ? When::after
                      : accept("every") ? When::every
+                     : accept("rate")  ? When::rate
                                        : When::now;
     if (statement.when != When::now) statement.exprs.push_back(expression());
+    if (statement.when != When::rate) return;
+    expect("step");
+    statement.exprs.push_back(expression());
 }
 
 }  // namespace hislang

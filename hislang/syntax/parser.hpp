@@ -75,7 +75,8 @@ private:
     TypeExpr datatype();
     Range range();
     void formals(Signature& signature);
-    void signatures(std::vector<Signature>& list, std::string_view keyword, Signature::Of of);
+    template <class List>
+    void signatures(List& list, std::string_view keyword, Signature::Of of);
     Record record();
     Routine procedure(Signature::Of of);
     Routine service();
@@ -94,6 +95,7 @@ private:
     void if_statement(Statement& statement);
     void choice(Statement& statement, std::string_view arm_keyword, std::string_view keyword);
     void for_head(Statement& statement);
+    void end_of_concurrent(Statement& statement);
     void loop_body(Statement& statement);
     void create(Statement& statement);
 

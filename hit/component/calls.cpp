@@ -1,6 +1,7 @@
 #include "hit/component/calls.hpp"
 
 #include "hit/component/as_devs.hpp"
+#include "hit/component/ledger.hpp"
 #include "hit/component/plain_server.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
@@ -13,12 +14,30 @@ using oopdes::detail::Event;
 // Larger arguments go the far way, which holds them against the limit of a message.
 constexpr std::size_t largest_near_arguments = 1 << 20;
 
+// A plain server's jobs are no strands.
+bool is_grant(JobRef job) {
+    return (job->nesting & Job::cancellable) != 0 &&
+           job.block()->role == oopdes::detail::Role::listed &&
+           job.as<Strand>()->runs == Runs::on_entry && job.as<Strand>()->body->is_grant;
+}
+
+template <class T>
+hitwarp::Bytes bytes_of(const T& value) {
+    return std::as_bytes(std::span(&value, 1));
+}
+
 }  // namespace
+
+Ledger& Calls::ledger() {
+    if (!ledger_) [[unlikely]]
+        ledger_ = oopdes::Ref<Ledger>::make();
+    return ledger_.edit();
+}
 
 // Null if the call must go the far way, which also finds what is wrong with it.
 [[gnu::always_inline]] inline Component* Calls::near_provider(Address to) {
     const StrandRef caller = strands.running();
-    if (!caller || to.service >= Address::elsewhere || caller->nesting >= deepest ||
+    if (!caller || to.service >= most_services || caller->nesting >= deepest ||
         !current_lsm->takes_notes(to.component)) [[unlikely]]
         return nullptr;
     return static_cast<Component*>(&current_lsm->process(to.component));
@@ -30,6 +49,7 @@ constexpr std::size_t largest_near_arguments = 1 << 20;
     caller.awaited = to.component;
     caller.awaited_service = static_cast<std::uint16_t>(to.service);
     caller.doing = Doing::calling;
+    caller.last_call_failed = false;
     return caller;
 }
 
@@ -82,12 +102,13 @@ constexpr std::size_t largest_near_arguments = 1 << 20;
     Component& sender = *current_component;
     const StrandRef caller = sender.running("call a service");
     if (to.component == oopdes::nobody) hitwarp::fault("a used service is called but not bound");
-    if (caller->nesting >= deepest)
+    if ((caller->nesting & ~Job::cancellable) >= deepest)
         hitwarp::fault("runaway recursion: service calls are nested {} deep", deepest);
     begin_wait(to);
-    auto& tickets = sender.calls_.tickets_;
-    if (!tickets) tickets = oopdes::Ref<oopdes::Tickets<Strand>>::make();
-    const oopdes::Ticket ticket = tickets.edit().issue(sender, to.component, caller);
+    const oopdes::Ticket ticket =
+        sender.calls_.ledger().tickets.issue(sender, to.component, caller);
+    caller.edit_again().work = std::bit_cast<double>(ticket.first);
+    caller.edit_again().set_wait_number(ticket.second);
     Event* event = current_lsm->compose(sender, to.component, sender.now(),
                                         MessageKind::call_of(to.service), sizeof(CallHead) + size);
     new (event->payload())
@@ -109,13 +130,59 @@ void Calls::post(const Component& sender, Event* event) {
     current_lsm->post(event);
 }
 
-[[gnu::noinline]] StrandRef Calls::receive_return(const oopdes::Message& message) {
-    if (!tickets_) tickets_ = oopdes::Ref<oopdes::Tickets<Strand>>::make();
-    const StrandRef strand = tickets_.edit().redeem(head_of<oopdes::Ticket>(message));
-    HITWARP_DEBUG(strand->doing == Doing::calling);
-    const hitwarp::Bytes result = message.bytes().subspan(sizeof(oopdes::Ticket));
-    if (!result.empty()) copy(Strands::make_result(strand, result.size()), result);
+void Calls::send(Component& sender, oopdes::Id to, oopdes::Kind kind,
+                 std::initializer_list<hitwarp::Bytes> parts) {
+    std::size_t size = 0;
+    for (const hitwarp::Bytes part : parts) size += part.size();
+    Event* event = current_lsm->compose(sender, to, sender.now(), kind, size);
+    std::byte* place = event->payload();
+    for (const hitwarp::Bytes part : parts) copy(std::exchange(place, place + part.size()), part);
+    post(sender, event);
+}
+
+StrandRef Calls::redeem(const oopdes::Message& message) {
+    Ledger& own = ledger();
+    const auto& ticket = head_of<oopdes::Ticket>(message);
+    const StrandRef strand =
+        own.has_given_up ? own.tickets.try_redeem(ticket) : own.tickets.redeem(ticket);
+    HITWARP_DEBUG(!strand || strand->doing == Doing::calling);
     return strand;
+}
+
+[[gnu::noinline]] StrandRef Calls::receive_return(const oopdes::Message& message) {
+    const StrandRef strand = redeem(message);
+    const hitwarp::Bytes result = message.bytes().subspan(sizeof(oopdes::Ticket));
+    if (strand && !result.empty()) copy(Strands::make_result(strand, result.size()), result);
+    return strand;
+}
+
+// A port of a DEVS model knows nothing of cancels, so a call to one is always kept.
+void Calls::give_up(Component& sender, StrandRef caller, bool keeps) {
+    const oopdes::Ticket ticket{std::bit_cast<std::uint64_t>(caller->work), caller->wait_number()};
+    ledger().tickets.redeem(ticket);
+    ledger().has_given_up = true;
+    if (!keeps && dynamic_cast<const Component*>(&current_lsm->process(caller->awaited)))
+        send(sender, caller->awaited, MessageKind::cancel, {bytes_of(ticket)});
+}
+
+void Calls::note_open(JobRef job) {
+    if ((job->nesting & Job::cancellable) != 0) ledger().open_calls.put(OpenCall::of(job));
+}
+
+JobRef Calls::find_open(const oopdes::Message& cancel) {
+    return ledger().open_calls.find({head_of<oopdes::Ticket>(cancel), cancel.sender(), {}}).job;
+}
+
+void Calls::forget_caller(JobRef job) {
+    close(job);
+    job.edit().caller = oopdes::nobody;
+}
+
+// A component that can crash makes every process cancellable, whatever its caller is.
+void Calls::close(JobRef job) {
+    if ((job->nesting & Job::cancellable) == 0) return;
+    oopdes::Table<OpenCall>& calls = ledger().open_calls;
+    if (calls.find(OpenCall::of(job))) calls.erase(OpenCall::of(job));
 }
 
 StrandRef Calls::receive_call(const oopdes::Message& message, const Body& body,
@@ -141,14 +208,34 @@ void Calls::read_call(const oopdes::Message& message, Job& job) {
 [[gnu::noinline]] void Calls::return_far(Component& provider, JobRef job,
                                          oopdes::Ref<Blob> result) {
     if (job->caller != oopdes::nobody) {
+        provider.calls_.close(job);
+        const hitwarp::Bytes ticket = bytes_of(job->ticket);
         const hitwarp::Bytes bytes = result ? result.extra() : hitwarp::Bytes();
-        Event* event = current_lsm->compose(provider, job->caller, provider.now(),
-                                            MessageKind::reply, sizeof job->ticket + bytes.size());
-        new (event->payload()) oopdes::Ticket{job->ticket.first, job->ticket.second};
-        copy(event->payload() + sizeof job->ticket, bytes);
-        post(provider, event);
+        if (is_grant(job)) {
+            const StrandRef process = job.as<Strand>();
+            const Grant grant{
+                static_cast<std::uint32_t>(process->body - provider.interface_->services.data()),
+                static_cast<std::uint32_t>(process.extra().size())};
+            send(provider, job->caller, MessageKind::grant,
+                 {ticket, bytes_of(grant), process.extra(), bytes});
+        } else {
+            send(provider, job->caller, MessageKind::reply, {ticket, bytes});
+        }
     }
     if (result) result.free();
+    job.free();
+}
+
+void Calls::send_failure(Component& provider, JobRef job) {
+    if (job->caller == Job::near) {
+        current_lsm->send_note(provider, job->calling_component(), MessageKind::failure,
+                               Component::take_failure, job.block());
+        return;
+    }
+    if (job->caller != oopdes::nobody) {
+        provider.calls_.close(job);
+        send(provider, job->caller, MessageKind::failure, {bytes_of(job->ticket)});
+    }
     job.free();
 }
 

@@ -2,15 +2,19 @@
 //
 // Within a unit the caller makes the record of the new process itself, and sends it in a note. The
 // same record comes back as the return. To any other provider the call goes as bytes, with a
-// ticket.
+// ticket. So does a call that can be cancelled: its cancel may cross its return, and a ticket stays
+// harmless after that where an address would not.
 #pragma once
 
 #include <cstring>
+#include <initializer_list>
 
 #include "hit/component/messages.hpp"
 #include "hit/component/strands.hpp"
 
 namespace hit::detail {
+
+struct Ledger;
 
 // A call that is waiting for its arguments before it can leave its unit.
 inline constinit thread_local oopdes::detail::Event* unsent_call = nullptr;
@@ -28,15 +32,32 @@ public:
     }
     static void make(Address to, double amount);
 
-    // Both give the strand its result, and return it.
+    // Both give the strand its result, and return it. It is null if it has given up.
     static StrandRef receive_return(JobRef job);
     StrandRef receive_return(const oopdes::Message& message);
+    StrandRef redeem(const oopdes::Message& message);  // without a result
+
+    // For a strand that is calling. Unless the call is kept, its provider is told to cancel it.
+    void give_up(Component& sender, StrandRef caller, bool keeps);
 
     // The provider's side. The first two are for a call from afar.
     static StrandRef receive_call(const oopdes::Message& message, const Body& body,
                                   oopdes::Id provider);
     static void read_call(const oopdes::Message& message, Job& job);
     static void send_return(Component& provider, JobRef job, oopdes::Ref<Blob> result);
+
+    static void send_failure(Component& provider, JobRef job);
+
+    // The first is for each call from afar. The second gives the one that a cancel means, or null.
+    void note_open(JobRef job);
+    JobRef find_open(const oopdes::Message& cancel);
+    void forget_caller(JobRef job);
+
+    // Without delay, and the far way.
+    static void send(Component& sender, oopdes::Id to, oopdes::Kind kind,
+                     std::initializer_list<hitwarp::Bytes> parts);
+
+    Ledger& ledger();
 
     static void prefetch_caller(const Job& job);
 
@@ -57,9 +78,10 @@ private:
     static std::byte* begin_far(Address to, std::size_t size);
     static void send_far();
     static void return_far(Component& provider, JobRef job, oopdes::Ref<Blob> result);
+    void close(JobRef job);
     static void post(const Component& sender, oopdes::detail::Event* event);
 
-    oopdes::Ref<oopdes::Tickets<Strand>> tickets_;  // once it has called far
+    oopdes::Ref<Ledger> ledger_;  // null until it is needed
 };
 
 }  // namespace hit::detail

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <typeinfo>
 
+#include "hit/component/interruptions.hpp"
 #include "hit/component/notice.hpp"
 #include "hit/component/plain_server.hpp"
 #include "hit/component/returns.hpp"
@@ -21,6 +22,8 @@ namespace {
 using detail::Access;
 using detail::check_amount;
 using detail::Doing;
+using detail::Flag;
+using detail::Interruptions;
 using detail::JobRef;
 using detail::Machinery;
 using detail::MessageKind;
@@ -33,7 +36,7 @@ std::string name_of_awaited(const oopdes::World& world, const Strand& caller) {
     const auto* component = dynamic_cast<const Component*>(&world[caller.awaited]);
     if (!component) return "a return at a port of " + world.path(caller.awaited);
     return fmt::format("{}.{}", component->path(),
-                       Access::interface(*component)->services[caller.awaited_service].name);
+                       Access::interface(*component).name_of(caller.awaited_service));
 }
 
 }  // namespace
@@ -144,8 +147,13 @@ inline bool Component::has_more_to_do() const {
     auto& self = static_cast<Component&>(receiver);
     const StrandRef ref = StrandRef::of(process);
     self.begin_event();
-    self.announce(ref);
-    self.control_.accepts_all() ? self.enter(ref) : self.control_.queue(ref);
+    if (self.control_.accepts_all()) [[likely]] {
+        self.announce(ref);
+        self.enter(ref);
+    } else if (!Interruptions(self).turns_away(ref)) {
+        self.announce(ref);
+        self.control_.queue(ref);
+    }
     self.end_event();
 }
 
@@ -155,6 +163,11 @@ inline bool Component::has_more_to_do() const {
     self.begin_event();
     self.run(detail::Calls::receive_return(JobRef::of(job)));
     self.end_event();
+}
+
+void Component::take_failure(oopdes::SimProcess& receiver, MemoryBlock* job) {
+    JobRef::of(job)->calling_strand().edit().last_call_failed = true;
+    take_return(receiver, job);
 }
 
 [[gnu::noinline, gnu::flatten]] void Component::take_wake_up(StrandRef strand) {
@@ -174,7 +187,14 @@ inline bool Component::has_more_to_do() const {
     } else if (message.kind() == MessageKind::reply) {
         if (was_note) return take_return(*this, message.event().record());
         begin_event();
-        run(calls_.receive_return(message));
+        if (const StrandRef strand = calls_.receive_return(message)) run(strand);
+        end_event();
+    } else if (message.kind() >= MessageKind::adjustment) {
+        if (is_plain_) return plain_server().take_interruption(message);
+        if (was_note && message.kind() == MessageKind::failure)
+            return take_failure(*this, message.event().record());
+        begin_event();
+        Interruptions(*this).take(message);
         end_event();
     } else if (was_note) {
         (is_plain_ ? detail::PlainServer::take_call : take_call)(*this, message.event().record());
@@ -182,7 +202,9 @@ inline bool Component::has_more_to_do() const {
         plain_server().take_far_call(message);
     } else {
         const detail::Body& body = interface_->services[message.kind() - MessageKind::call];
-        take_call(*this, detail::Calls::receive_call(message, body, id()).block());
+        const StrandRef process = detail::Calls::receive_call(message, body, id());
+        calls_.note_open(process.as<detail::Job>());
+        take_call(*this, process.block());
     }
 }
 
@@ -219,6 +241,8 @@ inline bool Component::has_more_to_do() const {
     if (has_more_to_do()) settle();
     Machinery* machinery = control_.machinery();
     if (!machinery) return;
+    if (machinery->rarities) [[unlikely]]
+        Interruptions(*this).try_watchers();
     detail::Timer& timer = machinery->timer;
     timer.work_ends_at = machinery->clock.next_end();
     if (!timer.set(std::min(timer.work_ends_at, machinery->alarm_at))) return;
@@ -236,7 +260,7 @@ void Component::look_ahead_of(const oopdes::detail::Event& event) const {
     }
     if (event.kind != MessageKind::wake_up) return;
     const StrandRef strand = StrandRef::of(event.record());
-    if (strand->has_stack()) detail::stack_of(strand).coroutine.prefetch();
+    if (strand->has_stack()) detail::stack_of(strand).prefetch();
     detail::Calls::prefetch_caller(*strand);
 }
 
@@ -252,6 +276,8 @@ inline void Component::announce(StrandRef process) {
     detail::Strands::begin_process(process, ++numbered_, now());
     control_.announce(process);
     growth_.note(control_.population(), now());
+    if (control_.is_adjustable()) [[unlikely]]
+        Interruptions(*this).enrol(process);
 }
 
 inline void Component::enter(StrandRef process) {
@@ -263,13 +289,21 @@ inline void Component::enter(StrandRef process) {
 
 [[gnu::noinline, gnu::flatten]] void Component::enter_by_procedures(StrandRef process) {
     detail::ComponentControl::enter(process);
+    if (has(process, Flag::doomed)) [[unlikely]] {
+        set_flags(process, Flag::kept);
+        return strands.make_ready(process);
+    }
     if (process->runs != detail::Runs::on_entry) return schedule(process);
+    set_flags(process, Flag::kept);
     hitwarp::current_place = process->place;
     process->body->on_entry(process->body->closure_for(*this), Process(process));
 }
 
 void Component::admit(Process process, double amount) {
     check_amount(amount);
+    if (has(process.ref_, Flag::doomed)) [[unlikely]]
+        return strands.make_ready(process.ref_);
+    clear_flags(process.ref_, Flag::kept);
     Strand& strand = process.ref_.edit();
     strand.amount = strand.work = amount;
     strand.doing = amount > 0 ? Doing::spending : Doing::paused;
@@ -282,12 +316,19 @@ inline void Component::schedule(StrandRef process) {
 
 inline void Component::run(StrandRef strand) {
     active_at_ = now();
-    if (strands.run(strand, *this) && control_.finish(strand, now(), Areas(*this))) leave(strand);
+    if (!strands.run(strand, *this)) return;
+    const bool leaves = strand->area == detail::Area::service
+                            ? control_.finish(strand, now(), Areas(*this))
+                            : control_.withdraw(strand, Areas(*this));
+    if (leaves) leave(strand);
 }
 
 inline void Component::leave(StrandRef ref) {
     const Strand& process = *ref;
     control_.leave(ref);
+    if (has(ref, Flag::cancelled | Flag::failing | Flag::on_roll)) [[unlikely]] {
+        if (Interruptions(*this).sees_off(ref)) return;
+    }
     if (const auto meter = control_.meter)
         meter.edit().depart({now() - process.announced, process.waited, process.causes});
     detail::Calls::send_return(*this, ref.as<detail::Job>(), process.result);
@@ -297,6 +338,8 @@ inline void Component::leave(StrandRef ref) {
 
 [[gnu::flatten]] void Component::begin_hold(Time delay) {
     const StrandRef strand = running("hold");
+    if (strand->is_cancellable()) [[unlikely]]
+        return Interruptions(*this).begin_hold(time_after(delay));
     send_wake_up(time_after(delay), strand);
     strands.begin_wait(Doing::holding);
     if (current_lsm->notices()) [[unlikely]]
@@ -312,15 +355,14 @@ inline void Component::leave(StrandRef ref) {
     if (amount == 0) return false;
     Strand& strand = ref.edit();
     strand.amount = strand.work = amount;
-    control_.spend(ref, now());
+    // It may just have given its own place away.
+    if (detail::owner_of(ref)->area == detail::Area::service) control_.spend(ref, now());
     strands.begin_wait(Doing::spending);
     return true;
 }
 
 void Component::join() {
-    if (detail::stack_of(strands.running()).branches == 0) return;
-    strands.begin_wait(Doing::joining);
-    oopdes::Coroutine::suspend();
+    if (strands.is_joining()) oopdes::Coroutine::suspend();
 }
 
 [[gnu::flatten]] std::byte* Component::create_process(detail::Address service, std::size_t size) {
@@ -336,8 +378,10 @@ void Component::join() {
     process.caller = oopdes::nobody;
     process.nesting = 0;
     process.place = hitwarp::current_place;
-    announce(ref);
-    control_.queue(ref);
+    if (control_.accepts_all() || !Interruptions(*this).turns_away(ref)) [[likely]] {
+        announce(ref);
+        control_.queue(ref);
+    }
     return reinterpret_cast<std::byte*>(&process + 1);
 }
 
@@ -369,7 +413,8 @@ std::string Component::describe(const oopdes::Message& message) const {
     if (message.kind() == MessageKind::timer) return "timer";
     if (message.kind() == MessageKind::wake_up) return "wake-up";
     if (message.kind() == MessageKind::reply) return "return";
-    return "call " + interface_->services[message.kind() - MessageKind::call].name;
+    if (message.kind() >= MessageKind::cancel) return Interruptions::describe(message.kind());
+    return "call " + interface_.name_of(message.kind() - MessageKind::call);
 }
 
 double Component::present_utilization() {

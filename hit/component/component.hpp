@@ -20,6 +20,7 @@ namespace hit {
 namespace detail {
 
 struct Access;
+class Interruptions;
 class PlainServer;
 class Survey;
 
@@ -107,9 +108,7 @@ public:
     template <class... Branches>
     void concurrent(Branches&&... branches) {
         running("start branches");
-        (detail::strands.fork(&run_pointee<std::remove_reference_t<Branches>>, &branches,
-                              ++numbered_),
-         ...);
+        (fork_branch(branches, false), ...);
         join();
     }
 
@@ -148,6 +147,7 @@ private:
     friend class Areas;
     friend struct detail::Access;
     friend class detail::Calls;
+    friend class detail::Interruptions;
     friend class detail::PlainServer;
     using StrandRef = detail::StrandRef;
     using Code = detail::Strands::Code;
@@ -158,11 +158,12 @@ private:
     bool adopts_plainly(const ControlProcedure& procedure);
     detail::PlainServer& plain_server();
 
-    // An event. The two that are static take notes.
+    // An event. Those that are static take notes.
     void start() final;
     void handle(const oopdes::Message& message) final;
     static void take_call(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* process);
     static void take_return(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* job);
+    static void take_failure(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* job);
     void take_wake_up(StrandRef strand);
     void take_other(const oopdes::Message& message);
     void begin_event();
@@ -182,6 +183,13 @@ private:
     void schedule(StrandRef process);
     void run(StrandRef strand);
     void leave(StrandRef process);
+
+    // For a component that keeps processes before it admits them. The first is to forget one that
+    // is cancelled or fails, and to return true; else that goes when it is admitted. The second
+    // undoes a call of a service that grants something.
+    virtual bool forget_kept_process(Process) { return false; }
+    virtual void take_back_grant(std::uint32_t /*service*/, hitwarp::Reader /*arguments*/,
+                                 hitwarp::Bytes /*result*/) {}
 
     // What running code asks for.
     StrandRef running(const char* action) const {
@@ -204,11 +212,15 @@ private:
     std::string describe(const oopdes::Message& message) const final;
     Time last_active() const final { return active_at_; }
 
-    template <class F>
-    static void run_pointee(StrandRef strand) {
-        F* function = nullptr;
-        std::memcpy(static_cast<void*>(&function), strand.extra().data(), sizeof(void*));
-        (*function)();
+    // The branch stays on the caller's stack, and is given copies of the values.
+    template <class Branch, class... Values>
+    void fork_branch(Branch& branch, bool is_cancellable, Values... values) {
+        const auto call = [pointer = &branch, values...] { (*pointer)(values...); };
+        using Call = decltype(call);
+        const Code code = [](StrandRef strand) {
+            (*reinterpret_cast<Call*>(strand.extra().data()))();
+        };
+        new (detail::strands.fork(code, sizeof call, ++numbered_, is_cancellable)) auto(call);
     }
 
     // A flat closure waits in the strand's record, which keeps it off the component's heap.
@@ -269,6 +281,15 @@ struct Access {
     static bool begin_spend(Component& component, double amount) {
         return component.begin_spend(amount);
     }
+    template <class Branch, class... Values>
+    static void fork(Component& component, Branch& branch, Values... values) {
+        component.running("start branches");
+        component.fork_branch(branch, true, values...);
+    }
+    static std::byte* fork_step(Component& component, int step, std::size_t size) {
+        return strands.fork_step(step, size, ++component.numbered_);
+    }
+    static void join(Component& component) { component.join(); }
     static void begin_call(Address to, double amount) { Calls::make(to, amount); }
     template <class... Args>
     static void begin_call(Address to, const Args&... args) {
@@ -279,6 +300,16 @@ struct Access {
     // Of the call that has just returned.
     template <class R>
     static R take_result() {
+        if constexpr (std::is_default_constructible_v<R>) {
+            if (strands.running()->last_call_failed) [[unlikely]]
+                return R();
+        }
+        return take_own_result<R>();
+    }
+
+    // The same for a service that has run in this process, whose own last call may have failed.
+    template <class R>
+    static R take_own_result() {
         const auto result = std::exchange(strands.running().edit().result, {});
         R value = hitwarp::Reader(result ? result.extra() : hitwarp::Bytes()).read<R>();
         if (result) result.free();
@@ -301,6 +332,10 @@ struct Access {
 
 inline Time Areas::now() const {
     return component_.now();
+}
+
+inline Integer Areas::present() const {
+    return component_.population();
 }
 
 inline Integer Areas::inside() const {

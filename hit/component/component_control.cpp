@@ -3,6 +3,19 @@
 #include "hit/measure/meter.hpp"
 
 namespace hit::detail {
+namespace {
+
+// Stands in for the dispatch once `set_speed` has been called.
+struct Scaled final : Dispatch {
+    double capacity(Integer serving) const override {
+        return factor * (original ? original->capacity(serving) : static_cast<double>(serving));
+    }
+
+    std::unique_ptr<Dispatch> original;
+    double factor = 1;
+};
+
+}  // namespace
 
 void ComponentControl::adopt(std::unique_ptr<Accept> accept) {
     auto& gate = make_machinery().accept;
@@ -28,6 +41,58 @@ void ComponentControl::adopt(std::unique_ptr<Offer> offer) {
     gate->procedure = std::move(offer);
 }
 
+Machinery::Rarities& ComponentControl::make_rarities() {
+    auto& rarities = make_machinery().rarities;
+    if (!rarities) rarities = std::make_unique<Machinery::Rarities>();
+    return *rarities;
+}
+
+void ComponentControl::set_places(Integer places, Areas areas) {
+    if (places < 0) hitwarp::fault("set_places: {} is negative", static_cast<double>(places));
+    if (machinery_ && machinery_->schedule && machinery_->schedule->on_new_places(areas, places))
+        return;
+    hitwarp::fault("set_places needs a schedule with places, such as fcfs");
+}
+
+void ComponentControl::set_speed(double factor, Time now) {
+    if (!(factor >= 0 && factor < oopdes::forever))
+        hitwarp::fault("set_speed: the factor {} is negative or not finite", factor);
+    std::unique_ptr<Dispatch>& dispatch = make_machinery().dispatch;
+    if (!dynamic_cast<Scaled*>(dispatch.get())) {
+        auto scaled = std::make_unique<Scaled>();
+        scaled->original = std::move(dispatch);
+        dispatch = std::move(scaled);
+    }
+    static_cast<Scaled&>(*dispatch).factor = factor;
+    machinery_->clock.change_dispatch(*dispatch, serving_, now);
+}
+
+void ComponentControl::unqueue(StrandRef process) {
+    machinery_->accept->queue.remove(Process(process));
+    --announced_;
+}
+
+bool ComponentControl::withdraw(StrandRef process, Areas areas) {
+    const bool is_with_schedule = !has(process, Flag::kept) && machinery_ && machinery_->schedule;
+    if (is_with_schedule && !machinery_->schedule->on_withdrawal(areas, Process(process))) {
+        set_flags(process, Flag::ended);
+        process.edit().doing = Doing::paused;
+        return false;
+    }
+    Strand& strand = process.edit();
+    strand.area = Area::exit;
+    strand.waited += areas.now() - strand.waiting_since;
+    return pass_to_offer(process);
+}
+
+// One that is cancelled or fails has nothing to offer.
+bool ComponentControl::pass_to_offer(StrandRef process) {
+    if (!machinery_ || !machinery_->offer || has(process, Flag::cancelled | Flag::failing))
+        return true;
+    machinery_->offer->queue.push_back(Process(process));
+    return false;
+}
+
 void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
     Strand& process = ref.edit();
     if (process.area != Area::service) {
@@ -35,7 +100,7 @@ void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
     }
     for (StrandRef strand = ref; strand; strand = next_branch_of(strand)) {
         if (strand->doing != Doing::spending) continue;
-        machinery_->clock.remove(strand.as<Job>(), order_of(strand), now);
+        stop_spending(strand, now);
         if (kind == Preemption::repeat) strand.edit().work = strand->amount;
     }
     process.area = Area::entry;
@@ -47,8 +112,7 @@ void ComponentControl::preempt(StrandRef ref, Preemption kind, Time now) {
 bool ComponentControl::finish_by_procedures(StrandRef ref, Time now, Areas areas) {
     machinery_->clock.set_serving(serving_, now);
     if (machinery_->schedule) machinery_->schedule->on_exit(areas, Process(ref));
-    if (machinery_->offer) machinery_->offer->queue.push_back(Process(ref));
-    return !machinery_->offer;
+    return pass_to_offer(ref);
 }
 
 void ComponentControl::count_causes(std::uint64_t causes, Integer population,

@@ -30,7 +30,25 @@ struct Machinery {
         ProcessQueue queue;
     };
 
+    struct OnRoll {
+        std::uint64_t number = 0;
+        StrandRef process;
+
+        explicit operator bool() const { return static_cast<bool>(process); }
+        std::uint64_t hash() const { return number; }
+        bool same_key(const OnRoll& other) const { return number == other.number; }
+    };
+
+    // What few components need.
+    struct Rarities {
+        oopdes::Array<StrandRef> watchers;  // in order
+        std::uint64_t watches_ended = 0;
+        bool is_adjustable = false;
+        oopdes::Table<OnRoll> roll;  // then all its processes
+    };
+
     Timer timer;
+    std::unique_ptr<Rarities> rarities;
     Time alarm_at = oopdes::forever;
     std::unique_ptr<Schedule> schedule;  // null stands for the default
     std::unique_ptr<Gate<Accept>> accept;
@@ -45,10 +63,18 @@ public:
     void adopt(std::unique_ptr<Schedule> schedule);
     void adopt(std::unique_ptr<Dispatch> dispatch);
     void adopt(std::unique_ptr<Offer> offer);
+    void adopt(std::unique_ptr<Adjustable>) { make_rarities().is_adjustable = true; }
 
     // Null until it is first needed.
     Machinery* machinery() const { return machinery_.get(); }
     Machinery& make_machinery();
+    Machinery::Rarities& make_rarities();
+    bool is_adjustable() const {
+        return machinery_ && machinery_->rarities && machinery_->rarities->is_adjustable;
+    }
+
+    void set_places(Integer places, Areas areas);
+    void set_speed(double factor, Time now);
 
     Integer population() const { return population_; }
     Integer inside() const { return population_ - announced_; }
@@ -66,6 +92,7 @@ public:
         machinery_->accept->queue.push_back(Process(process));
     }
     StrandRef take_accepted(Areas areas);
+    void unqueue(StrandRef process);  // for a component that has an `accept`
 
     // The next three steps in one, where there is no machinery.
     void serve_at_once(StrandRef process) {
@@ -88,6 +115,12 @@ public:
         strand.edit();
         make_machinery().clock.add(strand.as<Job>(), order_of(strand), now);
     }
+    void stop_spending(StrandRef strand, Time now) {
+        machinery_->clock.remove(strand.as<Job>(), order_of(strand), now);
+    }
+
+    // For a process that has ended in the entry area. True if it may leave at once.
+    bool withdraw(StrandRef process, Areas areas);
 
     // True if the process may leave at once. Otherwise it waits for `offer`.
     bool finish(StrandRef ref, Time now, Areas areas) {
@@ -134,6 +167,7 @@ private:
     static Machinery::Order order_of(StrandRef strand) {
         return {owner_of(strand)->number, strand->number};
     }
+    bool pass_to_offer(StrandRef process);
     bool finish_by_procedures(StrandRef ref, Time now, Areas areas);
     void count_causes(std::uint64_t causes, Integer population, Integer serving) const;
 

@@ -26,6 +26,14 @@ bool Limited::accepts(Areas areas, Process) {
     return areas.inside() < most_;
 }
 
+Bounded::Bounded(Integer most) : most_(most) {
+    if (most < 0) hitwarp::fault("bounded: the limit {} is negative", static_cast<double>(most));
+}
+
+bool Bounded::turns_away(Areas areas) {
+    return areas.present() >= most_;
+}
+
 Fcfs::Fcfs(Integer places) : places_(checked_places(places)) {}
 
 [[gnu::flatten]] void Fcfs::on_entry(Areas areas, Process process) {
@@ -37,7 +45,18 @@ Fcfs::Fcfs(Integer places) : places_(checked_places(places)) {}
 }
 
 [[gnu::flatten]] void Fcfs::on_exit(Areas areas, Process) {
-    if (!waiting_.empty()) areas.serve(waiting_.pop_front());
+    if (!waiting_.empty() && areas.serving() < places_) areas.serve(waiting_.pop_front());
+}
+
+bool Fcfs::on_withdrawal(Areas, Process process) {
+    waiting_.remove(process);
+    return true;
+}
+
+bool Fcfs::on_new_places(Areas areas, Integer places) {
+    places_ = places;
+    while (!waiting_.empty() && areas.serving() < places_) areas.serve(waiting_.pop_front());
+    return true;
 }
 
 RandomOrder::RandomOrder(Integer places) : places_(checked_places(places)) {}
@@ -51,14 +70,33 @@ void RandomOrder::on_entry(Areas areas, Process process) {
 }
 
 void RandomOrder::on_exit(Areas areas, Process) {
-    if (waiting_.empty()) return;
-    const std::size_t last = waiting_.size() - 1;
-    const auto chosen =
-        static_cast<std::size_t>(areas.random().randint(0, static_cast<Integer>(last)));
-    const Process process = waiting_[chosen];
-    waiting_.set(chosen, waiting_[last]);
-    waiting_.truncate(last);
-    areas.serve(process);
+    fill(areas);
+}
+
+void RandomOrder::fill(Areas areas) {
+    while (!waiting_.empty() && areas.serving() < places_) {
+        const std::size_t last = waiting_.size() - 1;
+        const auto chosen =
+            static_cast<std::size_t>(areas.random().randint(0, static_cast<Integer>(last)));
+        const Process process = waiting_[chosen];
+        waiting_.set(chosen, waiting_[last]);
+        waiting_.truncate(last);
+        areas.serve(process);
+    }
+}
+
+bool RandomOrder::on_withdrawal(Areas, Process process) {
+    const std::span<const Process> all = waiting_.values();
+    waiting_.set(static_cast<std::size_t>(std::ranges::find(all, process) - all.begin()),
+                 all.back());
+    waiting_.truncate(all.size() - 1);
+    return true;
+}
+
+bool RandomOrder::on_new_places(Areas areas, Integer places) {
+    places_ = places;
+    fill(areas);
+    return true;
 }
 
 Ranked::Ranked(By by, Preemption preemption, Integer places)
@@ -75,27 +113,45 @@ void Ranked::serve(Areas areas, const Rank& rank) {
     areas.serve(rank.process);
 }
 
+void Ranked::preempt_worst(Areas areas) {
+    const Rank worst = served_.top().reversed();
+    served_.pop();
+    waiting_.push(worst);
+    areas.preempt(worst.process, preemption_);
+}
+
+void Ranked::fill(Areas areas) {
+    while (!waiting_.empty() && areas.serving() < places_) {
+        const Rank best = waiting_.top();
+        waiting_.pop();
+        serve(areas, best);
+    }
+}
+
 void Ranked::on_entry(Areas areas, Process process) {
     const Rank rank = rank_of(process);
     if (areas.serving() >= places_) {
-        if (preemption_ == Preemption::none || served_.top().reversed() < rank) {
-            waiting_.push(rank);
-            return;
-        }
-        const Rank worst = served_.top().reversed();
-        served_.pop();
-        waiting_.push(worst);
-        areas.preempt(worst.process, preemption_);
+        if (served_.empty() || served_.top().reversed() < rank) return waiting_.push(rank);
+        preempt_worst(areas);
     }
     serve(areas, rank);
 }
 
 void Ranked::on_exit(Areas areas, Process process) {
     if (preemption_ != Preemption::none) served_.erase(rank_of(process).reversed());
-    if (waiting_.empty()) return;
-    const Rank best = waiting_.top();
-    waiting_.pop();
-    serve(areas, best);
+    fill(areas);
+}
+
+bool Ranked::on_withdrawal(Areas, Process process) {
+    waiting_.erase(rank_of(process));
+    return true;
+}
+
+bool Ranked::on_new_places(Areas areas, Integer places) {
+    places_ = places;
+    while (!served_.empty() && areas.serving() > places_) preempt_worst(areas);
+    fill(areas);
+    return true;
 }
 
 RoundRobin::RoundRobin(Time quantum) : quantum_(quantum) {
@@ -153,6 +209,12 @@ void RoundRobin::on_alarm(Areas areas) {
     areas.preempt(served_);
     waiting_.push_back(served_);
     serve_next(areas);
+}
+
+bool RoundRobin::on_withdrawal(Areas areas, Process process) {
+    waiting_.remove(process);
+    if (waiting_.empty()) areas.set_alarm(oopdes::forever);
+    return true;
 }
 
 Speeds::Speeds(double speed, bool is_shared) : first_(speed), is_shared_(is_shared) {

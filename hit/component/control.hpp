@@ -24,6 +24,7 @@ public:
 
     Time now() const;
     hitwarp::Random& random() const;
+    Integer present() const;  // announced ones too
     Integer inside() const;   // in the three areas together
     Integer serving() const;  // in the service area
 
@@ -48,6 +49,8 @@ struct ControlProcedure {
 // Asked about the first process in the announce queue, after everything that happens.
 struct Accept : ControlProcedure {
     virtual bool accepts(Areas areas, Process process) = 0;
+    // Asked before a process is announced. If so, it is refused.
+    virtual bool turns_away(Areas) { return false; }
 };
 
 // Keeps the processes of the entry area, and decides which are served.
@@ -56,6 +59,11 @@ struct Schedule : ControlProcedure {
     // The process is finished and has just left the service area.
     virtual void on_exit(Areas areas, Process process) = 0;
     virtual void on_alarm(Areas) {}
+    // A process of the entry area has ended. Forget it and return true, or else it goes only once
+    // it is served.
+    virtual bool on_withdrawal(Areas, Process) { return false; }
+    // For `set_places`. False if the schedule has none.
+    virtual bool on_new_places(Areas, Integer /*places*/) { return false; }
 };
 
 // All processes in the service area go at one speed, which may depend on their number.
@@ -86,6 +94,18 @@ private:
     Integer most_;
 };
 
+class Bounded final : public Accept {
+public:
+    explicit Bounded(Integer most);
+    bool accepts(Areas, Process) override { return true; }
+    bool turns_away(Areas areas) override;
+
+private:
+    Integer most_;
+};
+
+struct Adjustable final : ControlProcedure {};
+
 struct Immediate final : Schedule {
     void on_entry(Areas areas, Process process) override { areas.serve(process); }
     void on_exit(Areas, Process) override {}
@@ -97,6 +117,8 @@ public:
     Integer places() const { return places_; }
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
+    bool on_withdrawal(Areas areas, Process process) override;
+    bool on_new_places(Areas areas, Integer places) override;
 
 private:
     Integer places_;
@@ -108,8 +130,12 @@ public:
     explicit RandomOrder(Integer places);
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
+    bool on_withdrawal(Areas areas, Process process) override;
+    bool on_new_places(Areas areas, Integer places) override;
 
 private:
+    void fill(Areas areas);
+
     Integer places_;
     oopdes::Array<Process> waiting_;
 };
@@ -122,6 +148,8 @@ public:
     Ranked(By by, Preemption preemption, Integer places);
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
+    bool on_withdrawal(Areas areas, Process process) override;
+    bool on_new_places(Areas areas, Integer places) override;
 
 private:
     struct Rank {
@@ -137,11 +165,13 @@ private:
 
     Rank rank_of(Process process) const;
     void serve(Areas areas, const Rank& rank);
+    void preempt_worst(Areas areas);
+    void fill(Areas areas);
 
     By by_;
     Preemption preemption_;
     Integer places_;
-    oopdes::Heap<Rank> waiting_;
+    oopdes::ErasableHeap<Rank> waiting_;
     oopdes::ErasableHeap<Rank> served_;  // reversed, so that the worst is on top
 };
 
@@ -151,6 +181,7 @@ public:
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
     void on_alarm(Areas areas) override;
+    bool on_withdrawal(Areas areas, Process process) override;
 
 private:
     void serve_next(Areas areas);
@@ -194,6 +225,7 @@ using By = Ranked::By;
 // clang-format off
 inline detail::Always always() { return {}; }
 inline auto limited(Integer most) { return detail::Limited(most); }
+inline auto bounded(Integer most) { return detail::Bounded(most); }
 
 inline detail::Immediate immediate() { return {}; }
 inline auto fcfs(Integer places = 1) { return detail::Fcfs(places); }
@@ -211,6 +243,9 @@ inline auto sdequal(const std::vector<double>& speeds) { return detail::Speeds(s
 inline auto sdshared(const std::vector<double>& speeds) { return detail::Speeds(speeds, true); }
 
 inline detail::All all() { return {}; }
+
+// For a component that is to `crash`, and for a server whose places or speed are to be set.
+inline detail::Adjustable adjustable() { return {}; }
 // clang-format on
 
 }  // namespace hit

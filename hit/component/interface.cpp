@@ -5,6 +5,8 @@
 
 #include "lib/memory/arena.hpp"
 
+#include "hit/component/messages.hpp"
+
 namespace hit::detail {
 
 Interface::Interface() {
@@ -13,6 +15,12 @@ Interface::Interface() {
 }
 
 Interface::~Interface() = default;
+
+std::string Interface::name_of(std::uint32_t service) const {
+    if (service == Adjustment::set_places) return "set_places";
+    if (service == Adjustment::set_speed) return "set_speed";
+    return service == Adjustment::crash ? "crash" : lists_->services[service].name;
+}
 
 Interface::Lists& Interface::edit() {
     if (lists_.use_count() > 1) lists_ = std::make_shared<Lists>(*lists_);

@@ -23,6 +23,7 @@ using Steps = int (Component::*)(std::byte* room, int step);
 // The code of a service. Of the three functions it has the one that goes with `runs`.
 struct Body {
     Runs runs = Runs::on_entry;
+    bool is_grant = false;     // it is undone if the caller never sees its return
     std::uint32_t locals = 0;  // bytes
     std::uint64_t causes = 0;  // the DUE TO clauses that name it
     Steps steps = nullptr;
@@ -59,6 +60,9 @@ public:
     ~Interface();
 
     const Lists* operator->() const { return lists_.get(); }
+
+    // Also for the number of an adjustment.
+    std::string name_of(std::uint32_t service) const;
 
     // Call outside any arena. It ends the sharing.
     Lists& edit();

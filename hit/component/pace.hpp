@@ -16,6 +16,12 @@ public:
     // Without one the speed is 1 for everyone. One with a single speed is not asked again.
     void set_dispatch(const Dispatch& dispatch);
 
+    // For one that may halt all work.
+    void set_varying_dispatch(const Dispatch& dispatch) {
+        set_dispatch(dispatch);
+        if (capacity_for_one_ == 0) capacity_for_one_ = 1;
+    }
+
     bool varies() const { return varies_; }
     double single_speed() const { return speed_; }
 

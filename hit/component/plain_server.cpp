@@ -1,5 +1,6 @@
 #include "hit/component/plain_server.hpp"
 
+#include "hit/component/interruptions.hpp"
 #include "hit/component/returns.hpp"
 #include "hit/measure/meter.hpp"
 #include "oopdes/kernel/lsm.hpp"
@@ -28,9 +29,24 @@ void PlainServer::close_short_way() {
         install(Speeds(pace.single_speed(), pace.varies()));
 }
 
+// A job that waits needs no mark, so its `work` holds the one before it.
 inline void PlainServer::Queue::push(JobRef job) {
     (first ? last.edit().next : first) = job;
-    last = job;
+    job.edit_again().work = std::bit_cast<double>(std::exchange(last, job));
+}
+
+void PlainServer::Queue::remove(JobRef job) {
+    const auto before = std::bit_cast<JobRef>(job->work);
+    if (job == first) {
+        first = job->next;
+        return;
+    }
+    before.edit().next = job->next;
+    if (job == last) {
+        last = before;
+    } else {
+        job->next.edit().work = job->work;
+    }
 }
 
 [[gnu::noinline, gnu::flatten]] void PlainServer::advance_meter() {
@@ -55,6 +71,13 @@ public:
         Turn turn(server);
         if (server.timer_.may_work_end(turn.now_)) turn.end_work();
         server.timer_.note_ring(turn.now_);
+        turn.set_timer();
+    }
+
+    static void take_cancel(PlainServer& server, const oopdes::Message& message) {
+        Turn turn(server);
+        if (server.timer_.may_work_end(turn.now_)) turn.end_work();
+        if (const JobRef job = server.calls_.find_open(message)) turn.cancel(job);
         turn.set_timer();
     }
 
@@ -117,15 +140,34 @@ private:
         clock().add(ref, clock().pace.rounding.steps(), now_);
     }
 
+    void give_place_away(const Job& job) {
+        change_serving(job, -1);
+        if (!server_.waiting_.first) return;
+        const JobRef next = server_.waiting_.pop();
+        next.edit();
+        serve(next);
+    }
+
+    void cancel(JobRef job) {
+        server_.active_at_ = now_;
+        server_.calls_.forget_caller(job);
+        if (job->waited == not_served) {
+            server_.waiting_.remove(job);
+        } else {
+            clock().drop(job, now_);
+            give_place_away(*job);
+        }
+        if (control().count_departure() && Varies) clock().pace.rounding.note_idle();
+        if (const auto meter = control().meter)
+            meter.edit().count_loss(Source::cancelled, job->causes);
+        job.free();
+        if (server_.ended_.first) finish_ended(server_);
+    }
+
     void finish(JobRef ref) {
         const Job& job = *ref;
         server_.active_at_ = now_;
-        change_serving(job, -1);
-        if (server_.waiting_.first) {
-            const JobRef next = server_.waiting_.pop();
-            next.edit();
-            serve(next);
-        }
+        give_place_away(job);
         if (control().count_departure() && Varies) clock().pace.rounding.note_idle();
         if (const auto meter = control().meter)
             meter.edit().depart({now_ - job.announced, job.waited, job.causes});
@@ -171,7 +213,16 @@ void PlainServer::take_far_call(const oopdes::Message& message) {
     Calls::read_call(message, job);
     job.causes = call.causes;
     job.amount = hitwarp::Reader(message.bytes().subspan(sizeof call)).read<double>();
+    job.waited = not_served;
+    calls_.note_open(ref);
     take(ref, call.place);
+}
+
+void PlainServer::take_interruption(const oopdes::Message& message) {
+    if (message.kind() != MessageKind::cancel) Interruptions::reject_unadjustable();
+    if (control_.meter) advance_meter();
+    clock_.pace.varies() ? Turn<true>::take_cancel(*this, message)
+                         : Turn<false>::take_cancel(*this, message);
 }
 
 void PlainServer::take_timer() {

@@ -20,6 +20,7 @@ private:
     struct Queue {
         void push(JobRef job);
         JobRef pop() { return std::exchange(first, first->next); }
+        void remove(JobRef job);
 
         JobRef first;
         JobRef last;
@@ -37,8 +38,10 @@ private:
     void take_timer();
     void advance_meter();
     void take_far_call(const oopdes::Message& message);
+    void take_interruption(const oopdes::Message& message);
     void prefetch_departure() const;
 
+    static constexpr Time not_served = -1;  // as `waited`, for a job that may be cancelled
     static constexpr std::uint32_t no_limit = Growth::largest_population + 1;
 
     std::uint32_t places_ = no_limit;

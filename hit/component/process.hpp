@@ -21,6 +21,7 @@ namespace detail {
 
 struct Access;
 class ComponentControl;
+class Interruptions;
 class Strands;
 
 // Names a provided service.
@@ -32,7 +33,9 @@ struct Address {
     std::uint32_t service = elsewhere;
 };
 
-enum class Area : std::uint8_t { uncontrolled, announced, entry, service, exit };
+// A strand is `within` if another has started it and waits for it: it is a branch, or a service
+// that its own component has called. It is controlled as its owner is.
+enum class Area : std::uint8_t { uncontrolled, within, announced, entry, service, exit };
 
 enum class Doing : std::uint8_t {
     ready,     // in the ready list, or running
@@ -40,7 +43,8 @@ enum class Doing : std::uint8_t {
     spending,  // works off `work`
     holding,
     calling,
-    joining,  // waits for its branches
+    joining,   // waits for the strands that it has started
+    watching,  // waits until a condition holds
 };
 
 enum class Runs : std::uint8_t {
@@ -49,7 +53,8 @@ enum class Runs : std::uint8_t {
     service,   // on a stack, like the next two
     code,
     branch,
-    tick,  // code that never waits, and plans its own next turn
+    tick,         // code that never waits, and plans its own next turn
+    step_branch,  // a branch of a stepwise service
 };
 
 struct Blob {};
@@ -64,6 +69,9 @@ using StrandRef = oopdes::Ref<Strand>;
 struct Job {
     // As the `caller`: one in the same unit, which has made this record and will get it back.
     static constexpr oopdes::Id near = oopdes::nobody - 1;
+
+    // Set in `nesting` if it may be cancelled, and so may all that it starts or calls.
+    static constexpr std::uint32_t cancellable = 1U << 31;
 
     double amount;          // of the present spend
     double work;            // what is left of it; while it is served, the mark at which it ends
@@ -87,11 +95,12 @@ struct Job {
 using JobRef = oopdes::Ref<Job>;
 
 // A thread of control: a process, a branch of CONCURRENT, a BEGIN part or a pending CREATE.
-// The arguments or a closure follow it, and then its locals or its `StackState`.
+// The arguments or a closure follow it, and then its locals or its coroutine.
 struct Strand : Job {
     // Values of `step`, besides those with which a stepwise service goes on.
     static constexpr int ended = 0;  // also before it has begun
     static constexpr int waits_last = -1;
+    static constexpr int cleans_up = -2;
 
     union {
         const Body* body;         // of a process
@@ -105,6 +114,7 @@ struct Strand : Job {
     Runs runs;
     Doing doing;
     Area area;
+    bool last_call_failed = false;
     oopdes::Ref<Blob> result;
     std::uint64_t number;  // in the order of arrival
     std::uint64_t begun;   // in the order of the first turns
@@ -113,37 +123,73 @@ struct Strand : Job {
     Integer priority = 0;
     Time waiting_since;
 
-    bool is_process() const { return runs <= Runs::service; }
+    bool is_process() const { return area > Area::within; }
     bool has_stack() const { return runs >= Runs::service && runs <= Runs::branch; }
+    bool is_cancellable() const { return (nesting & cancellable) != 0; }
+
+    // While it waits, members that are idle then say for what. With `work`, this finds a hold or a
+    // call again that is to be cancelled.
+    std::uint64_t wait_number() const { return std::bit_cast<std::uint64_t>(next_ready); }
+    void set_wait_number(std::uint64_t value) { next_ready = std::bit_cast<StrandRef>(value); }
+    // If it is joining: how many it waits for, and for an owner the first of all that are within
+    // it.
+    oopdes::Id& children() { return awaited; }
+    StrandRef first_within() const { return doing == Doing::joining ? next_ready : StrandRef(); }
+
+    // Within another. `next` and `previous` link all of one owner, and the first has the last.
+    StrandRef owner() const { return std::bit_cast<StrandRef>(ticket.first); }
+    StrandRef parent() const { return std::bit_cast<StrandRef>(ticket.second); }
 };
 
-struct StackState {
-    oopdes::Coroutine coroutine;
-    StrandRef owner;        // the process that this is a branch of, or else itself
-    StrandRef parent;       // the strand that started this branch
-    StrandRef next_branch;  // all branches of a process hang from it
-    std::uint64_t branches = 0;
+// What is seldom true of a strand. These lie in the header of its record.
+struct Flag {
+    static constexpr unsigned doomed = 1 << 0;     // it is to stop at its next turn
+    static constexpr unsigned stopped = 1 << 1;    // it has, and only cleans up
+    static constexpr unsigned has_grant = 1 << 2;  // one that it has not seen yet, in `work`
+    static constexpr unsigned has_cleanup = 1 << 3;
+    static constexpr unsigned skips_cleanup = 1 << 4;
+    static constexpr unsigned watches = 1 << 5;
+    // For a process.
+    static constexpr unsigned cancelled = 1 << 6;
+    static constexpr unsigned failing = 1 << 7;
+    static constexpr unsigned ended = 1 << 8;  // but its schedule has not let it go
+    static constexpr unsigned kept = 1 << 9;   // in the entry area, and not with the schedule
+    static constexpr unsigned replied = 1 << 10;
+    static constexpr unsigned on_roll = 1 << 11;  // of those that a crash would fail
 };
+
+inline bool has(StrandRef strand, unsigned flags) {
+    return (strand.block()->kind & flags) != 0;
+}
+inline void set_flags(StrandRef strand, unsigned flags) {
+    strand.edit();
+    strand.block()->kind = static_cast<std::uint16_t>(strand.block()->kind | flags);
+}
+inline void clear_flags(StrandRef strand, unsigned flags) {
+    strand.edit();
+    strand.block()->kind = static_cast<std::uint16_t>(strand.block()->kind & ~flags);
+}
 
 constexpr std::size_t whole_words(std::size_t bytes) {
     return (bytes + 7) & ~std::size_t{7};
 }
 
-inline const StackState& stack_of(StrandRef strand) {
+inline const oopdes::Coroutine& stack_of(StrandRef strand) {
     HITWARP_DEBUG(strand->has_stack());
     const hitwarp::Bytes extra = strand.extra();
-    return *reinterpret_cast<const StackState*>(extra.data() + whole_words(extra.size()));
+    return *reinterpret_cast<const oopdes::Coroutine*>(extra.data() + whole_words(extra.size()));
 }
-inline StackState& edit_stack_of(StrandRef strand) {
+inline oopdes::Coroutine& edit_stack_of(StrandRef strand) {
     strand.edit();
-    return const_cast<StackState&>(stack_of(strand));
+    return const_cast<oopdes::Coroutine&>(stack_of(strand));
 }
 
 inline StrandRef owner_of(StrandRef strand) {
-    return strand->runs == Runs::branch ? stack_of(strand).owner : strand;
+    return strand->area == Area::within ? strand->owner() : strand;
 }
+// Leads from an owner through all strands within it, in the order in which they were started.
 inline StrandRef next_branch_of(StrandRef strand) {
-    return strand->has_stack() ? stack_of(strand).next_branch : StrandRef();
+    return strand->area == Area::within ? strand->next.as<Strand>() : strand->first_within();
 }
 
 }  // namespace detail
@@ -175,6 +221,7 @@ private:
     friend class Areas;
     friend struct detail::Access;
     friend class detail::ComponentControl;
+    friend class detail::Interruptions;
     friend class detail::Strands;
     friend class ProcessQueue;
 

@@ -56,6 +56,7 @@ inline std::size_t checked_offset(Integer index, Integer first, std::size_t size
 template <class F>
 struct OnEntry {
     F function;
+    bool is_grant = false;
 };
 
 // For the translator: the code of a stepwise service, and the size of its locals.
@@ -125,6 +126,13 @@ detail::OnEntry<F> on_entry(F function) {
     return {std::move(function)};
 }
 
+// The same for a service that gives its caller something. If the caller stops waiting and so will
+// never see the return, the component's `take_back_grant` is called.
+template <class F>
+detail::OnEntry<F> granting(F function) {
+    return {std::move(function), true};
+}
+
 template <class Signature>
 class Use;
 
@@ -153,6 +161,14 @@ public:
         return *this;
     }
 
+    // For the translator and the library: a service that is no member of its provider.
+    static Use at(detail::Address address) {
+        Use use;
+        use.address_ = address;
+        return use;
+    }
+    void bind(const Use& other) { detail::note_binding(address_ = other.address_, false); }
+
     // For pictures: `compute.named("visit", "compute") = cpu->request`. Give string literals.
     Use& named(const char* service, const char* used) {
         detail::name_binding(service, used);
@@ -178,7 +194,7 @@ public:
         this->address_ =
             detail::add_service(*owner, name,
                                 {.runs = detail::Runs::service,
-                                 .locals = sizeof(detail::StackState),
+                                 .locals = sizeof(oopdes::Coroutine),
                                  .entry = oopdes::Coroutine::entry<run_on_stack<Closure>>,
                                  .closure = Closure::word_for(function, *owner, kept_)});
     }
@@ -188,7 +204,8 @@ public:
         using Closure = detail::Closure<F, Process&, const std::decay_t<Args>&...>;
         this->address_ =
             detail::add_service(*owner, name,
-                                {.on_entry = run_on_entry<Closure>,
+                                {.is_grant = handler.is_grant,
+                                 .on_entry = run_on_entry<Closure>,
                                  .closure = Closure::word_for(handler.function, *owner, kept_)});
     }
 

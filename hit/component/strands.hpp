@@ -19,6 +19,10 @@ public:
         (first_ ? last_.edit_again().next_ready : first_) = strand;
         last_ = strand;
     }
+    void push_front(StrandRef strand) {
+        if (!first_) last_ = strand;
+        strand.edit_again().next_ready = std::exchange(first_, strand);
+    }
     StrandRef pop() { return std::exchange(first_, first_->next_ready); }
 
 private:
@@ -52,11 +56,18 @@ public:
         process.number = number;
         process.announced = process.waiting_since = now;
         process.amount = process.waited = 0;
-        if (process.runs == Runs::service) new (&edit_stack_of(ref)) StackState{{}, ref, {}, {}};
+        if (process.runs == Runs::service) new (&edit_stack_of(ref)) oopdes::Coroutine();
     }
 
-    // Adds a branch to the running strand, and makes it ready.
-    void fork(Code code, const void* branch, std::uint64_t number);
+    // Each starts a strand within the running one, which must then wait if it `is_joining`, and
+    // returns the place for `size` bytes. The second goes on at that step of the running service.
+    std::byte* fork(Code code, std::size_t size, std::uint64_t number, bool is_cancellable);
+    std::byte* fork_step(int step, std::size_t size, std::uint64_t number);
+    std::byte* call_here(const Body& body, std::size_t size, std::uint64_t number);
+    bool is_joining() const { return running_->doing == Doing::joining; }
+
+    // The bytes that were given to such a branch: to the running one, or so many levels above it.
+    std::byte* bytes_of_step_branch(int above) const;
 
     // Returns the place for the encoded result of a process, or of a call that a strand has made.
     static std::byte* make_result(StrandRef strand, std::size_t size);
@@ -96,12 +107,19 @@ public:
 
 private:
     static StrandRef make(std::size_t size, std::size_t locals) {
-        return StrandRef::make(size, whole_words(size) + locals, oopdes::detail::Role::listed);
+        const auto ref =
+            StrandRef::make(size, whole_words(size) + locals, oopdes::detail::Role::listed);
+        ref.block()->kind = 0;
+        return ref;
     }
 
-    bool run_on_stack(StrandRef ref, Component& home);
-    void take_turn(StrandRef ref, Component& home);
-    void end(StrandRef ref);
+    void adopt(StrandRef child, std::uint64_t number);
+    bool take_step(StrandRef ref, Strand& holder, Component& home);
+    bool run_in_general(StrandRef ref, Component& home);
+    bool run_stepwise(StrandRef ref, Component& home, bool stops);
+    bool run_on_stack(StrandRef ref, Component& home, bool stops);
+    void take_turn(StrandRef ref, Component& home, bool stops);
+    void end_within(StrandRef ref);
 
     StrandRef running_;
     StrandQueue ready_;
@@ -110,29 +128,34 @@ private:
 
 inline constinit thread_local Strands strands;
 
+// `holder` has the arguments and locals. True if the strand has ended.
+[[gnu::always_inline]] inline bool Strands::take_step(StrandRef ref, Strand& holder,
+                                                      Component& home) {
+    Strand& strand = ref.edit_again();
+    if (strand.step == Strand::waits_last) return true;
+    if (strand.step == Strand::ended) strand.begun = ++begun_;
+    running_ = ref;
+    hitwarp::current_place = strand.place;
+    const int step =
+        (home.*strand.body->steps)(reinterpret_cast<std::byte*>(&holder + 1), strand.step);
+    strand.step = static_cast<std::int16_t>(step);
+    running_ = {};
+    return step == Strand::ended;
+}
+
 inline bool Strands::run(StrandRef ref, Component& home) {
     Strand& strand = ref.edit();
     HITWARP_DEBUG(!running_);
-    if (strand.area == Area::entry) [[unlikely]] {
-        strand.doing = Doing::paused;
-        return false;
-    }
-    if (strand.runs == Runs::stepwise) [[likely]] {
-        if (strand.step == Strand::waits_last) return true;
-        if (strand.step == Strand::ended) strand.begun = ++begun_;
-        running_ = ref;
-        hitwarp::current_place = strand.place;
-        const int step =
-            (home.*strand.body->steps)(reinterpret_cast<std::byte*>(&strand + 1), strand.step);
-        strand.step = static_cast<std::int16_t>(step);
-        running_ = {};
-        return step == Strand::ended;
-    }
-    if (strand.runs == Runs::tick) {
+    if (strand.area == Area::service && !has(ref, Flag::doomed | Flag::has_grant | Flag::ended))
+        [[likely]] {
+        if (strand.runs == Runs::stepwise) [[likely]]
+            return take_step(ref, strand, home);
+        if (strand.runs == Runs::on_entry) return true;
+    } else if (strand.runs == Runs::tick) {
         strand.code(ref);
         return false;
     }
-    return strand.runs == Runs::on_entry || run_on_stack(ref, home);
+    return run_in_general(ref, home);
 }
 
 }  // namespace hit::detail

@@ -54,6 +54,27 @@ public:
         ref.edit().work = pace.work_until(ref->work, now);
     }
 
+    // The same for a heap that cannot erase by a key. It searches all jobs.
+    void drop(JobRef ref, Time now) {
+        if (pace.varies()) pace.advance(now, marks_.empty());
+        pace.rounding.count_change();
+        marks_.erase_where([&](const Mark<Order>& mark) { return mark.job == ref; });
+    }
+
+    // To one whose speed varies. Marks that are times become amounts of work.
+    void change_dispatch(const Dispatch& dispatch, Integer serving, Time now) {
+        oopdes::Array<Mark<Order>> left;
+        for (; !pace.varies() && !marks_.empty(); marks_.pop()) {
+            const auto [at, order, job] = marks_.top();
+            left.push_back({job.edit().work = pace.work_until(at, now), order, job});
+        }
+        pace.advance(now, marks_.empty());
+        pace.set_varying_dispatch(dispatch);
+        pace.set_serving(serving);
+        for (const Mark<Order>& mark : left.values()) marks_.push(mark);
+        left.free();
+    }
+
     void prefetch() const { marks_.prefetch(); }
     JobRef next_to_end() const { return marks_.empty() ? JobRef() : marks_.top().job; }
     Time next_end() const {

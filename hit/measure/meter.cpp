@@ -55,9 +55,9 @@ oopdes::Ref<Meter> Meter::make(const Probe& probe) {
 }
 
 inline bool Meter::Tally::is_plain() const {
-    const bool is_users =
-        source == Source::event || source == Source::count || source == Source::state;
-    return causes == 0 && !distribution && !is_users;
+    const bool is_updated = source == Source::event || source == Source::state ||
+                            (source >= Source::count && source <= Source::failures);
+    return causes == 0 && !distribution && !is_updated;
 }
 
 inline double Meter::Tally::level_at(const Levels& levels) const {
@@ -136,6 +136,14 @@ void Meter::count_present(std::uint64_t causes, std::int64_t population, std::in
         if (tally.source == Source::state || !tally.is_due_to(causes)) continue;
         tally.level += static_cast<double>(population);
         tally.serving += static_cast<double>(serving);
+    }
+}
+
+void Meter::count_loss(Source loss, std::uint64_t causes) {
+    if (loss != Source::rejected && causes != 0) count_present(causes, -1, 0);
+    if (has_counted_enough_ || !is_measuring_) return;
+    for (Tally& tally : tallies()) {
+        if (tally.source == loss && tally.is_due_to(causes)) tally.open.sum += 1;
     }
 }
 

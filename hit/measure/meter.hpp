@@ -29,6 +29,9 @@ enum class Source : std::uint8_t {
     // Amounts per unit of time.
     throughput,
     count,
+    cancelled,
+    rejected,
+    failures,
     // Levels over time.
     population,
     occupation,
@@ -99,6 +102,8 @@ struct Meter {
         depart_plainly(process);
     }
     void count_present(std::uint64_t causes, std::int64_t population, std::int64_t serving);
+    // A process goes otherwise than by leaving, or is refused.
+    void count_loss(Source loss, std::uint64_t causes);
     void update(std::size_t stream, double value, std::uint64_t causes);
     void conclude(Time end, const Levels& levels, Report& report);
 

@@ -160,7 +160,7 @@ private:
         const auto index = step_of(world_, id).index;
         Picture::Binding drawn{
             binding.service, binding.used, picture_.box_of[id],
-            Access::interface(*provider)->services[binding.provider.service].name,
+            Access::interface(*provider).name_of(binding.provider.service),
             index && !binding.is_array ? fmt::format("[{}]", *index) : std::string()};
         const auto same = std::ranges::find_if(box.bindings, [&](const Picture::Binding& other) {
             return std::tie(other.service, other.used, other.provider, other.provided) ==

@@ -25,7 +25,7 @@ PrioServer::PrioServer()
 }
 
 Semaphor::Semaphor(Integer initial)
-    : p(this, "p", on_entry([this](Process process) {
+    : p(this, "p", granting([this](Process process) {
             waiting_.push_back(process);
             wake();
         })),
@@ -36,20 +36,30 @@ Semaphor::Semaphor(Integer initial)
         })),
       free_(standard::checked_initial_value(initial)) {}
 
+bool Semaphor::forget_kept_process(Process process) {
+    waiting_.remove(process);
+    return true;
+}
+
+void Semaphor::take_back_grant(std::uint32_t, hitwarp::Reader, hitwarp::Bytes) {
+    free_ = sum(free_, 1);
+    wake();
+}
+
 void Semaphor::wake() {
     for (; free_ > 0 && !waiting_.empty(); --free_) admit(waiting_.pop_front());
 }
 
 TokenPool::TokenPool(Integer tokens)
     : allocate(this, "allocate",
-               on_entry([this](Process p, Integer count) { take(p, count, true); })),
+               granting([this](Process p, Integer count) { take(p, count, true); })),
       release(this, "release", on_entry([this](Process process, Integer count) {
                   standard::check_release(count, allocated_);
                   allocated_ -= count;
                   give(process, count);
               })),
       destroy(this, "destroy",
-              on_entry([this](Process p, Integer count) { take(p, count, false); })),
+              granting([this](Process p, Integer count) { take(p, count, false); })),
       produce(this, "produce", on_entry([this](Process p, Integer count) { give(p, count); })),
       free_(checked_tokens(tokens)) {}
 
@@ -67,6 +77,23 @@ void TokenPool::give(Process process, Integer count) {
     wake();
 }
 
+bool TokenPool::forget_kept_process(Process process) {
+    waiting_.remove(process);
+    wake();
+    return true;
+}
+
+// Someone else may have released the tokens meanwhile.
+void TokenPool::take_back_grant(std::uint32_t service, hitwarp::Reader arguments, hitwarp::Bytes) {
+    auto count = arguments.read<Integer>();
+    if (service == allocate.addresses()[0].service) {
+        count = std::min(count, allocated_);
+        allocated_ -= count;
+    }
+    free_ = sum(free_, count);
+    wake();
+}
+
 void TokenPool::wake() {
     while (!waiting_.empty()) {
         const Process process = waiting_.front();
@@ -81,7 +108,7 @@ void TokenPool::wake() {
 
 Counter::Counter(Amounts minimum, Amounts maximum, Amounts initial)
     : change(this, "change",
-             on_entry([this](Process process, const Amounts& amounts, Integer priority) {
+             granting([this](Process process, const Amounts& amounts, Integer priority) {
                  request(process, amounts, priority);
              })),
       minimum_(std::move(minimum)),
@@ -105,12 +132,41 @@ void Counter::request(Process process, const Amounts& amounts, Integer priority)
     process.set_priority(priority);
     if (fits(amounts)) {
         apply(process, amounts);
-        while (wake_one()) oopdes::pulse();
-        return;
+        return wake();
     }
     auto kind = std::ranges::find(waiting_, amounts, &Kind::amounts);
     if (kind == waiting_.end()) kind = waiting_.insert(kind, {amounts, {}});
     kind->waiters.push({priority, process.arrival(), process});
+}
+
+bool Counter::forget_kept_process(Process process) {
+    const auto kind =
+        std::ranges::find(waiting_, process.arguments().read<Amounts>(), &Kind::amounts);
+    kind->waiters.erase({process.priority(), process.arrival(), process});
+    if (kind->waiters.empty()) {
+        kind->waiters.free();
+        waiting_.erase(kind);
+    }
+    return true;
+}
+
+void Counter::take_back_grant(std::uint32_t, hitwarp::Reader arguments, hitwarp::Bytes) {
+    for (Integer& amount : to_undo_.emplace_back(arguments.read<Amounts>()))
+        amount = sum(~amount, 1);
+    wake();
+}
+
+void Counter::wake() {
+    while (undo_one() || wake_one()) oopdes::pulse();
+}
+
+bool Counter::undo_one() {
+    const auto undone =
+        std::ranges::find_if(to_undo_, [this](const Amounts& each) { return fits(each); });
+    if (undone == to_undo_.end()) return false;
+    for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += (*undone)[i];
+    to_undo_.erase(undone);
+    return true;
 }
 
 bool Counter::wake_one() {
@@ -142,10 +198,29 @@ void Channel::hand_over(Process receiver, hitwarp::Bytes message) {
     admit(receiver);
 }
 
-void Channel::store(Process sender) {
-    const hitwarp::Bytes message = sender.arguments().rest();
+oopdes::Ref<Channel::Letter> Channel::letter_of(hitwarp::Bytes message) {
     const auto letter = oopdes::Ref<Letter>::make(message.size());
     std::ranges::copy(message, letter.edit_extra());
+    return letter;
+}
+
+// Only a sender has arguments.
+bool Channel::forget_kept_process(Process process) {
+    (process.arguments().rest().empty() ? receivers_ : senders_).remove(process);
+    return true;
+}
+
+// The message is the next to be received, even if the buffer is full.
+void Channel::take_back_grant(std::uint32_t, hitwarp::Reader, hitwarp::Bytes result) {
+    if (!receivers_.empty()) return hand_over(receivers_.pop_front(), result);
+    const auto letter = letter_of(result);
+    if (!first_) last_ = letter;
+    letter.edit().next = std::exchange(first_, letter);
+    --room_;
+}
+
+void Channel::store(Process sender) {
+    const auto letter = letter_of(sender.arguments().rest());
     (first_ ? last_.edit().next : first_) = letter;
     last_ = letter;
     --room_;
@@ -165,7 +240,7 @@ void Channel::on_send(Process sender) {
 }
 
 void Channel::on_receive(Process receiver) {
-    if (!senders_.empty()) store(senders_.pop_front());
+    if (!senders_.empty() && room_ >= 0) store(senders_.pop_front());
     if (!first_) {
         receivers_.push_back(receiver);
         return;

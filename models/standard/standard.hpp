@@ -42,6 +42,9 @@ public:
     Service<void()> v;
 
 private:
+    bool forget_kept_process(Process process) override;
+    void take_back_grant(std::uint32_t service, hitwarp::Reader arguments,
+                         hitwarp::Bytes result) override;
     void wake();
 
     Integer free_;
@@ -59,6 +62,9 @@ public:
     Service<void(Integer count)> produce;
 
 private:
+    bool forget_kept_process(Process process) override;
+    void take_back_grant(std::uint32_t service, hitwarp::Reader arguments,
+                         hitwarp::Bytes result) override;
     void take(Process process, Integer count, bool comes_back);
     void give(Process process, Integer count);
     void wake();
@@ -91,18 +97,24 @@ private:
     };
     struct Kind {
         Amounts amounts;
-        oopdes::Heap<Waiter> waiters;
+        oopdes::ErasableHeap<Waiter> waiters;
     };
 
+    bool forget_kept_process(Process process) override;
+    void take_back_grant(std::uint32_t service, hitwarp::Reader arguments,
+                         hitwarp::Bytes result) override;
     void request(Process process, const Amounts& amounts, Integer priority);
     bool fits(const Amounts& amounts) const;
     void apply(Process process, const Amounts& amounts);
+    bool undo_one();
     bool wake_one();
+    void wake();
 
     Amounts minimum_;
     Amounts maximum_;
     Amounts values_;
     std::vector<Kind> waiting_;
+    std::vector<Amounts> to_undo_;  // negated; each goes ahead of all waiters once it fits
 };
 
 namespace detail {
@@ -122,6 +134,10 @@ private:
         oopdes::Ref<Letter> next;
     };
 
+    bool forget_kept_process(Process process) override;
+    void take_back_grant(std::uint32_t service, hitwarp::Reader arguments,
+                         hitwarp::Bytes result) override;
+    static oopdes::Ref<Letter> letter_of(hitwarp::Bytes message);
     void store(Process sender);
     void hand_over(Process receiver, hitwarp::Bytes message);
 
@@ -141,7 +157,7 @@ public:
                                       check(message);
                                       on_send(p);
                                   })};
-    Service<T()> receive{this, "receive", on_entry([this](Process p) { on_receive(p); })};
+    Service<T()> receive{this, "receive", granting([this](Process p) { on_receive(p); })};
 
 private:
     virtual void check(const T&) const {}

@@ -8,6 +8,15 @@ namespace oopdes {
 
 using detail::current_stack;
 
+void Coroutine::unwind() {
+    load();
+    take_turn(context_, context_ + image_->size, this);
+}
+
+void Coroutine::throw_unwinding() {
+    throw Unwinding{};
+}
+
 void Coroutine::note_failure() {
     current_stack->failure = std::current_exception();
 }

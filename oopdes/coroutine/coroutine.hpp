@@ -15,6 +15,9 @@
 
 namespace oopdes {
 
+// Thrown where a coroutine has suspended, to end it. Code that catches it must throw it again.
+struct Unwinding {};
+
 // A handle that is itself state: keep it in a simprocess or a record.
 class Coroutine {
 public:
@@ -27,6 +30,7 @@ public:
         arrive(from);
         try {
             Body(from.data);
+        } catch (const Unwinding&) {  // NOLINT(bugprone-empty-catch): it is an end like any other
         } catch (...) {
             note_failure();
         }
@@ -48,13 +52,18 @@ public:
         take_turn(context_, context_ + image_->size, nullptr);
     }
 
+    void unwind();
+
     // From inside: back to whoever resumed it.
     [[gnu::always_inline]] static void suspend() {
         detail::Stack& stack = *detail::current_stack;
         if (stack.in_exception()) [[unlikely]]
             reject_suspension();
         stack.note_leaving_coroutine();
-        arrive(detail::jump(stack.scheduler, nullptr));
+        const detail::Transfer from = detail::jump(stack.scheduler, nullptr);
+        arrive(from);
+        if (from.data) [[unlikely]]
+            throw_unwinding();
     }
 
     bool suspended() const { return image_ != nullptr; }
@@ -100,6 +109,7 @@ private:
         std::memcpy(image_->contents(), context_, size);
     }
 
+    [[noreturn, gnu::cold]] static void throw_unwinding();
     static void note_failure();
     [[noreturn]] static void pass_on_failure();
     [[noreturn]] static void reject_suspension();

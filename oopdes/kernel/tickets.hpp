@@ -31,9 +31,15 @@ public:
     }
 
     Ref<T> redeem(Ticket ticket) {
+        const Ref<T> waiter = try_redeem(ticket);
+        if (!waiter) hitwarp::fault("a reply came for which nobody waits");
+        return waiter;
+    }
+
+    // Null if nobody waits.
+    Ref<T> try_redeem(Ticket ticket) {
         const Entry entry = waiters_.find({ticket, {}});
-        if (!entry) hitwarp::fault("a reply came for which nobody waits");
-        waiters_.erase(entry);
+        if (entry) waiters_.erase(entry);
         return entry.waiter;
     }
 

@@ -175,6 +175,18 @@ public:
         if (has_top_) lift_next();
     }
 
+    // Takes out the one value for which `is_it` holds. It searches them all.
+    template <class Predicate>
+    void erase_where(Predicate is_it) {
+        if (!is_it(top_)) {
+            const std::span<const T> rest = rest_.values();
+            auto hole = static_cast<std::size_t>(std::ranges::find_if(rest, is_it) - rest.begin());
+            for (; hole > 0; hole = (hole - 1) / 2) rest_.set(hole, rest[(hole - 1) / 2]);
+            rest_.set(0, top_);
+        }
+        pop();
+    }
+
     void free() {
         rest_.free();
         has_top_ = false;
@@ -236,6 +248,11 @@ public:
         erased_.push(value);
         drop_erased();
         if (erased_.size() > size() + 16) compact();
+    }
+
+    void free() {
+        values_.free();
+        erased_.free();
     }
 
 private:

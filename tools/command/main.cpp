@@ -136,6 +136,8 @@ int work_on_file(const Invocation& invocation) {
     if (command == "check") return 0;
 
     protect_sources(*model, invocation);
+    const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
+    setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
     if ((command == "run" || command == "compare") &&
         hislang::solve::method_of(*model, invocation.options) != "simulative") {
         if (command == "run") return hislang::solve::run(*model, invocation.options);
@@ -143,11 +145,8 @@ int work_on_file(const Invocation& invocation) {
     }
     const std::string cpp = hislang::Emitter(*model).translation();
     hitwarp::catch_interrupts();
-    const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
-    // NOLINTBEGIN(concurrency-mt-unsafe): one thread
-    setenv(hs::folder_variable, folder.c_str(), 1);
-    setenv(oopdes::detail::title_variable, invocation.operand.c_str(), 1);
-    // NOLINTEND(concurrency-mt-unsafe)
+    setenv(oopdes::detail::title_variable, invocation.operand.c_str(),
+           1);  // NOLINT(concurrency-mt-unsafe)
     if (command == "run") become(compiled_program(cpp), invocation);
     if (command == "compare") return compare({compiled_program(cpp)}, invocation.options);
     if (command == "build") {

@@ -165,6 +165,11 @@ private:
 }  // namespace
 
 Solution solve_analytically(const Problem& problem) {
+    for (ComponentId id = 0; id < problem.system.size(); ++id) {
+        const Component& component = problem.system[id];
+        if (component.control.bound != unlimited)
+            refuse(component.path + " is bounded, and so may refuse jobs", component.place);
+    }
     return Analysis(problem).solve();
 }
 

@@ -161,6 +161,7 @@ Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables)
 }
 
 void Routes::check(const Leg& leg) const {
+    if (leg.move.kind == Kind::fail) refuse("a process may fail", leg.move.place);
     if (leg.move.kind == Kind::fork)
         refuse("CONCURRENT splits a job, which a separable network cannot express", leg.move.place);
     if (leg.move.kind != Kind::call) return;

@@ -125,18 +125,11 @@ bool Instant::run(std::size_t ready) {
             send(state.take(ready), true);
             break;
         case Kind::leave:
+        case Kind::fail:
             state.take(ready);
-            leave(entry, move.next);
+            leave(entry, move);
             break;
-        case Kind::create:
-            if (move.count > UINT32_MAX) refuse("a component has more than 4e9 processes");
-            if (!stacks_[move.child].is_process()) {
-                send({state.current, Area::mail, move.child}, false);
-            } else {
-                state.push({state.current, Area::announced, move.child, 0, 0,
-                            static_cast<std::uint32_t>(move.count)});
-            }
-            break;
+        case Kind::create: create(move); break;
         case Kind::fork:
             require_no_preemption(entry, move);
             fork(state.take(ready), move);
@@ -144,6 +137,25 @@ bool Instant::run(std::size_t ready) {
         default: update(entry.stack, move); break;
     }
     return true;
+}
+
+void Instant::create(const Move& move) {
+    State& state = *state_;
+    if (move.count > UINT32_MAX) refuse("a component has more than 4e9 processes");
+    if (!stacks_[move.child].is_process())
+        return send({state.current, Area::mail, move.child}, false);
+    const Integer taken = std::min(move.count, room_in(state.current));
+    if (taken < move.count)
+        occurrences.push_back(
+            {Occurrence::Kind::refused, move.child, 0, static_cast<double>(move.count - taken)});
+    if (taken > 0)
+        state.push(
+            {state.current, Area::announced, move.child, 0, 0, static_cast<std::uint32_t>(taken)});
+}
+
+Integer Instant::room_in(ComponentId component) const {
+    const Integer bound = system_[component].control.bound;
+    return bound == unlimited ? bound : bound - states_.presence(*state_, component).population;
 }
 
 // Such a process would have two places in the state: its rank, and what it waits for.
@@ -194,9 +206,16 @@ bool Instant::deliver() {
     };
     const auto next = std::ranges::min_element(state.entries, {}, key);
     if (next == state.entries.end() || next->area != Area::mail) return false;
+    state.current = stacks_[next->stack].component;
+    const bool is_refused = next->is_call() && room_in(state.current) <= 0;
     const Entry letter = state.take(static_cast<std::size_t>(next - state.entries.begin()));
     state.depth = letter.phase / 2;
-    state.current = stacks_[letter.stack].component;
+    if (is_refused) {
+        occurrences.push_back({Occurrence::Kind::refused, letter.stack, 0, 1});
+        send({state.current, Area::mail, stacks_.after_failure(letter.stack), letter.family},
+             false);
+        return true;
+    }
     state.push({state.current, letter.is_call() ? Area::announced : Area::ready, letter.stack,
                 letter.family});
     return true;
@@ -271,7 +290,7 @@ void Instant::make_ready(Entry entry) {
     state_->push({entry.component, Area::ready, entry.stack, entry.family});
 }
 
-void Instant::leave(Entry entry, StackId caller) {
+void Instant::leave(Entry entry, const Move& move) {
     State& state = *state_;
     const Top::Role role = stacks_[entry.stack].role;
     if (role == Top::Role::branch) {
@@ -280,9 +299,11 @@ void Instant::leave(Entry entry, StackId caller) {
             make_ready({entry.component, Area::ready, family.stack, family.parent});
     }
     if (role != Top::Role::process) return;
-    occurrences.push_back({Occurrence::Kind::left, entry.stack});
+    occurrences.push_back(
+        {move.kind == Kind::fail ? Occurrence::Kind::failed : Occurrence::Kind::left, entry.stack,
+         0, 1});
     state.seat = 0;
-    if (caller != no_stack) send({entry.component, Area::mail, caller, entry.family}, false);
+    if (move.next != no_stack) send({entry.component, Area::mail, move.next, entry.family}, false);
     std::optional<std::size_t> best;
     int waiters = 0;
     for (std::size_t i = 0; i < state.entries.size(); ++i) {

@@ -15,6 +15,8 @@ struct Occurrence {
         called,
         released,  // from a queue; under lcfs only if it was the last
         left,
+        failed,
+        refused,  // `value` processes
         updated,
     };
 
@@ -60,7 +62,9 @@ private:
     bool accept();
     void admit(Entry entry);
     void rank(Entry entry);
-    void leave(Entry entry, StackId caller);
+    void leave(Entry entry, const Move& move);
+    void create(const Move& move);
+    Integer room_in(ComponentId component) const;
     void serve(std::size_t waiter);
     void fork(const Entry& entry, const Move& move);
     void update(StackId stack, const Move& move);

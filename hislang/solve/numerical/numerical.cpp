@@ -28,6 +28,10 @@ public:
         for (const Occurrence& occurrence : occurrences) {
             if (occurrence.kind == Occurrence::Kind::updated)
                 add(number_of({occurrence.watch, occurrence.value, occurrence.is_exact}), rate);
+            if (occurrence.kind == Occurrence::Kind::refused)
+                note_loss(Source::rejected, occurrence, rate);
+            if (occurrence.kind == Occurrence::Kind::failed)
+                note_loss(Source::failures, occurrence, rate);
             if (occurrence.kind != Occurrence::Kind::left) continue;
             const Top& top = stacks_[occurrence.stack];
             for (const std::uint32_t kind : departures_[top.component]) {
@@ -69,6 +73,23 @@ private:
         std::uint32_t kind;
         double rate;
     };
+
+    // Little's law would count the time of those that fail too.
+    void note_loss(Source loss, const Occurrence& occurrence, double rate) {
+        const Top& top = stacks_[occurrence.stack];
+        for (std::size_t i = 0; i < watches_.all.size(); ++i) {
+            const Watch& watch = watches_.all[i];
+            if (!watch.sees(top.component, top.causes)) continue;
+            if (watch.source == loss) add(number_of({i, 1, true}), rate * occurrence.value);
+            const bool is_time =
+                watch.source == Source::turnaroundtime || watch.source == Source::waitingtime;
+            if (is_time && loss != Source::rejected)
+                refuse(
+                    "it cannot tell the times of processes that leave from those of processes that "
+                    "fail",
+                    watch.place);
+        }
+    }
 
     std::uint32_t number_of(const Kind& kind) {
         const auto [entry, is_new] = numbers_.try_emplace(kind, kinds_.size());

@@ -20,6 +20,12 @@ void Instant::enter_passive(const Entry& entry) {
     hitwarp::current_place = stacks_[entry.stack].place;
     std::vector<Value>& members = variables(entry.component);
     switch (*stacks_[entry.stack].code->standard) {
+        case Service::server_set_places:
+        case Service::prioserver_set_places:
+        case Service::server_set_speed:
+        case Service::prioserver_set_speed:
+        case Service::server_crash:
+        case Service::prioserver_crash:
         case Service::server_request:
         case Service::prioserver_request: HITWARP_UNREACHABLE();
         case Service::semaphor_p:

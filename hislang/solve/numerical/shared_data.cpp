@@ -31,7 +31,8 @@ std::vector<Value>& Instant::variables(ComponentId component) {
 std::vector<Value>& Instant::shared_locals() {
     if (shared_) return *shared_;
     const std::vector<Family>& families = state_->families;
-    while (stacks_[families[family_ - 1].stack].role == Top::Role::branch)
+    while (stacks_[families[family_ - 1].stack].role == Top::Role::branch &&
+           !stacks_.is_in_own_call(families[family_ - 1].stack))
         family_ = families[family_ - 1].parent;
     return shared_.emplace(stacks_.locals(families[family_ - 1].stack));
 }

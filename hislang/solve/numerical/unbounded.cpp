@@ -36,14 +36,18 @@ std::vector<const Move*> moves_from(const Stacks& stacks, StackId start,
 
 void reject_floods(const Stacks& stacks, const System& system) {
     const auto is_own = [](const Move& move) {
-        return move.kind != Kind::call && move.kind != Kind::leave && move.kind != Kind::fork;
+        return move.kind != Kind::call && move.kind != Kind::leave && move.kind != Kind::fail &&
+               move.kind != Kind::fork;
     };
     const auto is_free = [&](const Move& move) {
-        return move.kind != Kind::call || !system[stacks[move.next].component].is_passive();
+        if (move.kind != Kind::call) return true;
+        const Component& callee = system[stacks[move.next].component];
+        return !callee.is_passive() && callee.control.bound == unlimited;
     };
     for (StackId id = 1; id < stacks.size(); ++id) {
         const Move* create = stacks.known_move(id);
-        if (!create || create->kind != Kind::create || !stacks[create->child].is_process())
+        if (!create || create->kind != Kind::create || !stacks[create->child].is_process() ||
+            system[stacks[create->child].component].control.bound != unlimited)
             continue;
         if (std::ranges::none_of(moves_from(stacks, create->child, is_free), &Move::takes_time))
             continue;
@@ -53,8 +57,8 @@ void reject_floods(const Stacks& stacks, const System& system) {
                 continue;
             refuse(fmt::format("the Markov chain has infinitely many states, past any limit: "
                                "nothing stops these arrivals of {}\n"
-                               "To bound them, let a process end at once if popul or a variable "
-                               "says that the system is full.",
+                               "To bound them, use bounded, or let a process end at once if popul "
+                               "or a variable says that the system is full.",
                                stacks.name_of(create->child)),
                    create->place);
         }

@@ -3,35 +3,10 @@
 #include <algorithm>
 
 #include "hislang/code/refusal.hpp"
-#include "hislang/runtime/runtime.hpp"
-
-// The interpreter's values come converted, and must not be taken for records.
-template <>
-oopdes::Value hs::value_of(const oopdes::Value& value) {
-    return value;
-}
+#include "hislang/code/showing.hpp"
 
 namespace hislang::solve {
 namespace {
-
-oopdes::Value shown(const Value& value, const Type& type) {
-    if (type.is(Base::integer)) return value.integer();
-    if (type.is(Base::real)) return value.real();
-    if (type.is(Base::boolean)) return value.integer() != 0;
-    if (type.is(Base::text)) return value.text();
-    oopdes::Value whole;
-    if (type.rank > 0) {
-        for (const Value& item : value.list().items)
-            whole.items.push_back(shown(item, type.element()));
-        return whole;
-    }
-    whole.type = oopdes::Value::Type::record;
-    for (const Variable& field : type.record->fields) {
-        whole.items.push_back(shown(value.list().items[whole.names.size()], field.declared.type));
-        whole.names.push_back(field.name.text);
-    }
-    return whole;
-}
 
 template <class T>
 Value parsed_as(std::string_view name, const std::string& text) {
@@ -47,15 +22,9 @@ Value parsed(std::string_view name, const std::string& text, const Type& type) {
     if (type.is(Base::boolean)) return parsed_as<bool>(name, text);
     if (type.is(Base::text)) return text;
     List list;
-    for (const std::string& part : hs::elements_of(text))
+    for (const std::string& part : hs::elements_of(text, type.base != Base::text))
         list.items.push_back(parsed(name, part, type.element()));
     return list;
-}
-
-void write_line(const Expr& call, const std::vector<Value>& values) {
-    hs::Line line;
-    for (std::size_t i = 0; i < values.size(); ++i) line << shown(values[i], call.operands[i].type);
-    line.write();
 }
 
 void declare_parameters(const Statements& block, oopdes::Session& session) {
@@ -137,7 +106,8 @@ Value Prelude::run(const Code& code, Scope scope,
                 break;
             case Op::write: {
                 const std::vector<Value> values = frame.pop(instruction.count);
-                if (data.random()) write_line(*instruction.expr, values);
+                if (hs::Line line; data.random())
+                    add_arguments(line, *instruction.expr, values).write();
                 break;
             }
             default:
@@ -157,9 +127,9 @@ void Prelude::apply_setting(const Instruction& setting, Value& value) {
     const std::string* text = is_hidden ? nullptr : session_.setting(name);
     if (text) value = parsed(name, *text, type);
     if (is_parameter) {
-        session_.list_parameter(name, shown(value, type));
+        session_.list_parameter(name, hs::shown_setting(text, shown(value, type)));
     } else if (text) {
-        session_.list_constant(name, shown(value, type));
+        session_.list_constant(name, hs::shown_setting(text, shown(value, type)));
     }
 }
 

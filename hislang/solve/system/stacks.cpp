@@ -24,13 +24,27 @@ void check_amount(const Value& amount, const char* what) {
         hitwarp::fault(fmt::format("the {} {} is negative or not finite", what, amount.mean()));
 }
 
+Value zero_of(const Type& type) {
+    if (type.rank > 0) return List{};
+    if (type.is(Base::real)) return 0.0;
+    if (type.is(Base::text)) return std::string();
+    if (!type.is(Base::record)) return {};
+    List fields{0, {}};
+    for (const Variable& field : type.record->fields)
+        fields.items.push_back(zero_of(field.declared.type));
+    return fields;
+}
+
 }  // namespace
 
 // Notes whether a move depends on more than its stack.
 class Stacks::View final : public Surroundings {
 public:
-    View(const System& system, ComponentId component, SharedData& shared_data)
-        : system_(system), component_(component), commons_(shared_data) {}
+    View(const System& system, const Top& top, SharedData& shared_data)
+        : system_(system),
+          component_(top.component),
+          has_failed_(top.last_call_failed),
+          commons_(shared_data) {}
 
     const Value& read(const Instruction& load) override {
         if (load.space == Space::global) return system_.prelude().constants()[load.slot];
@@ -41,6 +55,7 @@ public:
         return shared_data().write(store, component_);
     }
     Integer population() override { return shared_data().population(component_); }
+    bool has_failed() override { return has_failed_; }
     std::pair<Integer, Integer> bounds(const Signature& use) override {
         const Parts& parts = *system_[component_].providers.at(&use).parts;
         return {parts.first, parts.first + (std::ssize(parts.components) - 1)};
@@ -56,6 +71,7 @@ private:
 
     const System& system_;
     ComponentId component_;
+    bool has_failed_;
     SharedData& commons_;
 };
 
@@ -97,9 +113,10 @@ std::vector<Value> Stacks::first_variables(ComponentId id) const {
 
 StackId Stacks::add(Top top, const Activation& activation) {
     bytes_.clear();
-    for (const std::uint64_t field : {std::uint64_t{top.below}, std::uint64_t{top.component},
-                                      static_cast<std::uint64_t>(top.role), top.causes,
-                                      static_cast<std::uint64_t>(top.priority)})
+    for (const std::uint64_t field :
+         {std::uint64_t{top.below}, std::uint64_t{top.component},
+          2 * static_cast<std::uint64_t>(top.role) + (top.last_call_failed ? 1 : 0), top.causes,
+          static_cast<std::uint64_t>(top.priority)})
         put_number(bytes_, field);
     top.holds_draw = tops_[top.below].holds_draw;
     const auto put = [&](const Value& value) {
@@ -154,7 +171,7 @@ Activation Stacks::decode(StackId id) const {
 
 StackId Stacks::with_locals(StackId id, std::vector<Value> locals) {
     Activation activation = decode(id);
-    activation.front().locals = std::move(locals);
+    activation.back().locals = std::move(locals);
     const StackId changed = add(tops_[id], activation);
     link(id, changed);
     return changed;
@@ -162,7 +179,7 @@ StackId Stacks::with_locals(StackId id, std::vector<Value> locals) {
 
 const Move& Stacks::move(StackId id, SharedData& shared_data) {
     if (moves_[id]) return *moves_[id];
-    View view(system_, tops_[id].component, shared_data);
+    View view(system_, tops_[id], shared_data);
     hitwarp::current_place = tops_[id].place;
     try {
         latest_ = run(id, view);
@@ -190,6 +207,7 @@ Move Stacks::run(StackId id, View& view) {
     Move move{.count = static_cast<Integer>(instruction->count)};
     switch (instruction->op) {
         case Op::call: return call(top, activation, *instruction);
+        case Op::fail: return fail(id, activation);
         case Op::create: return create(top, activation, *instruction);
         case Op::spawn: return spawn(top, activation, *instruction);
         case Op::fork: return fork(top, activation, *instruction);
@@ -239,6 +257,29 @@ StackId Stacks::resume(StackId caller, Value result) {
     return add(tops_[caller], activation);
 }
 
+StackId Stacks::after_failure(StackId id) {
+    const StackId below = tops_[id].below;
+    if (below == no_stack) return no_stack;
+    Activation activation = decode(below);
+    Frame& frame = activation.back();
+    const Type& result = frame.code->instructions[frame.next - 1].signature->result.type;
+    if (!result.is(Base::nothing)) frame.operands.push_back(zero_of(result));
+    Top caller = tops_[below];
+    caller.last_call_failed = true;
+    const StackId next = add(caller, activation);
+    link(id, next);
+    return next;
+}
+
+Move Stacks::fail(StackId id, const Activation& activation) {
+    if (!tops_[id].is_process()) refuse("a process fails within CONCURRENT");
+    for (const Frame& frame : activation) {
+        if (std::ranges::count(frame.code->instructions, Op::start, &Instruction::op) > 0)
+            refuse("a process that takes a time for an UPDATE may fail");
+    }
+    return {.kind = Kind::fail, .next = after_failure(id)};
+}
+
 StackId Stacks::new_process(StackId below, ComponentId id, const Signature& service,
                             std::vector<Value> arguments) {
     const Component& component = system_[id];
@@ -256,9 +297,11 @@ Move Stacks::call(const Top& top, Activation& activation, const Instruction& ins
     std::vector<Value> arguments = frame.pop(instruction.count);
     const ComponentId callee =
         (*provider.parts)[instruction.signature->is_array ? frame.pop().integer() : provider.index];
-    return {
-        .kind = Kind::call,
-        .next = new_process(add(top, activation), callee, *provider.service, std::move(arguments))};
+    Top caller = top;
+    caller.last_call_failed = false;
+    return {.kind = Kind::call,
+            .next = new_process(add(caller, activation), callee, *provider.service,
+                                std::move(arguments))};
 }
 
 Move Stacks::create(const Top& top, Activation& activation, const Instruction& instruction) {

@@ -25,6 +25,7 @@ struct Top {
     Role role = Role::process;
     std::uint64_t causes = 0;
     Integer priority = 0;
+    bool last_call_failed = false;
 
     // These follow from the rest.
     const Code* code = nullptr;
@@ -48,6 +49,7 @@ struct Move {
         spend,
         call,    // `next` has the new process on top
         leave,   // `next` is the caller, if there is one
+        fail,    // likewise
         create,  // `count` times `child`, which is a process or a helper
         fork,    // the `alternatives` are the branches, and `next` waits for them
         update,  // the stream `count` by `amount`
@@ -109,8 +111,12 @@ public:
     StackId size() const { return static_cast<StackId>(tops_.size()); }
 
     // Of the service on top.
-    std::vector<Value> locals(StackId id) const { return decode(id).front().locals; }
+    std::vector<Value> locals(StackId id) const { return decode(id).back().locals; }
+    bool is_in_own_call(StackId id) const { return decode(id).size() > 1; }
     StackId with_locals(StackId id, std::vector<Value> locals);
+
+    // The caller of the process on top, once that has been refused or has failed; or `no_stack`.
+    StackId after_failure(StackId id);
 
     // After all moves are made: for each stack, the least depth whose process can ever leave.
     std::vector<std::uint32_t> leaving_depths() const;
@@ -130,6 +136,7 @@ private:
     Move create(const Top& top, Activation& activation, const Instruction& instruction);
     Move spawn(const Top& top, Activation& activation, const Instruction& instruction);
     Move fork(const Top& top, Activation& activation, const Instruction& instruction);
+    Move fail(StackId id, const Activation& activation);
     Move choose(StackId id, const Activation& activation);
     StackId resume(StackId caller, Value result);
     void link(StackId from, StackId to) { links_.insert(std::uint64_t{to} << 32 | from); }

@@ -57,6 +57,7 @@ void apply(ControlProcedure procedure, const std::vector<Value>& given, Control&
         case ControlProcedure::always:
         case ControlProcedure::all: return;
         case ControlProcedure::limited: hit::limited(control.limit = given[0].integer()); return;
+        case ControlProcedure::bounded: hit::bounded(control.bound = given[0].integer()); return;
         case ControlProcedure::immediate: return schedule(Order::fcfs, unlimited);
         case ControlProcedure::fcfs: return schedule(Order::fcfs, given[0].integer());
         case ControlProcedure::lcfs: return schedule(Order::lcfs, given[0].integer());
@@ -98,7 +99,7 @@ ComponentId System::build(Component component, const Expr& instance, Prelude::Sc
         refuse(fmt::format("the model has more than {} components", most_components));
     const ComponentType& type = *component.type;
     if (type.standard == StandardType::prioserver)
-        component.control = {unlimited, Control::Order::prionp, {1}};
+        component.control = {unlimited, Control::Order::prionp, {1}, unlimited};
     component.members = prelude_.actuals(instance, scope, depth == 0);
     for (Value& parameter : component.members) parameter.forget_draws();
     for (const Expr& actual : instance.operands) {
@@ -107,7 +108,8 @@ ComponentId System::build(Component component, const Expr& instance, Prelude::Sc
               component.control);
     }
     // Such processes take no time once they are let through, so a schedule makes no difference.
-    if (component.is_passive()) component.control = {component.control.limit, {}, {}};
+    if (component.is_passive())
+        component.control = {component.control.limit, {}, {}, component.control.bound};
     if (type.standard) complete_members(*type.standard, component.members);
     const ComponentId id = size();
     std::vector<Value>& members = components_.emplace_back(std::move(component)).members;

@@ -28,6 +28,7 @@ struct Control {
     Integer limit = unlimited;
     Order order = Order::fcfs;  // `immediate` is that with unlimited places
     hit::solve::Station station;
+    Integer bound = unlimited;  // more are refused
 
     bool has_priorities() const { return order >= Order::prionp; }
     bool preempts() const { return order == Order::lcfspr || order > Order::prionp; }

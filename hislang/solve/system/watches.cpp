@@ -14,9 +14,9 @@ constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 // A component's own stream hides a standard one.
 std::pair<Source, std::size_t> source_of(const ComponentType& type, const std::string& name) {
-    constexpr std::array<std::string_view, 9> names{"throughput", "turnaroundtime", "waitingtime",
-                                                    "population", "occupation",     "utilization",
-                                                    "event",      "state",          "count"};
+    constexpr std::array<std::string_view, 12> names{
+        "throughput", "turnaroundtime", "waitingtime", "population", "occupation", "utilization",
+        "cancelled",  "rejected",       "failures",    "event",      "state",      "count"};
     const auto named = [&](const std::string& word) {
         return static_cast<Source>(std::ranges::find(names, word) - names.begin());
     };

@@ -15,6 +15,9 @@ struct Watch {
         population,
         occupation,
         utilization,
+        cancelled,
+        rejected,
+        failures,
         // A component's own streams.
         event,
         state,

@@ -11,7 +11,7 @@ inner_headers = [
   'hislang/runtime/array.hpp', 'hislang/runtime/channel.hpp', 'hislang/runtime/journal.hpp',
   'hislang/runtime/numbers.hpp',
   'hislang/runtime/runtime.hpp', 'hislang/runtime/stepwise.hpp',
-  'hit/component/blueprint.hpp', 'hit/component/calls.hpp',
+  'hit/component/actions.hpp', 'hit/component/blueprint.hpp', 'hit/component/calls.hpp',
   'hit/component/component.hpp', 'hit/component/component_control.hpp', 'hit/component/control.hpp',
   'hit/component/growth.hpp', 'hit/component/messages.hpp', 'hit/component/notice.hpp',
   'hit/component/part.hpp',
