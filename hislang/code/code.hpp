@@ -53,15 +53,24 @@ enum class Op : std::uint8_t {
     branch,   // `count` probabilities -> number of the arm, from 0
     repeat,   // state -> goes on?; the state is kept in `slot`
     // These are for the machine's owner to carry out.
-    hold,    // time ->
-    spend,   // amount ->
-    call,    // [index], `count` arguments -> result, if any, of the used service
-    fail,    // ends the process
-    create,  // number, `count` arguments ->
+    hold,     // time ->
+    spend,    // amount ->
+    call,     // [index], `count` arguments -> result, if any, of the used service
+    fail,     // ends the process
+    reply,    // `count` values ->
+    replied,  // the end of a service with a result, which must have replied
+    wait,     // condition ->; tries again from `target` unless it holds
+    win,      // stops the other branches; with `count` 1 their calls are kept
+    crash,
+    set_places,  // number ->
+    set_speed,   // factor ->
+    create,      // number, `count` arguments ->
     // A helper goes on from here with a copy of the frame, and the creator at `target`. With
     // `count` 1 the helper takes a delay from the stack, and the creator learns whether it is 0.
     spawn,
-    fork,      // the `branches` start, and the process waits at `target`
+    // The `branches` start, and the process waits at `target`. With `count` 1 it takes some values
+    // and their number, and the one branch starts for each.
+    fork,
     update,    // x ->; of the stream `count`
     start,     // of a stopwatch for the stream `count`
     stop,      // likewise
@@ -97,6 +106,8 @@ struct Code {
     std::optional<StandardService> standard;
     std::size_t slots = 0;  // the parameters come first
     std::vector<Instruction> instructions;
+    std::size_t body = 0;     // where the statements begin
+    std::size_t cleanup = 0;  // where WHEN CANCELLED does, if there is one
     // Before each instruction, the locals that may still be read. No others are part of a state.
     std::vector<std::vector<bool>> live;
 };
@@ -119,6 +130,7 @@ public:
     const Code& constants();
     const Code& members(const ComponentType& type);
     const Code& experiment();
+    const Code& nothing();
     // These take the `index` of a component array as their parameter.
     const Code& value(const Expr& expr, const Type& type);
     const Code& actuals(const Expr& call, bool is_model = false);  // as a list from 0

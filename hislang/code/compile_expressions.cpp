@@ -135,22 +135,6 @@ const TypeExpr* Compiler::enclosed_message(const Signature& use) const {
     return nullptr;
 }
 
-void Compiler::action(const Expr& call) {
-    const auto refuse = [&](const char* reason) { emit(Op::refuse).name = reason; };
-    switch (std::get<Action>(call.predefined->id)) {
-        case Action::failed: emit(Op::failed); break;
-        case Action::fail: emit(Op::fail); break;
-        case Action::reply: return refuse("a process may reply before its end");
-        case Action::crash: return refuse("a component may crash");
-        case Action::set_places: return refuse("set_places changes a component");
-        case Action::set_speed: return refuse("set_speed changes a component");
-        case Action::error:
-            for (const Expr& operand : call.operands) expression(operand);
-            emit(Op::error, call.operands.size()).expr = &call;
-            break;
-    }
-}
-
 void Compiler::predefined(const Expr& expr) {
     using Is = Predefined::Kind;
     const Is kind = expr.predefined->kind;

@@ -52,7 +52,7 @@ void Compiler::statement(const Statement& statement) {
         case Kind::case_: case_statement(statement); break;
         case Kind::branch: branch(statement); break;
         case Kind::concurrent: concurrent(statement); break;
-        case Kind::wait: emit(Op::refuse).name = "a process waits with WAIT UNTIL"; break;
+        case Kind::wait: wait(statement); break;
         case Kind::create: create(statement); break;
         case Kind::update: update(statement); break;
         case Kind::evaluate: emit(Op::evaluate).statement = &statement; break;
@@ -251,25 +251,6 @@ std::size_t Compiler::for_list_head(const Statement& statement, std::vector<std:
     return top;
 }
 
-void Compiler::concurrent(const Statement& statement) {
-    if (statement.is_race()) {
-        emit(Op::refuse).name = "CONCURRENT has an UNTIL or a FOR";
-        return;
-    }
-    const std::size_t fork = emit_jump(Op::fork);
-    const bool was_in_branch = std::exchange(in_branch_, true);
-    for (const Arm& arm : statement.arms) {
-        code_.instructions[fork].branches.push_back(here());
-        block(arm.body);
-        emit(Op::result);
-    }
-    in_branch_ = was_in_branch;
-    land(fork);
-    // A place of its own for the join, which a loop that follows would otherwise share.
-    place_ = statement.place;
-    land(emit_jump(Op::jump));
-}
-
 // A delay of 0 creates at once; any other is waited for by a helper.
 void Compiler::create(const Statement& statement) {
     using When = Statement::When;
@@ -281,7 +262,7 @@ void Compiler::create(const Statement& statement) {
         emit(Op::refuse).name = "a CREATE with RATE has no steady state";
         return;
     }
-    if (in_branch_) {
+    if (branches_ > 0) {
         emit(Op::refuse).name =
             "a CREATE with AT, AFTER or EVERY cannot be followed inside CONCURRENT";
         return;

@@ -16,6 +16,7 @@ public:
     void standard_service(const Signature& service);
     void new_record(const Record& record);
     void constants();
+    void nothing() { emit(Op::result); }
     void members(const ComponentType& type);
     void experiment(const Routine& routine);
     void value(const Expr& expr, const Type& type);
@@ -26,6 +27,7 @@ private:
     struct Local {
         std::size_t slot;
         bool is_declared = false;
+        int branches = 0;  // around it, for the variable of a FOR with CONCURRENT
     };
 
     // library.cpp
@@ -50,7 +52,6 @@ private:
     std::size_t indices(const Expr& path);
     void call(const Expr& expr);
     const TypeExpr* enclosed_message(const Signature& use) const;
-    void action(const Expr& call);
     void predefined(const Expr& expr);
     void actuals(const Expr& call, bool is_model = false);
     void fit(const TypeExpr& declared, std::size_t from = 0);
@@ -71,9 +72,15 @@ private:
     void loop(const Statement& statement);
     std::size_t loop_head(const Statement& statement, std::vector<std::size_t>& exits);
     std::size_t for_list_head(const Statement& statement, std::vector<std::size_t>& exits);
-    void concurrent(const Statement& statement);
     void create(const Statement& statement);
     void create_processes(const Statement& statement);
+
+    // compile_races.cpp
+    void concurrent(const Statement& statement);
+    void values_of_fan_out(const Statement& statement);
+    void arm_of_race(const Statement& statement, const Arm& arm);
+    void wait(const Statement& statement);
+    void action(const Expr& call);
 
     const Library& library_;
     Code& code_;
@@ -81,7 +88,7 @@ private:
     const ComponentType* component_ = nullptr;
     const Signature* routine_ = nullptr;
     Place place_;
-    bool in_branch_ = false;
+    int branches_ = 0;  // around the statement
 };
 
 }  // namespace hislang::solve

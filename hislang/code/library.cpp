@@ -77,6 +77,10 @@ const Code& Library::experiment() {
                     [&](Compiler compiler) { compiler.experiment(file_.experiment->routine); });
 }
 
+const Code& Library::nothing() {
+    return compiled(&file_, 8, [&](Compiler compiler) { compiler.nothing(); });
+}
+
 const Code& Library::value(const Expr& expr, const Type& type) {
     return compiled(&expr, 6, [&](Compiler compiler) { compiler.value(expr, type); });
 }
@@ -95,10 +99,15 @@ std::size_t Compiler::emit_jump(Op op) {
 }
 
 Instruction& Compiler::access(Op op, const Variable& variable) {
+    const auto local = locals_.find(&variable);
+    if (op == Op::store && local != locals_.end() && local->second.branches > 0 &&
+        local->second.branches < branches_)
+        emit(Op::refuse).name = "an inner CONCURRENT changes the variable of an outer one's FOR";
     Instruction& instruction = emit(op);
     instruction.variable = &variable;
-    if (const auto local = locals_.find(&variable); local != locals_.end()) {
-        instruction.space = in_branch_ && local->second.is_declared ? Space::shared : Space::local;
+    if (local != locals_.end()) {
+        instruction.space =
+            branches_ > 0 && local->second.is_declared ? Space::shared : Space::local;
         instruction.slot = local->second.slot;
     } else {
         const Library::Home& home = library_.homes_.at(&variable);
@@ -139,9 +148,15 @@ void Compiler::routine(const Routine& routine) {
     for (const Variable& local : routine.locals) declare(local);
     fit_parameters(*routine_);
     initialize(routine.locals);
+    code_.body = here();
     block(routine.body);
     place_ = routine.end;
-    emit(routine_->result.type.is(Base::nothing) ? Op::result : Op::no_result).name = code_.name;
+    const Op without_result = routine.replies ? Op::replied : Op::no_result;
+    emit(routine_->result.type.is(Base::nothing) ? Op::result : without_result).name = code_.name;
+    if (routine.cleanup.empty()) return;
+    code_.cleanup = here();
+    block(routine.cleanup);
+    emit(Op::result);
 }
 
 // It has no places, so that messages point to the call. A blocked process keeps its first
@@ -149,13 +164,16 @@ void Compiler::routine(const Routine& routine) {
 void Compiler::standard_service(const Signature& service) {
     code_.name = service.name.text;
     code_.slots = std::max<std::size_t>(service.parameters.size(), 1);
-    if (service.standard && is_adjustment(*service.standard))
-        emit(Op::refuse).name = "set_places, set_speed or crash changes a server";
     fetch(0);
     code_.standard = service.standard;
-    const bool spends = service.standard == StandardService::server_request ||
-                        service.standard == StandardService::prioserver_request;
-    if (spends) emit(Op::spend);
+    if (service.standard == StandardService::server_request ||
+        service.standard == StandardService::prioserver_request)
+        emit(Op::spend);
+    if (service.standard && is_adjustment(*service.standard)) {
+        emit(code_.name == "crash"        ? Op::crash
+             : code_.name == "set_places" ? Op::set_places
+                                          : Op::set_speed);
+    }
     emit(Op::result, service.result.type.is(Base::nothing) ? 0 : 1);
 }
 

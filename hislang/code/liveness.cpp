@@ -11,10 +11,16 @@ std::vector<std::size_t> successors(const Instruction& instruction, std::size_t 
         case Op::no_result:
         case Op::error:
         case Op::fail:
+        case Op::replied:
         case Op::refuse: return {};
-        case Op::jump:
-        case Op::fork: return {instruction.target};
+        case Op::jump: return {instruction.target};
+        case Op::fork: {
+            std::vector<std::size_t> all = instruction.branches;
+            all.push_back(instruction.target);
+            return all;
+        }
         case Op::jump_unless:
+        case Op::wait:
         case Op::spawn: return {at + 1, instruction.target};
         default: return {at + 1};
     }
@@ -29,7 +35,8 @@ void keep_shared(Code& code, std::size_t fork) {
     }
 }
 
-bool update(Code& code, std::size_t at) {
+// `is_guarded` if the process could go on from here with its WHEN CANCELLED part.
+bool update(Code& code, std::size_t at, bool is_guarded) {
     const Instruction& instruction = code.instructions[at];
     std::vector<bool> live(code.slots);
     for (const std::size_t next : successors(instruction, at)) {
@@ -43,6 +50,7 @@ bool update(Code& code, std::size_t at) {
             instruction.count > 0 || instruction.fixed > 0 || instruction.appends;
     bool has_grown = false;
     for (std::size_t slot = 0; slot < code.slots; ++slot) {
+        if (is_guarded && code.live[code.cleanup][slot]) live[slot] = true;
         if (live[slot] && !code.live[at][slot]) has_grown = code.live[at][slot] = true;
     }
     return has_grown;
@@ -54,14 +62,17 @@ void find_live_locals(Code& code) {
     const std::size_t size = code.instructions.size();
     code.live.assign(size + 1, std::vector<bool>(code.slots));
     // An inner CONCURRENT lies within the outer one, whose process holds the locals.
+    std::vector<bool> is_guarded(size);
     for (std::size_t at = 0; at < size; ++at) {
+        is_guarded[at] = at >= code.body && at < code.cleanup;
         if (code.instructions[at].op != Op::fork) continue;
         keep_shared(code, at);
         at = code.instructions[at].target - 1;
     }
     for (bool has_grown = true; has_grown;) {
         has_grown = false;
-        for (std::size_t at = size; at-- > 0;) has_grown = update(code, at) || has_grown;
+        for (std::size_t at = size; at-- > 0;)
+            has_grown = update(code, at, is_guarded[at]) || has_grown;
     }
 }
 

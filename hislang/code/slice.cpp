@@ -78,6 +78,7 @@ Slice::Slice(const File& file, const Evaluation& evaluation) {
         for (const Routine& service : type.services) {
             routines.push_back(&service);
             find_stopwatches(service.body, service, type);
+            find_stopwatches(service.cleanup, service, type);
         }
     }
     for (std::size_t before = SIZE_MAX; before != needed_.size();) {
@@ -132,6 +133,7 @@ void Slice::note(const Routine& routine) {
     for (const Signature& use : routine.uses) note(use);
     note(routine.locals);
     note(routine.body);
+    note(routine.cleanup);
 }
 
 void Slice::note(const Statements& block) {

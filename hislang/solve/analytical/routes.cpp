@@ -29,6 +29,18 @@ bool ends(const Leg& leg) {
     return leg.move.kind == Kind::leave && leg.move.next == no_stack;
 }
 
+void reject_interruption(const Move& move) {
+    switch (move.kind) {
+        case Kind::fail: refuse("a process may fail", move.place);
+        case Kind::reply: refuse("a process may reply before its end", move.place);
+        case Kind::watch: refuse("a process waits with WAIT UNTIL", move.place);
+        case Kind::crash: refuse("a component may crash", move.place);
+        case Kind::set_places: refuse("set_places changes a component", move.place);
+        case Kind::set_speed: refuse("set_speed changes a component", move.place);
+        default: break;
+    }
+}
+
 }  // namespace
 
 // Components' variables are set by the start of their BEGIN parts, and constant from then on.
@@ -107,6 +119,7 @@ void Routes::begin(ComponentId component, Variables& variables, Starts& starts) 
             refuse("this BEGIN part makes more moves than --max-states allows", move.place);
         hitwarp::check_interrupt();
         hitwarp::current_place = move.place;
+        reject_interruption(move);
         if (move.kind == Kind::create) starts[move.child] += static_cast<double>(move.count);
         for (std::size_t i = 0; i < lasting_.size(); ++i) {
             if (feeds(problem_.watches.all[i], stacks_[stack], move))
@@ -161,7 +174,7 @@ Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables)
 }
 
 void Routes::check(const Leg& leg) const {
-    if (leg.move.kind == Kind::fail) refuse("a process may fail", leg.move.place);
+    reject_interruption(leg.move);
     if (leg.move.kind == Kind::fork)
         refuse("CONCURRENT splits a job, which a separable network cannot express", leg.move.place);
     if (leg.move.kind != Kind::call) return;

@@ -119,9 +119,14 @@ void Explorer::transitions_from(StateId id, Visit visit) {
 }
 
 double Explorer::speed_at(const State& state, ComponentId component) const {
+    return states_.setting_of(state, component).factor * plain_speed_at(state, component);
+}
+
+double Explorer::plain_speed_at(const State& state, ComponentId component) const {
     const Control& control = problem_.system[component].control;
     if (control.has_one_speed()) return control.station.speeds[0];
     const Integer serving = states_.presence(state, component).serving;
+    if (serving == 0) return 0;
     return control.station.rate(serving) / static_cast<double>(serving);
 }
 
@@ -144,8 +149,8 @@ void Explorer::expand(const State& state, Visit visit) {
             continue;
         }
         if (i == 0 || !state.entries[i - 1].is_in(entry.component, Area::ranked)) seat = 0;
-        const Integer end = std::min<Integer>(
-            problem_.system[entry.component].control.station.places, Integer{seat} + entry.count);
+        const Integer end = std::min<Integer>(states_.setting_of(state, entry.component).places,
+                                              Integer{seat} + entry.count);
         for (; seat < end; ++seat) end_phase(state, i, seat, rate, visit);
     }
 }

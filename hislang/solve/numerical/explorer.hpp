@@ -37,6 +37,7 @@ public:
 
     // Of one process that is served there.
     double speed_at(const State& state, ComponentId component) const;
+    double plain_speed_at(const State& state, ComponentId component) const;  // without set_speed
 
 private:
     bool start_in_all_ways(const State& beginning);
@@ -61,7 +62,7 @@ private:
     std::string bytes_;
 };
 
-// floods.cpp: refuses arrivals that nothing holds back, if the moves made so far prove there are
+// unbounded.cpp: refuses arrivals that nothing holds back, if the moves made so far prove there are
 // any.
 void reject_floods(const Stacks& stacks, const System& system);
 

@@ -82,7 +82,7 @@ std::vector<double> Instant::advance(State& state) {
                 chances.push_back(way.probability);
             return chances;
         }
-        if (!accept() && !deliver()) return chances;
+        if (!accept() && !wake_watcher() && !deliver()) return chances;
     }
     double total = 0;
     for (const Entry& entry : state.entries) {
@@ -98,6 +98,7 @@ void Instant::choose(State& state, std::size_t way) {
         std::size_t index = 0;
         while (!state.entries[index].is_in(state.current, Area::waiting) || way-- > 0) ++index;
         serve(index);
+        fill_places();
         return;
     }
     Entry& entry = state.entries[*state.first(state.current, Area::ready)];
@@ -122,7 +123,7 @@ bool Instant::run(std::size_t ready) {
         case Kind::call:
             require_no_preemption(entry, move);
             occurrences.push_back({Occurrence::Kind::called, move.next});
-            send(state.take(ready), true);
+            send(state.take(ready), Letter::call);
             break;
         case Kind::leave:
         case Kind::fail:
@@ -132,9 +133,21 @@ bool Instant::run(std::size_t ready) {
         case Kind::create: create(move); break;
         case Kind::fork:
             require_no_preemption(entry, move);
-            fork(state.take(ready), move);
+            if (!move.alternatives.empty()) fork(state.take(ready), move);
             break;
-        default: update(entry.stack, move); break;
+        case Kind::watch:
+            require_no_preemption(entry, move);
+            may_watch_ = true;
+            state.take(ready);
+            state.push({entry.component, Area::watching, move.next, entry.family});
+            break;
+        case Kind::update:
+        case Kind::start:
+        case Kind::stop: update(entry.stack, move); break;
+        default:
+            if (move.kind == Kind::crash || move.kind == Kind::set_places)
+                require_no_preemption(entry, move);
+            act(ready, move.kind, Value(move.amount), move.count);
     }
     return true;
 }
@@ -142,8 +155,7 @@ bool Instant::run(std::size_t ready) {
 void Instant::create(const Move& move) {
     State& state = *state_;
     if (move.count > UINT32_MAX) refuse("a component has more than 4e9 processes");
-    if (!stacks_[move.child].is_process())
-        return send({state.current, Area::mail, move.child}, false);
+    if (!stacks_[move.child].is_process()) return send({state.current, Area::mail, move.child});
     const Integer taken = std::min(move.count, room_in(state.current));
     if (taken < move.count)
         occurrences.push_back(
@@ -163,7 +175,7 @@ void Instant::require_no_preemption(const Entry& entry, const Move& move) const 
     const Component& component = system_[entry.component];
     if (!component.control.preempts() || !stacks_[entry.stack].is_process()) return;
     refuse(fmt::format("{} has a preemptive schedule, under which a process may only spend: not "
-                       "hold, call or split",
+                       "hold, call, split, wait, crash or set places",
                        component.path),
            move.place);
 }
@@ -174,7 +186,7 @@ void Instant::delay(std::size_t ready, const Move& move) {
     Entry entry = state_->take(ready);
     if (!is_spend) require_no_preemption(entry, move);
     if (move.amount.is_zero()) {
-        send(entry, false);
+        send(entry);
         return;
     }
     const Law law = move.amount.law() && !move.amount.law()->is_reused ? *move.amount.law() : Law{};
@@ -193,32 +205,49 @@ void Instant::delay(std::size_t ready, const Move& move) {
     }
 }
 
-void Instant::send(Entry entry, bool is_call) {
+void Instant::send(Entry entry, Letter letter) {
     state_->push({state_->current, Area::mail, entry.stack, entry.family,
-                  2 * (state_->depth + 1) + (is_call ? 1 : 0)});
+                  letter_kinds * (state_->depth + 1) + static_cast<std::uint32_t>(letter)});
 }
 
 // By depth, then by sender, then in the order sent.
 bool Instant::deliver() {
     State& state = *state_;
     const auto key = [](const Entry& entry) {
-        return std::tuple(entry.area != Area::mail, entry.phase / 2, entry.component);
+        return std::tuple(entry.area != Area::mail, entry.depth(), entry.component);
     };
     const auto next = std::ranges::min_element(state.entries, {}, key);
     if (next == state.entries.end() || next->area != Area::mail) return false;
-    state.current = stacks_[next->stack].component;
-    const bool is_refused = next->is_call() && room_in(state.current) <= 0;
-    const Entry letter = state.take(static_cast<std::size_t>(next - state.entries.begin()));
-    state.depth = letter.phase / 2;
-    if (is_refused) {
-        occurrences.push_back({Occurrence::Kind::refused, letter.stack, 0, 1});
-        send({state.current, Area::mail, stacks_.after_failure(letter.stack), letter.family},
-             false);
-        return true;
+    const StackId addressee =
+        next->letter() == Letter::grant ? stacks_[next->stack].below : next->stack;
+    state.current = stacks_[addressee].component;
+    Entry letter = state.take(static_cast<std::size_t>(next - state.entries.begin()));
+    state.depth = letter.depth();
+    switch (letter.letter()) {
+        case Letter::call: receive_call(letter); return true;
+        case Letter::cancel: take_cancel(letter.family); return true;
+        case Letter::give_back: take_back(letter.stack); return true;
+        case Letter::grant:
+            if (stacks_[addressee].role == Top::Role::ghost) {
+                send({state.current, Area::mail, letter.stack}, Letter::give_back);
+                return true;
+            }
+            letter.stack = stacks_.move(letter.stack, *this).next;
+            break;
+        case Letter::answer: break;
     }
-    state.push({state.current, letter.is_call() ? Area::announced : Area::ready, letter.stack,
-                letter.family});
+    make_ready({state.current, Area::ready, letter.stack, letter.family});
     return true;
+}
+
+// A change of a server bypasses its queue.
+void Instant::receive_call(const Entry& letter) {
+    Entry entry{state_->current, Area::announced, letter.stack, letter.family};
+    if (!stacks_[letter.stack].is_process()) return make_ready(entry);
+    if (room_in(entry.component) > 0) return state_->push(entry);
+    occurrences.push_back({Occurrence::Kind::refused, letter.stack, 0, 1});
+    entry.stack = stacks_.after_failure(letter.stack);
+    send(entry);
 }
 
 bool Instant::accept() {
@@ -244,7 +273,8 @@ void Instant::admit(Entry entry) {
     if (control.preempts()) {
         rank(entry);
     } else if (control.station.places == unlimited ||
-               states_.presence(*state_, entry.component).serving < control.station.places) {
+               states_.presence(*state_, entry.component).serving <
+                   states_.setting_of(*state_, entry.component).places) {
         make_ready(entry);
     } else if (control.order == Order::roundrobin) {
         refuse(fmt::format(
@@ -260,7 +290,7 @@ void Instant::admit(Entry entry) {
 // The newcomer runs up to its spend, and takes its seat then. A server does nothing before that.
 void Instant::rank(Entry entry) {
     const Component& component = system_[entry.component];
-    const Integer places = component.control.station.places;
+    const Integer places = states_.setting_of(*state_, entry.component).places;
     Integer present = 0;
     Integer ahead = 0;
     for (const Entry& other : state_->entries) {
@@ -298,23 +328,43 @@ void Instant::leave(Entry entry, const Move& move) {
         if (--family.branches == 0)
             make_ready({entry.component, Area::ready, family.stack, family.parent});
     }
-    if (role != Top::Role::process) return;
-    occurrences.push_back(
-        {move.kind == Kind::fail ? Occurrence::Kind::failed : Occurrence::Kind::left, entry.stack,
-         0, 1});
-    state.seat = 0;
-    if (move.next != no_stack) send({entry.component, Area::mail, move.next, entry.family}, false);
-    std::optional<std::size_t> best;
-    int waiters = 0;
-    for (std::size_t i = 0; i < state.entries.size(); ++i) {
-        if (!state.entries[i].is_in(entry.component, Area::waiting)) continue;
-        ++waiters;
-        if (!best ||
-            stacks_[state.entries[i].stack].priority < stacks_[state.entries[*best].stack].priority)
-            best = i;
+    if (move.next != no_stack) {
+        const bool grants = is_grant(entry.stack);
+        send({entry.component, Area::mail, grants ? entry.stack : move.next, entry.family},
+             grants ? Letter::grant : Letter::answer);
     }
-    state.must_pick = waiters > 1 && system_[entry.component].control.order == Order::random;
-    if (best && !state.must_pick) serve(*best);
+    if (role != Top::Role::process) return;
+    const Occurrence::Kind loss = stacks_[entry.stack].fate == Top::Fate::cancelled
+                                      ? Occurrence::Kind::cancelled
+                                      : Occurrence::Kind::failed;
+    occurrences.push_back(
+        {move.kind == Kind::fail ? loss : Occurrence::Kind::left, entry.stack, 0, 1});
+    state.seat = 0;
+    fill_places();
+}
+
+void Instant::fill_places() {
+    State& state = *state_;
+    std::optional<Integer> free;
+    for (;; --*free) {
+        std::optional<std::size_t> best;
+        int waiters = 0;
+        for (std::size_t i = 0; i < state.entries.size(); ++i) {
+            if (!state.entries[i].is_in(state.current, Area::waiting)) continue;
+            ++waiters;
+            if (!best || stacks_[state.entries[i].stack].priority <
+                             stacks_[state.entries[*best].stack].priority)
+                best = i;
+        }
+        if (!best) return;
+        if (!free)
+            free = states_.setting_of(state, state.current).places -
+                   states_.presence(state, state.current).serving;
+        if (*free <= 0) return;
+        state.must_pick = waiters > 1 && system_[state.current].control.order == Order::random;
+        if (state.must_pick) return;
+        serve(*best);
+    }
 }
 
 void Instant::serve(std::size_t waiter) {

@@ -16,6 +16,7 @@ struct Occurrence {
         released,  // from a queue; under lcfs only if it was the last
         left,
         failed,
+        cancelled,
         refused,  // `value` processes
         updated,
     };
@@ -57,19 +58,52 @@ private:
     // instant.cpp
     bool run(std::size_t ready);
     void delay(std::size_t ready, const Move& move);
-    void send(Entry entry, bool is_call);
+    void send(Entry entry, Letter letter = Letter::answer);
     bool deliver();
+    void receive_call(const Entry& letter);
     bool accept();
     void admit(Entry entry);
     void rank(Entry entry);
     void leave(Entry entry, const Move& move);
     void create(const Move& move);
     Integer room_in(ComponentId component) const;
+    void fill_places();
     void serve(std::size_t waiter);
     void fork(const Entry& entry, const Move& move);
     void update(StackId stack, const Move& move);
     void make_ready(Entry entry);
     void require_no_preemption(const Entry& entry, const Move& move) const;
+
+    // interruptions.cpp
+
+    // Where a stack is kept: in an entry, or in the family that it waits for.
+    struct Holder {
+        bool is_family;
+        std::size_t index;
+    };
+    struct Victim {
+        Holder holder;
+        StackId level;
+    };
+    StackId& stack_in(Holder holder) const;
+    std::uint32_t& family_of(Holder holder) const;
+    std::vector<Holder> holders() const;
+    StackId processes_in(Holder holder) const;
+    StackId level_at(StackId stack, std::uint32_t depth) const;
+    void act(std::size_t ready, Move::Kind kind, const Value& amount, Integer count);
+    void stop(Victim victim, Top::Fate fate, bool keeps_calls = false);
+    void give_up(Victim victim, bool keeps_call);
+    void stop_branches(std::uint32_t family, bool keeps_calls, StackId winner = no_stack);
+    void take_cancel(std::uint32_t family);
+    void fail_owner(Holder branch);
+    void reply(Holder holder, const std::optional<Value>& result);
+    void crash();
+    std::vector<Victim> victims_of_crash() const;
+    int turn_of(Victim victim) const;
+    void require_known_order(const std::vector<Victim>& victims);
+    void set_places(Integer places);
+    void set_speed(double factor);
+    bool wake_watcher();
 
     // shared_data.cpp
     const Value& read(const Instruction& load, ComponentId component) override;
@@ -82,11 +116,15 @@ private:
 
     // passive.cpp
     void enter_passive(const Entry& entry);
+    bool is_grant(StackId stack) const;
+    void take_back(StackId grant);
+    void forget_blocked(StackId stack);
     Integer tokens_of(StackId stack) const;
     void take_tokens(const Entry& entry, std::vector<Value>& members);
     void give_tokens(const Entry& entry, std::vector<Value>& members);
     void hand_out_tokens(ComponentId pool, std::vector<Value>& members);
     void use_counter(const Entry& entry, std::vector<Value>& members);
+    void settle_counter(std::vector<Value>& members);
     void use_channel(const Entry& entry, std::vector<Value>& members);
     Entry unblock(std::size_t index);
     void block(Entry entry);
@@ -111,6 +149,7 @@ private:
     Interner variables_;
     std::vector<Unpacked> unpacked_;
     bool has_written_ = false;
+    bool may_watch_ = false;
     std::uint32_t family_ = 0;  // of the stack that runs; then of the one whose locals it shares
     std::optional<std::vector<Value>> shared_;
     std::string bytes_;

@@ -32,6 +32,8 @@ public:
                 note_loss(Source::rejected, occurrence, rate);
             if (occurrence.kind == Occurrence::Kind::failed)
                 note_loss(Source::failures, occurrence, rate);
+            if (occurrence.kind == Occurrence::Kind::cancelled)
+                note_loss(Source::cancelled, occurrence, rate);
             if (occurrence.kind != Occurrence::Kind::left) continue;
             const Top& top = stacks_[occurrence.stack];
             for (const std::uint32_t kind : departures_[top.component]) {
@@ -86,7 +88,7 @@ private:
             if (is_time && loss != Source::rejected)
                 refuse(
                     "it cannot tell the times of processes that leave from those of processes that "
-                    "fail",
+                    "fail or are cancelled",
                     watch.place);
         }
     }
@@ -161,8 +163,9 @@ private:
 
     double utilization(const Watch& watch, Integer own) const {
         const Control& control = problem_.system[watch.component].control;
-        if (own == 0) return 0;
-        return static_cast<double>(own) * explorer_.speed_at(state_, watch.component) /
+        if (own == 0 || explorer_.states().setting_of(state_, watch.component).factor == 0)
+            return 0;
+        return static_cast<double>(own) * explorer_.plain_speed_at(state_, watch.component) /
                control.station.speeds[0];
     }
 

@@ -47,6 +47,57 @@ void Instant::enter_passive(const Entry& entry) {
     commit();
 }
 
+bool Instant::is_grant(StackId stack) const {
+    const auto service = stacks_[stack].code->standard;
+    return service == Service::semaphor_p || service == Service::tokenpool_allocate ||
+           service == Service::tokenpool_destroy || service == Service::counter_change ||
+           service == Service::synchsend_receive || service == Service::nowaitsend_receive;
+}
+
+// The process has its argument still, or the message that it was given.
+void Instant::take_back(StackId grant) {
+    const ComponentId component = state_->current;
+    std::vector<Value>& members = variables(component);
+    const Service service = *stacks_[grant].code->standard;
+    const Value given = stacks_.locals(grant)[0];
+    if (service == Service::counter_change) {
+        List opposite;
+        for (const Integer amount : integers_of(given))
+            opposite.items.emplace_back(rules::sum(~amount, 1));
+        members[3].edit_list().items.emplace_back(std::move(opposite));
+        settle_counter(members);
+    } else if (service == Service::synchsend_receive || service == Service::nowaitsend_receive) {
+        const auto first = state_->first(component, Area::blocked);
+        std::vector<Value>& buffer = members[1].edit_list().items;
+        if (first && is_grant(state_->entries[*first].stack)) {
+            Entry receiver = unblock(*first);
+            receiver.stack = stacks_.with_locals(receiver.stack, {given});
+            make_ready(receiver);
+        } else {
+            buffer.insert(buffer.begin(), given);
+        }
+    } else {
+        Integer count = tokens_of(grant);
+        if (service == Service::tokenpool_allocate) {
+            count = std::min(count, members[1].integer());
+            add(members[1], -count);
+        }
+        add(members[0], count);
+        hand_out_tokens(component, members);
+    }
+    has_written_ = true;
+    commit();
+}
+
+// Those behind it may want fewer tokens.
+void Instant::forget_blocked(StackId stack) {
+    const ComponentId pool = stacks_[stack].component;
+    if (system_[pool].type->standard != StandardType::tokenpool) return;
+    hand_out_tokens(pool, variables(pool));
+    has_written_ = true;
+    commit();
+}
+
 void Instant::block(Entry entry) {
     entry.area = Area::blocked;
     state_->push(entry);
@@ -90,27 +141,40 @@ void Instant::hand_out_tokens(ComponentId pool, std::vector<Value>& members) {
 
 // No waiter fits between changes, so a newcomer that fits is the first to go.
 void Instant::use_counter(const Entry& entry, std::vector<Value>& members) {
-    const auto amounts_of = [&](const Entry& each) {
-        return integers_of(stacks_.locals(each.stack)[0]);
-    };
+    rules::CounterState{integers_of(members[0]), integers_of(members[1]), integers_of(members[2])}
+        .check_change(integers_of(stacks_.locals(entry.stack)[0]));
+    block(entry);
+    settle_counter(members);
+}
+
+void Instant::settle_counter(std::vector<Value>& members) {
     const std::vector<Integer> minimum = integers_of(members[0]);
     const std::vector<Integer> maximum = integers_of(members[1]);
     std::vector<Integer> values = integers_of(members[2]);
-    const rules::CounterState counter{minimum, maximum, values};
-    counter.check_change(amounts_of(entry));
-    block(entry);
-    for (const std::vector<Entry>& entries = state_->entries;;) {
-        std::optional<std::size_t> best;
-        for (std::size_t i = 0; i < entries.size(); ++i) {
-            if (!entries[i].is_in(entry.component, Area::blocked)) continue;
-            const bool is_ahead = !best || stacks_[entries[i].stack].priority <
-                                               stacks_[entries[*best].stack].priority;
-            if (is_ahead && counter.fits(amounts_of(entries[i]))) best = i;
-        }
-        if (!best) return;
-        const std::vector<Integer> amounts = amounts_of(entries[*best]);
+    const auto fits = [&](const Value& change) {
+        return rules::CounterState{minimum, maximum, values}.fits(integers_of(change));
+    };
+    const auto apply = [&](const Value& change) {
+        const std::vector<Integer> amounts = integers_of(change);
         for (std::size_t i = 0; i < values.size(); ++i)
             members[2].edit_list().items[i] = values[i] += amounts[i];
+    };
+    std::vector<Value>& to_undo = members[3].edit_list().items;
+    for (const std::vector<Entry>& entries = state_->entries;;) {
+        if (const auto undone = std::ranges::find_if(to_undo, fits); undone != to_undo.end()) {
+            apply(*undone);
+            to_undo.erase(undone);
+            continue;
+        }
+        std::optional<std::size_t> best;
+        for (std::size_t i = 0; i < entries.size(); ++i) {
+            if (!entries[i].is_in(state_->current, Area::blocked)) continue;
+            const bool is_ahead = !best || stacks_[entries[i].stack].priority <
+                                               stacks_[entries[*best].stack].priority;
+            if (is_ahead && fits(stacks_.locals(entries[i].stack)[0])) best = i;
+        }
+        if (!best) return;
+        apply(stacks_.locals(entries[*best].stack)[0]);
         make_ready(unblock(*best));
     }
 }
@@ -145,7 +209,8 @@ void Instant::use_channel(const Entry& entry, std::vector<Value>& members) {
         if (has_partner) hand_over(unblock(*first));
         make_ready(entry);
     } else {
-        if (has_partner) {
+        // Messages that were given back may have overfilled the buffer.
+        if (has_partner && std::ssize(buffer) <= members[0].integer()) {
             const Entry sender = unblock(*first);
             store(sender);
             make_ready(sender);

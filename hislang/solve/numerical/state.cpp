@@ -15,7 +15,7 @@ void add_count(Entry& entry, std::uint32_t count) {
 void merge_runs(std::vector<Entry>& entries) {
     std::size_t kept = 0;
     for (std::size_t i = 0; i < entries.size(); ++i) {
-        if (kept > 0 && entries[kept - 1].is_like(entries[i])) {
+        if (kept > 0 && entries[i].area != Area::ready && entries[kept - 1].is_like(entries[i])) {
             add_count(entries[kept - 1], entries[i].count);
         } else {
             entries[kept++] = entries[i];
@@ -122,8 +122,8 @@ void States::encode(State& state, std::string& bytes) const {
     if (!state.families.empty()) renumber_families(state);
     sort(state, [](const Entry& entry) { return entry.family; });
     merge_runs(state.entries);
-    bytes.resize(5 *
-                 (6 + state.data.size() + 3 * state.families.size() + 5 * state.entries.size()));
+    bytes.resize(5 * (7 + state.data.size() + 5 * state.settings.size() +
+                      3 * state.families.size() + 5 * state.entries.size()));
     char* out = bytes.data();
     put_number(out, state.is_vanishing ? 1 : 0);
     if (state.is_vanishing) {
@@ -132,6 +132,12 @@ void States::encode(State& state, std::string& bytes) const {
     }
     put_number(out, state.data.size());
     for (const std::uint32_t datum : state.data) put_number(out, datum);
+    put_number(out, state.settings.size());
+    for (const auto& [component, places, factor] : state.settings) {
+        put_number(out, component);
+        put_number(out, static_cast<std::uint64_t>(places));
+        put_number(out, std::bit_cast<std::uint64_t>(factor));
+    }
     put_number(out, state.families.size());
     for (const Family& family : state.families) {
         for (const std::uint32_t field : {family.stack, family.parent, family.branches})
@@ -141,7 +147,7 @@ void States::encode(State& state, std::string& bytes) const {
         put_number(out, std::uint64_t{entry.component} * 8 + static_cast<unsigned>(entry.area));
         put_number(out, entry.stack);
         if (!state.families.empty()) put_number(out, entry.family);
-        put_number(out, entry.phase - (entry.area == Area::mail ? 2 * state.depth : 0));
+        put_number(out, entry.phase - (entry.area == Area::mail ? letter_kinds * state.depth : 0));
         put_number(out, entry.count);
     }
     bytes.resize(static_cast<std::size_t>(out - bytes.data()));
@@ -156,6 +162,9 @@ void States::decode(std::string_view bytes, State& state) {
     state.depth = 0;
     state.data.resize(next());
     for (std::uint32_t& datum : state.data) datum = next();
+    state.settings.resize(next());
+    for (Setting& setting : state.settings)
+        setting = {next(), take_number<Integer>(bytes), std::bit_cast<double>(take_number(bytes))};
     state.families.resize(next());
     for (Family& family : state.families) family = {next(), next(), next()};
     for (state.entries.clear(); !bytes.empty();) {
@@ -163,6 +172,20 @@ void States::decode(std::string_view bytes, State& state) {
         state.entries.push_back({list / 8, static_cast<Area>(list % 8), next(),
                                  state.families.empty() ? 0 : next(), next(), next()});
     }
+}
+
+Setting States::setting_of(const State& state, ComponentId component) const {
+    const auto found = std::ranges::find(state.settings, component, &Setting::component);
+    if (found != state.settings.end()) return *found;
+    return {component, system_[component].control.station.places};
+}
+
+void States::change(State& state, const Setting& setting) const {
+    std::vector<Setting>& all = state.settings;
+    std::erase_if(all, [&](const Setting& old) { return old.component == setting.component; });
+    if (setting.factor != 1 || setting.places != system_[setting.component].control.station.places)
+        all.insert(std::ranges::lower_bound(all, setting.component, {}, &Setting::component),
+                   setting);
 }
 
 Presence States::presence(const State& state, ComponentId component, std::uint64_t causes,
@@ -182,13 +205,13 @@ Presence States::presence(const State& state, ComponentId component, std::uint64
             found.waiting += count - serving;
         }
     };
-    Integer places = system_[component].control.station.places;
+    Integer places = setting_of(state, component).places;
     for (const Entry& entry : state.entries) {
         Integer serving =
-            entry.area == Area::delayed || entry.area >= Area::ready ? entry.count : 0;
+            entry.area == Area::delayed || entry.area >= Area::watching ? entry.count : 0;
         if (entry.is_in(component, Area::ranked))
             places -= serving = std::min<Integer>(places, entry.count);
-        add(entry.stack, entry.is_call() ? stacks_[entry.stack].below : entry.stack, entry.count,
+        add(entry.stack, processes_of(entry), entry.count,
             entry.area == Area::announced ? 0 : entry.count, serving);
     }
     for (const Family& family : state.families) {

@@ -13,10 +13,20 @@ enum class Area : std::uint8_t {
     waiting,    // for a place
     blocked,    // by a semaphore or the like
     announced,  // and not yet accepted
+    watching,   // served, in a WAIT UNTIL
     // No model time passes while there are any of these.
     ready,
-    mail,  // a call, return or wake-up that `component` has sent
+    mail,  // that `component` has sent
 };
+
+enum class Letter : std::uint8_t {
+    answer,     // a return or a wake-up
+    call,       // the new process is on top
+    grant,      // a return, with the process that has left still on top in case nobody sees it
+    give_back,  // such a one, on its way back
+    cancel,     // for the stack in `family`, at the component of `stack`
+};
+inline constexpr std::uint32_t letter_kinds = 5;
 
 // Stacks that are alike and next to each other.
 struct Entry {
@@ -24,10 +34,13 @@ struct Entry {
     Area area;
     StackId stack;
     std::uint32_t family = 0;  // from 1, if it is a branch or was called by one
-    std::uint32_t phase = 0;   // for mail: twice its depth in the instant, and 1 more for a call
+    std::uint32_t phase = 0;   // for mail: its depth in the instant and its kind
     std::uint32_t count = 1;
 
-    bool is_call() const { return area == Area::mail && phase % 2 == 1; }
+    Letter letter() const {
+        return area == Area::mail ? static_cast<Letter>(phase % letter_kinds) : Letter::answer;
+    }
+    std::uint32_t depth() const { return phase / letter_kinds; }
     bool is_in(ComponentId owner, Area list) const { return component == owner && area == list; }
     bool is_like(const Entry& other) const {
         return is_in(other.component, other.area) && stack == other.stack &&
@@ -35,17 +48,26 @@ struct Entry {
     }
 };
 
-// A stack that waits for the branches of a CONCURRENT.
+// A stack that waits for the branches of a CONCURRENT; or a ghost, by which a cancel finds its
+// orphan.
 struct Family {
     StackId stack;
     std::uint32_t parent;
     std::uint32_t branches;  // 0 once it has gone on
 };
 
+// What set_places and set_speed have made of a component.
+struct Setting {
+    ComponentId component;
+    Integer places;
+    double factor = 1;
+};
+
 struct State {
     std::vector<std::uint32_t> data;  // numbers for components' variables and for levels
     std::vector<Entry> entries;       // each list in its order, but the lists mixed
     std::vector<Family> families;
+    std::vector<Setting> settings;  // by component; only those that differ from the first
 
     // Within an instant.
     ComponentId current = 0;
@@ -85,6 +107,13 @@ public:
     void encode(State& state, std::string& bytes) const;
     static void decode(std::string_view bytes, State& state);
 
+    Setting setting_of(const State& state, ComponentId component) const;
+    void change(State& state, const Setting& setting) const;
+
+    // The part of its stack that is present in components.
+    StackId processes_of(const Entry& entry) const {
+        return entry.letter() == Letter::answer ? entry.stack : stacks_[entry.stack].below;
+    }
     Presence presence(const State& state, ComponentId component, std::uint64_t causes = 0,
                       std::span<const std::uint32_t> leaving_depths = {}) const;
 

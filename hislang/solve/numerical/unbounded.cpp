@@ -40,7 +40,8 @@ void reject_floods(const Stacks& stacks, const System& system) {
                move.kind != Kind::fork;
     };
     const auto is_free = [&](const Move& move) {
-        if (move.kind != Kind::call) return true;
+        if (move.kind == Kind::fork) return move.count == 0;
+        if (move.kind != Kind::call) return move.kind != Kind::crash;
         const Component& callee = system[stacks[move.next].component];
         return !callee.is_passive() && callee.control.bound == unlimited;
     };

@@ -24,15 +24,9 @@ void check_amount(const Value& amount, const char* what) {
         hitwarp::fault(fmt::format("the {} {} is negative or not finite", what, amount.mean()));
 }
 
-Value zero_of(const Type& type) {
-    if (type.rank > 0) return List{};
-    if (type.is(Base::real)) return 0.0;
-    if (type.is(Base::text)) return std::string();
-    if (!type.is(Base::record)) return {};
-    List fields{0, {}};
-    for (const Variable& field : type.record->fields)
-        fields.items.push_back(zero_of(field.declared.type));
-    return fields;
+std::uint64_t traits_of(const Top& top) {
+    return 16 * static_cast<std::uint64_t>(top.role) + 4 * static_cast<std::uint64_t>(top.fate) +
+           (top.has_replied ? 2 : 0) + (top.last_call_failed ? 1 : 0);
 }
 
 }  // namespace
@@ -114,8 +108,7 @@ std::vector<Value> Stacks::first_variables(ComponentId id) const {
 StackId Stacks::add(Top top, const Activation& activation) {
     bytes_.clear();
     for (const std::uint64_t field :
-         {std::uint64_t{top.below}, std::uint64_t{top.component},
-          2 * static_cast<std::uint64_t>(top.role) + (top.last_call_failed ? 1 : 0), top.causes,
+         {std::uint64_t{top.below}, std::uint64_t{top.component}, traits_of(top), top.causes,
           static_cast<std::uint64_t>(top.priority)})
         put_number(bytes_, field);
     top.holds_draw = tops_[top.below].holds_draw;
@@ -190,7 +183,7 @@ const Move& Stacks::move(StackId id, SharedData& shared_data) {
         hitwarp::fault(fmt::format("{} (in {})", error.what(), system_[tops_[id].component].path));
     }
     latest_.place = hitwarp::current_place;
-    if (latest_.kind == Kind::leave) leavers_.insert(id);
+    if (latest_.kind == Kind::leave) note_leaver(id, tops_[id].depth);
     if (latest_.next != no_stack) link(id, latest_.next);
     if (!view.is_private) return latest_;
     return *(moves_[id] = std::make_unique<Move>(std::move(latest_)));
@@ -211,11 +204,24 @@ Move Stacks::run(StackId id, View& view) {
         case Op::create: return create(top, activation, *instruction);
         case Op::spawn: return spawn(top, activation, *instruction);
         case Op::fork: return fork(top, activation, *instruction);
-        case Op::result: {
-            const bool answers = instruction->count > 0 && top.below != no_stack;
-            return {.kind = Kind::leave,
-                    .next = answers ? resume(top.below, frame.pop()) : top.below};
-        }
+        case Op::result: return end(id, frame, instruction->count > 0);
+        case Op::replied:
+            if (!top.has_replied || activation.size() > 1)
+                hs::missing_result(frame.code->name.c_str());
+            return end(id, frame, false);
+        case Op::reply:
+            move.kind = Kind::reply;
+            if (instruction->count > 0) move.amount = frame.pop();
+            break;
+        case Op::wait:
+            if (frame.pop().integer() != 0) break;
+            move.kind = Kind::watch;
+            frame.next = instruction->target;
+            break;
+        case Op::win: move.kind = Kind::win; break;
+        case Op::crash: move.kind = Kind::crash; break;
+        case Op::set_places: move = {.kind = Kind::set_places, .amount = frame.pop()}; break;
+        case Op::set_speed: move = {.kind = Kind::set_speed, .amount = frame.pop()}; break;
         case Op::hold:
             move = {.kind = Kind::hold, .amount = frame.pop()};
             check_amount(move.amount, "delay");
@@ -251,33 +257,19 @@ Move Stacks::choose(StackId id, const Activation& activation) {
     return move;
 }
 
+Move Stacks::end(StackId id, Frame& frame, bool answers) {
+    const StackId below = tops_[id].below;
+    if (tops_[id].is_process() && tops_[id].fate != Top::Fate::none)
+        return {.kind = Kind::fail, .next = after_failure(id)};
+    return {.kind = Kind::leave,
+            .next = answers && below != no_stack ? resume(below, frame.pop()) : below};
+}
+
 StackId Stacks::resume(StackId caller, Value result) {
+    if (tops_[caller].role == Top::Role::ghost) return caller;
     Activation activation = decode(caller);
     activation.back().operands.push_back(std::move(result));
     return add(tops_[caller], activation);
-}
-
-StackId Stacks::after_failure(StackId id) {
-    const StackId below = tops_[id].below;
-    if (below == no_stack) return no_stack;
-    Activation activation = decode(below);
-    Frame& frame = activation.back();
-    const Type& result = frame.code->instructions[frame.next - 1].signature->result.type;
-    if (!result.is(Base::nothing)) frame.operands.push_back(zero_of(result));
-    Top caller = tops_[below];
-    caller.last_call_failed = true;
-    const StackId next = add(caller, activation);
-    link(id, next);
-    return next;
-}
-
-Move Stacks::fail(StackId id, const Activation& activation) {
-    if (!tops_[id].is_process()) refuse("a process fails within CONCURRENT");
-    for (const Frame& frame : activation) {
-        if (std::ranges::count(frame.code->instructions, Op::start, &Instruction::op) > 0)
-            refuse("a process that takes a time for an UPDATE may fail");
-    }
-    return {.kind = Kind::fail, .next = after_failure(id)};
 }
 
 StackId Stacks::new_process(StackId below, ComponentId id, const Signature& service,
@@ -285,6 +277,7 @@ StackId Stacks::new_process(StackId below, ComponentId id, const Signature& serv
     const Component& component = system_[id];
     Top top{below, id, Top::Role::process,
             tops_[below].causes | watches_.causes_of(*component.type, service.name.text)};
+    if (service.standard && is_adjustment(*service.standard)) top.role = Top::Role::helper;
     const bool is_ranked = component.type->standard == StandardType::counter ||
                            (component.is_server() && component.control.has_priorities());
     if (is_ranked && arguments.size() == 2) top.priority = arguments[1].integer();
@@ -338,31 +331,45 @@ Move Stacks::spawn(const Top& top, Activation& activation, const Instruction& in
 }
 
 Move Stacks::fork(const Top& top, Activation& activation, const Instruction& instruction) {
-    Move move{Kind::fork};
-    for (const std::size_t start : instruction.branches) {
-        Frame branch(*activation.back().code);
-        branch.next = start;
+    Frame& frame = activation.back();
+    Move move{.kind = Kind::fork, .count = instruction.statement->until ? 1 : 0};
+    const auto start = [&](std::size_t at, std::vector<Value> operands) {
+        Frame branch(*frame.code, frame.locals);
+        branch.next = at;
+        branch.operands = std::move(operands);
+        const Integer number = std::ssize(move.alternatives);
         move.alternatives.push_back(
-            {1, add({no_stack, top.component, Top::Role::branch, top.causes}, {branch})});
+            {1, add({no_stack, top.component, Top::Role::branch, top.causes, number}, {branch})});
+    };
+    if (instruction.count > 0) {
+        for (const Value& value : frame.pop(static_cast<std::size_t>(frame.pop().integer())))
+            start(instruction.branches[0], {value});
+    } else {
+        for (const std::size_t at : instruction.branches) start(at, {});
     }
-    activation.back().next = instruction.target;
+    frame.next = instruction.target;
     move.next = add(top, activation);
     return move;
+}
+
+void Stacks::note_leaver(StackId id, std::uint32_t depth) {
+    std::uint32_t& least = leavers_.try_emplace(id, depth).first->second;
+    least = std::min(least, depth);
 }
 
 // Searches backwards from the stacks that leave, the shallowest first.
 std::vector<std::uint32_t> Stacks::leaving_depths() const {
     std::vector<std::uint64_t> links(links_.begin(), links_.end());
     std::ranges::sort(links);
-    std::vector<StackId> leavers(leavers_.begin(), leavers_.end());
-    std::ranges::sort(leavers, {}, [&](StackId id) { return tops_[id].depth; });
+    std::vector<std::pair<StackId, std::uint32_t>> leavers(leavers_.begin(), leavers_.end());
+    std::ranges::sort(leavers, {}, [](const auto& leaver) { return leaver.second; });
     std::vector<std::uint32_t> depths(tops_.size(), UINT32_MAX);
-    for (const StackId leaver : leavers) {
+    for (const auto& [leaver, depth] : leavers) {
         for (std::vector<StackId> open{leaver}; !open.empty();) {
             const StackId id = open.back();
             open.pop_back();
             if (depths[id] != UINT32_MAX) continue;
-            depths[id] = tops_[leaver].depth;
+            depths[id] = depth;
             for (auto link = std::ranges::lower_bound(links, std::uint64_t{id} << 32);
                  link != links.end() && *link >> 32 == id; ++link)
                 open.push_back(static_cast<StackId>(*link));

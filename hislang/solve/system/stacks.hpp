@@ -2,6 +2,7 @@
 // get one number, and what a stack does next is worked out once. Both methods build on these steps.
 #pragma once
 
+#include <unordered_map>
 #include <unordered_set>
 
 #include "hislang/code/interner.hpp"
@@ -16,16 +17,21 @@ inline constexpr StackId no_stack = 0;
 struct Top {
     enum class Role : std::uint8_t {
         process,
-        helper,  // a BEGIN part or a pending CREATE: neither controlled nor measured
+        helper,  // a BEGIN part, a pending CREATE or a server's change: not controlled or measured
         branch,  // of CONCURRENT; nothing is below it
+        ghost,   // stands for a caller that has given up; likewise
     };
+    // With any but `none`, all that is left to do is to clean up.
+    enum class Fate : std::uint8_t { none, cancelled, failed };
 
     StackId below = no_stack;
     ComponentId component = 0;
     Role role = Role::process;
     std::uint64_t causes = 0;
-    Integer priority = 0;
+    Integer priority = 0;  // of a branch: its number
     bool last_call_failed = false;
+    bool has_replied = false;
+    Fate fate = Fate::none;
 
     // These follow from the rest.
     const Code* code = nullptr;
@@ -51,7 +57,15 @@ struct Move {
         leave,   // `next` is the caller, if there is one
         fail,    // likewise
         create,  // `count` times `child`, which is a process or a helper
-        fork,    // the `alternatives` are the branches, and `next` waits for them
+        fork,    // the `alternatives` are the branches, and `next` waits for them; `count` 1 with
+                 // UNTIL
+        win,     // with `count` 1 the losers' calls are kept
+        fail_in_branch,
+        reply,  // with `amount` if `count` is 1
+        watch,  // `next` is about to test its condition again
+        crash,
+        set_places,  // to `amount`
+        set_speed,
         update,  // the stream `count` by `amount`
         start,   // a stopwatch for the stream `count`
         stop,
@@ -115,8 +129,19 @@ public:
     bool is_in_own_call(StackId id) const { return decode(id).size() > 1; }
     StackId with_locals(StackId id, std::vector<Value> locals);
 
+    // stopping.cpp. A `level` is `id` or one of the stacks below it.
+
     // The caller of the process on top, once that has been refused or has failed; or `no_stack`.
     StackId after_failure(StackId id);
+    StackId ghost_at(ComponentId component);
+    // What is above the level, on a ghost.
+    StackId orphan(StackId id, StackId level);
+    // The level alone, about to clean up.
+    StackId stopped(StackId id, StackId level, Top::Fate fate);
+    // The top with no code left, not even to clean up.
+    StackId emptied(StackId id);
+    // The caller, or `no_stack`, and the process that goes on without it.
+    std::pair<StackId, StackId> after_reply(StackId id, const std::optional<Value>& result);
 
     // After all moves are made: for each stack, the least depth whose process can ever leave.
     std::vector<std::uint32_t> leaving_depths() const;
@@ -137,6 +162,9 @@ private:
     Move spawn(const Top& top, Activation& activation, const Instruction& instruction);
     Move fork(const Top& top, Activation& activation, const Instruction& instruction);
     Move fail(StackId id, const Activation& activation);
+    Move end(StackId id, Frame& frame, bool answers);
+    StackId moved(StackId id, StackId level, StackId base);
+    void note_leaver(StackId id, std::uint32_t depth);
     Move choose(StackId id, const Activation& activation);
     StackId resume(StackId caller, Value result);
     void link(StackId from, StackId to) { links_.insert(std::uint64_t{to} << 32 | from); }
@@ -152,7 +180,7 @@ private:
     std::vector<std::unique_ptr<Move>> moves_;  // those that do not depend on the shared data
     Move latest_;
     std::unordered_set<std::uint64_t> links_;
-    std::unordered_set<StackId> leavers_;
+    std::unordered_map<StackId, std::uint32_t> leavers_;  // with the depth that leaves
     std::string bytes_;
 };
 

@@ -31,6 +31,7 @@ void complete_members(StandardType type, std::vector<Value>& members) {
             rules::CounterState{integers_of(members[0]), integers_of(members[1]),
                                 integers_of(members[2])}
                 .check();
+            members.emplace_back(List{});
             return;
         case StandardType::synchsend: members = {Value(), List{}}; return;
         case StandardType::nowaitsend:

@@ -64,7 +64,8 @@ struct Component {
     Place place;
     std::optional<ComponentId> parent;
     Control control{};
-    // Parameters and then variables. A token pool adds the number allocated, a channel its buffer.
+    // Parameters and then variables. A token pool adds the number allocated, a channel its buffer,
+    // and a counter the changes that wait to undo others.
     std::vector<Value> members{};
     std::vector<MessageBounds> message_bounds{};  // of a channel
     std::map<std::string, Parts> parts{};

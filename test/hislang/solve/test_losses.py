@@ -45,11 +45,49 @@ def test_direct_calls_own_calls_and_failures(hitwarp, method, ending, expected):
     assert means(report) == pytest.approx(expected, rel=0.02 if method == "simulative" else 1e-8)
 
 
-@pytest.mark.parametrize("method, ending, word", [
-    ("analytical", "fail;", "may fail"), ("numerical", "reply (1);", "may reply"),
-    ("numerical", "crash;", "may crash"), ("numerical", "set_speed (2);", "set_speed"),
-    ("numerical", "WAIT UNTIL popul = 1;", "WAIT UNTIL"),
-    ("numerical", "CONCURRENT hold (1); END CONCURRENT UNTIL TRUE;", "UNTIL")])
-def test_the_rest_is_refused_by_name(hitwarp, method, ending, word):
-    done = hitwarp("run", hitwarp.write(FLAKY.format(ending=ending)), f"--method={method}")
+@pytest.mark.parametrize("ending, word", [
+    ("fail;", "may fail"), ("reply (1);", "may reply"), ("crash;", "may crash"),
+    ("set_speed (2);", "set_speed"), ("WAIT UNTIL FALSE;", "WAIT UNTIL"),
+    ("CONCURRENT hold (1); END CONCURRENT UNTIL TRUE;", "CONCURRENT")])
+def test_the_analytical_method_refuses_the_rest_by_name(hitwarp, ending, word):
+    done = hitwarp("run", hitwarp.write(FLAKY.format(ending=ending)), "--method=analytical")
     assert done.returncode == 1 and "cannot solve" in done.stderr and word in done.stderr
+
+
+def solved(hitwarp, name, *changes):
+    text = (CASES / name).read_text()
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    return means(hitwarp.simulate(hitwarp.write(text), "--method=numerical"))
+
+
+def test_impatient_customers_have_the_values_of_erlang_a(hitwarp):
+    found = solved(hitwarp, "erlang_a.hit", ("semaphor (10)", "semaphor (10, LET accept := bounded (60))"))
+    assert found == pytest.approx([0.06701172, 1.2062109, 0.6031054], rel=1e-6)
+
+
+def test_a_server_with_breakdowns_has_the_known_population(hitwarp):
+    found = solved(hitwarp, "breakdowns.hit", (":= fcfs", ":= fcfs, LET accept := bounded (120)"))
+    assert found == pytest.approx([19 / 11, 0.5], rel=1e-6)
+
+
+def test_a_quorum_takes_the_third_of_five_times(hitwarp):
+    found = solved(hitwarp, "quorum.hit", ("m : top;", "m : top (LET accept := bounded (1));"))
+    time = 1 / 5 + 1 / 4 + 1 / 3
+    assert found == pytest.approx([time, 0.4 / (1 + time)], rel=1e-8)
+
+
+def test_a_crash_whose_order_is_not_known_is_refused(hitwarp):
+    model = hitwarp.write("""TYPE top MODEL;
+      TYPE job SERVICE (rate : REAL); BEGIN LOOP cpu.request (negexp (rate)); END LOOP; END TYPE;
+      COMPONENT cpu : server;
+    BEGIN
+      CREATE 1 PROCESS job (1); CREATE 1 PROCESS job (2);
+      LOOP hold (negexp (1)); cpu.crash; END LOOP;
+    END TYPE;
+    EXPERIMENT e METHOD NUMERICAL; BEGIN
+      EVALUATE MODEL m : top; BEGIN MEASURE POPULATION AT m; END EVALUATE;
+    END EXPERIMENT;""")
+    done = hitwarp("run", model)
+    assert done.returncode == 1 and "which of them came first" in done.stderr
