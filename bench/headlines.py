@@ -10,6 +10,7 @@ from measure import HITWARP, Bench, Command, check_same_work, hitwarp, loop, tab
 
 PAPER = "models/examples/central_server.hit"
 MM1 = "models/examples/mm1.hit"
+TIMEOUTS = "bench/models/timeouts.hit"
 LARGE = "phold --set lps=262144 --set events=4 --until 5"
 HEAVY = "phold --set work=7500 --until 10"
 
@@ -108,3 +109,11 @@ def phold(bench: Bench) -> str:
 
 def hit(bench: Bench) -> str:
     return table(HEADS, hit_rows(bench))
+
+
+def timeouts(bench: Bench) -> str:
+    return table(HEADS, [
+        speed_row(bench, "`timeouts.hit`", hitwarp(TIMEOUTS), "Cimba",
+                  bench.peer("cimba-timeouts")),
+        speed_row(bench, "the same to time 100,000", hitwarp(f"{TIMEOUTS} --set horizon=1e5"),
+                  "SimPy", bench.peer("simpy", "bench/twins/timeouts.py"), 3)])

@@ -77,6 +77,8 @@ def work_of(run: Run, program: str) -> float:
     """What a loop or a peer counts, from Hitwarp's run of the same model."""
     if program == "cadmium":
         return float(sum(run.results[0]["values"][name] for name in ("internal", "external")))
+    if program in ("simpy", "cimba-timeouts"):
+        return float(run.results[0]["measures"][0]["mean"] * run.results[0]["model_time"])
     # A customer of the single queue takes four events, and a visit to a server three.
     events_for_one = {"mm1": 4, "cimba": 4, "central_server": 3}.get(program, 1)
     return float(run.counters["committed_events"]) / events_for_one

@@ -23,6 +23,7 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "first-run": translation.first_runs, "speedups": speedups.speedups, "busy": speedups.busy,
     "conservative": speedups.conservative, "encrypted": speedups.encrypted,
     "granularity": speedups.granularity, "scaling": speedups.scaling,
+    "timeouts": headlines.timeouts,
 }
 
 

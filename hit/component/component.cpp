@@ -180,9 +180,14 @@ void Component::take_failure(oopdes::SimProcess& receiver, MemoryBlock* job) {
 [[gnu::noinline]] void Component::take_other(const oopdes::Message& message) {
     const bool was_note = message.bytes().empty();
     if (message.kind() == MessageKind::timer) {
+        Machinery& machinery = *control_.machinery();
+        if (machinery.timer.is_idle() && machinery.alarm_at > now()) {
+            machinery.timer.note_ring(now());
+            return set_timer(machinery);
+        }
         begin_event();
-        control_.machinery()->timer.note_ring(now());
-        if (control_.machinery()->alarm_at <= now()) control_.ring_alarm(Areas(*this));
+        machinery.timer.note_ring(now());
+        if (machinery.alarm_at <= now()) control_.ring_alarm(Areas(*this));
         end_event();
     } else if (message.kind() == MessageKind::reply) {
         if (was_note) return take_return(*this, message.event().record());
@@ -193,6 +198,8 @@ void Component::take_failure(oopdes::SimProcess& receiver, MemoryBlock* job) {
         if (is_plain_) return plain_server().take_interruption(message);
         if (was_note && message.kind() == MessageKind::failure)
             return take_failure(*this, message.event().record());
+        if (message.kind() == MessageKind::deadline && Interruptions(*this).passes_idle_deadline())
+            return;
         begin_event();
         Interruptions(*this).take(message);
         end_event();
@@ -243,12 +250,16 @@ void Component::take_failure(oopdes::SimProcess& receiver, MemoryBlock* job) {
     if (!machinery) return;
     if (machinery->rarities) [[unlikely]]
         Interruptions(*this).try_watchers();
-    detail::Timer& timer = machinery->timer;
-    timer.work_ends_at = machinery->clock.next_end();
-    if (!timer.set(std::min(timer.work_ends_at, machinery->alarm_at))) return;
+    set_timer(*machinery);
+}
+
+inline void Component::set_timer(Machinery& machinery) {
+    detail::Timer& timer = machinery.timer;
+    timer.work_ends_at = machinery.clock.next_end();
+    if (!timer.set(std::min(timer.work_ends_at, machinery.alarm_at))) return;
     HITWARP_DEBUG(timer.rings_at >= now());
     current_lsm->remind(*this, timer.rings_at, MessageKind::timer,
-                        machinery->clock.next_to_end().block());
+                        machinery.clock.next_to_end().block());
 }
 
 // The record of a timer may have gone meanwhile.

@@ -173,6 +173,7 @@ private:
     bool has_more_to_do() const;
     void settle();
     void settle_and_set_timer();
+    void set_timer(detail::Machinery& machinery);
     void look_ahead_of(const oopdes::detail::Event& event) const final;
     void clean_up_after(const oopdes::detail::Event& event) final;
 

@@ -49,8 +49,8 @@ Machinery::Rarities& ComponentControl::make_rarities() {
 
 void ComponentControl::set_places(Integer places, Areas areas) {
     if (places < 0) hitwarp::fault("set_places: {} is negative", static_cast<double>(places));
-    if (machinery_ && machinery_->schedule && machinery_->schedule->on_new_places(areas, places))
-        return;
+    make_machinery().timer.may_ring_in_vain = true;
+    if (machinery_->schedule && machinery_->schedule->on_new_places(areas, places)) return;
     hitwarp::fault("set_places needs a schedule with places, such as fcfs");
 }
 
@@ -64,6 +64,7 @@ void ComponentControl::set_speed(double factor, Time now) {
         dispatch = std::move(scaled);
     }
     static_cast<Scaled&>(*dispatch).factor = factor;
+    machinery_->timer.may_ring_in_vain = true;
     machinery_->clock.change_dispatch(*dispatch, serving_, now);
 }
 

@@ -22,9 +22,11 @@ public:
         return numbered_;
     }
 
+    bool has_ended(Time now) const { return !holds_.empty() && holds_.top().end <= now; }
+
     // Null if there is none.
     StrandRef take_ended(Time now, std::uint64_t latest) {
-        if (holds_.empty() || holds_.top().end > now || holds_.top().number > latest) return {};
+        if (!has_ended(now) || holds_.top().number > latest) return {};
         const StrandRef strand = holds_.top().strand;
         holds_.pop();
         return strand;

@@ -37,6 +37,7 @@ void Interruptions::reject_unadjustable() {
 void Interruptions::stop(StrandRef strand, bool keeps_calls) {
     if (has(strand, Flag::doomed | Flag::stopped)) return;
     set_flags(strand, Flag::doomed);
+    if (control_.machinery()) control_.machinery()->timer.may_ring_in_vain = true;
     if (strand == strands.running()) {
         strands.begin_wait(Doing::paused);
     } else if (strand->doing == Doing::joining) {
@@ -250,6 +251,14 @@ Deadlines& Interruptions::deadlines() {
 void Interruptions::set_timer() {
     if (const Time time = deadlines().set_timer(self_.now()); time < oopdes::forever)
         oopdes::detail::current_lsm->remind(self_, time, MessageKind::deadline, nullptr);
+}
+
+// It may come after the model's end, so it must not advance the meter.
+bool Interruptions::passes_idle_deadline() {
+    if (deadlines().has_ended(self_.now())) return false;
+    deadlines().note_ring();
+    set_timer();
+    return true;
 }
 
 void Interruptions::take_deadline() {

@@ -37,6 +37,7 @@ public:
     bool sees_off(StrandRef process);
     void enrol(StrandRef process);
     void try_watchers();
+    bool passes_idle_deadline();
     void take(const oopdes::Message& message);
     static std::string describe(oopdes::Kind kind);
     [[noreturn]] static void reject_unadjustable();

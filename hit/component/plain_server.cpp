@@ -155,6 +155,7 @@ private:
             server_.waiting_.remove(job);
         } else {
             clock().drop(job, now_);
+            server_.timer_.may_ring_in_vain = true;
             give_place_away(*job);
         }
         if (control().count_departure() && Varies) clock().pace.rounding.note_idle();
@@ -226,7 +227,7 @@ void PlainServer::take_interruption(const oopdes::Message& message) {
 }
 
 void PlainServer::take_timer() {
-    if (control_.meter) advance_meter();
+    if (control_.meter && !timer_.is_idle()) advance_meter();
     clock_.pace.varies() ? Turn<true>::take_timer(*this) : Turn<false>::take_timer(*this);
 }
 

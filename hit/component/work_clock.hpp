@@ -123,6 +123,11 @@ struct Timer {
     Time work_ends_at = oopdes::forever;
     Time rings_at = oopdes::forever;  // the earliest known to be on its way
 
+    // Once work has been stopped or hastened, a timer may ring after the model's end. Such a one
+    // must not advance the meter.
+    bool may_ring_in_vain = false;
+    bool is_idle() const { return may_ring_in_vain && work_ends_at == oopdes::forever; }
+
     // Allowing for rounding.
     bool may_work_end(Time now) const { return work_ends_at * nearly <= now; }
 

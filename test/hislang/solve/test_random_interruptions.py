@@ -23,7 +23,7 @@ BEGIN {trouble_in_middle} END TYPE;
 TYPE top MODEL;
   STREAM done, lost : COUNT;
   TYPE guarded SERVICE; VARIABLE has : BOOLEAN;
-  BEGIN {take}; has := TRUE; {work} has := FALSE; {give};
+  BEGIN {take}; has := TRUE; {work} has := {is_undone}; {give};
   WHEN CANCELLED : IF has THEN {give}; END IF;
   END TYPE;
   TYPE client SERVICE; VARIABLE i, n : INTEGER;
@@ -31,7 +31,7 @@ TYPE top MODEL;
   COMPONENT cpu : server (LET accept := bounded (2), LET schedule := {cpu});
             mid : middle (LET accept := bounded (2), LET schedule := {mid});
             lock : {lock};
-BEGIN CREATE 2 PROCESS client; {trouble} END TYPE;
+BEGIN CREATE 3 PROCESS client; {trouble} END TYPE;
 EXPERIMENT e METHOD SIMULATIVE; BEGIN
   EVALUATE MODEL m : top; EVALUATIONOBJECT cpu VIA m.cpu, mid VIA m.mid, lock VIA m.lock;
   BEGIN
@@ -44,19 +44,25 @@ END EXPERIMENT;"""
 LOCKS = [("semaphor (1)", "lock.p", "lock.v"),
          ("tokenpool (3)", "lock.allocate (2)", "lock.release (2)"),
          ("counter ([0], [1], [1])", "lock.change ([-1], 0)", "lock.change ([1], 0)")]
+SOLVE = ["--method=numerical", "--format=json", "--max-states=50000"]
 WORK = "cpu.request (negexp (2));"
 PAUSE = "hold (negexp (2));"
 
 
 def race(rng, first, second):
-    ending = rng.choice(["TRUE", "TRUE", "TRUE KEEP", "NOT failed"])
+    endings = ["TRUE", "TRUE"]
+    if "guarded" not in first + second:  # kept calls would pile up at the lock
+        endings += ["TRUE KEEP", "TRUE KEEP"]
+    if "WAIT" not in first:  # it might wait for ever
+        endings.append("NOT failed")
+    ending = rng.choice(endings)
     arms = rng.sample([first, second], 2)
     return f"CONCURRENT {arms[0]} TO {arms[1]} END CONCURRENT UNTIL {ending};"
 
 
 def client_of(rng):
     count = "IF failed THEN UPDATE lost BY 1; ELSE UPDATE done BY 1; END IF;"
-    call = rng.choice(["mid.get;", "mid.get;", WORK, "guarded;"]) + " " + count
+    call = rng.choice(["mid.get;"] * 5 + [WORK, "guarded;"]) + " " + count
     return rng.choice([
         race(rng, call, PAUSE), race(rng, call, PAUSE) + WORK, race(rng, call, "guarded;"),
         race(rng, call, PAUSE + WORK), race(rng, "mid.get;", "n := 0;") + call,
@@ -86,7 +92,7 @@ def model_of(seed):
         client=client_of(rng), get=service_of(rng), work=rng.choice([WORK, PAUSE]),
         step=rng.choice([WORK, "spend (negexp (2));"]), cleanup=rng.choice(["", PAUSE, WORK]),
         cpu=rng.choice(SCHEDULES), mid=rng.choice(SCHEDULES[:-1]),
-        lock=lock, take=take, give=give,
+        lock=lock, take=take, give=give, is_undone="change" in give,
         trouble=trouble_of(rng, "cpu.") if where == 0 else "",
         trouble_in_middle=trouble_of(rng, "") if where == 1 else "")
 
@@ -94,10 +100,10 @@ def model_of(seed):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_the_simulator_and_the_solver_agree(hitwarp, seed):
     model = hitwarp.write(model_of(seed))
-    done = hitwarp("run", model, "--method=numerical", "--format=json")
+    done = hitwarp("run", model, *SOLVE)
     if "which of them came first" in done.stderr:
         model = hitwarp.write(model_of(seed).replace("crash", "set_speed (0.5)"))
-        done = hitwarp("run", model, "--method=numerical", "--format=json")
+        done = hitwarp("run", model, *SOLVE)
     assert done.returncode == 0, done.stderr
     exact = json.loads(done.stdout)["results"][0]["measures"]
     results = hitwarp.simulate(model)["results"]

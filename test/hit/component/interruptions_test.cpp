@@ -66,14 +66,14 @@ double whole(hit::Component& component, Integer most) {
 // Holds each of the shared things for a while, and gives it back whatever happens.
 struct Keeper : hit::Component {
     template <class Take, class GiveBack>
-    void borrow(Take take, GiveBack give_back) {
+    void borrow(Take take, GiveBack give_back, bool return_is_undone = false) {
         bool holds = false;
         hit::guarded(
             [&] {
                 take();
                 holds = true;
                 hold(whole(*this, 2));
-                holds = false;
+                holds = return_is_undone;
                 give_back();
             },
             [&] {
@@ -85,7 +85,8 @@ struct Keeper : hit::Component {
         std::string letter;
         if (what == 0) borrow([&] { lock->p(); }, [&] { lock->v(); });
         if (what == 1) borrow([&] { pool->allocate(2); }, [&] { pool->release(2); });
-        if (what == 2) borrow([&] { level->change({-1}, 1); }, [&] { level->change({1}, 1); });
+        if (what == 2)
+            borrow([&] { level->change({-1}, 1); }, [&] { level->change({1}, 1); }, true);
         if (what == 3) borrow([&] { letter = box->receive(); }, [&] { box->send(letter); });
     }
 
