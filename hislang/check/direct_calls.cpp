@@ -78,6 +78,14 @@ const Signature& Checker::use_for(const Part& part, const Signature& provided, P
     use.is_direct = true;
     use.is_array = part.is_array;
     use.result = without_bounds(provided.result.type, part);
+    // A failed call needs bounds for its zeros.
+    for (std::size_t i = 0; i < provided.result.dimensions.size(); ++i) {
+        const std::optional<Range>& range = provided.result.dimensions[i];
+        if (!range || !is_plain_value(range->first) || !is_plain_value(range->last)) continue;
+        Range& own = use.result.dimensions[i].emplace(*range);
+        value(own.first, context);
+        value(own.last, context);
+    }
     for (const Variable& given : provided.parameters) {
         Variable& parameter = use.parameters.emplace_back();
         parameter.name = given.name;

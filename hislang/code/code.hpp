@@ -86,8 +86,9 @@ struct Instruction {
     std::size_t target = 0;
     Space space = Space::local;
     std::size_t slot = 0;
-    std::size_t fixed = 0;  // for `store`: how many dimensions keep their bounds
-    bool appends = false;   // for `store`: the text is added to the one that is there
+    std::size_t fixed = 0;   // for `store`: how many dimensions keep their bounds
+    bool appends = false;    // for `store`: the text is added to the one that is there
+    bool is_result = false;  // for `fit`: after a failed call the elements are `value`
     Value value{};
     std::string_view name{};
     Function function{};

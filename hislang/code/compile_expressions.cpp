@@ -122,8 +122,8 @@ void Compiler::call(const Expr& expr) {
     const bool sends = !signature.parameters.empty();
     if (message && sends) fit(*message);
     emit(is_use ? Op::call : Op::invoke, signature.parameters.size()).signature = &signature;
-    if (message && !sends) fit(*message);
-    if (is_use) fit(signature.result);
+    if (message && !sends) fit_result(*message);
+    if (is_use) fit_result(signature.result);
     locals_ = outer;
 }
 
@@ -211,6 +211,20 @@ void Compiler::fit(const TypeExpr& declared, std::size_t from) {
         expression(range->first);
         expression(range->last);
         emit(Op::fit, i - from);
+    }
+}
+
+void Compiler::fit_result(const TypeExpr& declared) {
+    Type element = declared.type;
+    for (std::size_t level = 0; level < declared.dimensions.size(); ++level) {
+        element = element.element();
+        const std::optional<Range>& range = declared.dimensions[level];
+        if (!range) continue;
+        expression(range->first);
+        expression(range->last);
+        Instruction& instruction = emit(Op::fit, level);
+        instruction.is_result = true;
+        instruction.value = zero_of(element);
     }
 }
 

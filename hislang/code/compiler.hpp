@@ -55,6 +55,7 @@ private:
     void predefined(const Expr& expr);
     void actuals(const Expr& call, bool is_model = false);
     void fit(const TypeExpr& declared, std::size_t from = 0);
+    void fit_result(const TypeExpr& declared);
     void initial_value(const Variable& variable);
 
     // compile_statements.cpp

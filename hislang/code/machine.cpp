@@ -218,6 +218,9 @@ void Machine::compute(const Instruction& instruction, Frame& frame, Surroundings
         }
         case Op::fit: {
             const std::vector<Value> bounds = frame.pop(2);
+            if (instruction.is_result && surroundings.has_failed())
+                fill_level(operands.back(), count,
+                           filled(bounds[0].integer(), bounds[1].integer(), instruction.value));
             fit(operands.back(), count, bounds[0].integer(), bounds[1].integer());
             break;
         }

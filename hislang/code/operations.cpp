@@ -143,6 +143,25 @@ void fit(Value& array, std::size_t level, Integer first, Integer last) {
     if (array.list().first != first) array.edit_list().first = first;
 }
 
+Value zero_of(const Type& type) {
+    if (type.rank > 0) return List{};
+    if (type.is(Base::real)) return 0.0;
+    if (type.is(Base::text)) return std::string();
+    if (!type.is(Base::record)) return {};
+    List fields{0, {}};
+    for (const Variable& field : type.record->fields)
+        fields.items.push_back(zero_of(field.declared.type));
+    return fields;
+}
+
+void fill_level(Value& array, std::size_t level, const Value& whole) {
+    if (level == 0) {
+        array = whole;
+        return;
+    }
+    for (Value& item : array.edit_list().items) fill_level(item, level - 1, whole);
+}
+
 void assign(Value& target, Value value, std::size_t fixed) {
     if (fixed > 0) fit(value, 0, target.list().first, target.list().last());
     if (fixed <= 1) {

@@ -5,6 +5,7 @@
 
 #include "hislang/builtin/builtins.hpp"
 #include "hislang/code/value.hpp"
+#include "hislang/syntax/ast.hpp"
 
 namespace hislang::solve {
 
@@ -43,6 +44,9 @@ std::size_t offset_in(Integer index, Integer first, std::size_t size);
 Value filled(Integer first, Integer last, const Value& element);
 // Gives the bounds to the dimension that lies `level` deep.
 void fit(Value& array, std::size_t level, Integer first, Integer last);
+// What a call gives that has failed; and an array of those at that level, where there was none.
+Value zero_of(const Type& type);
+void fill_level(Value& array, std::size_t level, const Value& whole);
 // The first `fixed` dimensions of the target keep their bounds.
 void assign(Value& target, Value value, std::size_t fixed);
 

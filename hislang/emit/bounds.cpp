@@ -29,6 +29,11 @@ std::string Emitter::fitted(std::string value, const TypeExpr& declared, std::si
     return wanted.empty() ? value : fmt::format("hs::fit({}, {})", value, wanted);
 }
 
+std::string Emitter::fitted_result(std::string call, const TypeExpr& declared) {
+    const std::string wanted = levels(declared, 0);
+    return wanted.empty() ? call : fmt::format("hs::fit_result({}, {})", call, wanted);
+}
+
 std::string Emitter::shape_of(const TypeExpr& message) {
     std::vector<std::string> levels;
     levels.reserve(message.dimensions.size());

@@ -189,6 +189,7 @@ private:
     // borrowing.cpp
     static bool is_reference(const Expr& expr);
     bool stays(const Expr& operand, const Expr& whole, bool is_needed_after_waiting) const;
+    std::string fitted_result(std::string call, const TypeExpr& declared);
     std::string fitted_reference(const std::string& name, const std::string& value,
                                  const TypeExpr& declared);
     bool is_tail(const Expr& expr) const;

@@ -404,11 +404,11 @@ std::string Emitter::use_call(const Signature& use, const std::string& function,
                               const std::vector<std::string>& values) {
     std::string result = fmt::format("{}({})", function, fmt::join(values, ", "));
     if (const TypeExpr* message = bindings_.at(&use)->enclosed_message()) {
-        result = values.empty() ? fitted(result, *message)
+        result = values.empty() ? fitted_result(result, *message)
                                 : fmt::format("{}({})", function, fitted(values[0], *message));
     }
     for (std::size_t i = 0; i < values.size(); ++i) names_.rename(&use.parameters[i], values[i]);
-    return fitted(result, use.result);
+    return fitted_result(result, use.result);
 }
 
 // Braces and << evaluate from left to right as they are. Empty for any other call.

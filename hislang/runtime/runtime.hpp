@@ -316,4 +316,19 @@ void define_constants(oopdes::Session& session, void (*define)());
 
 int run(int argc, char** argv, Program program);
 
+template <class T, class Outer, class... Inner>
+void fill_with_zeros(Array<T>& array, Outer outer, Inner... inner) {
+    if constexpr (std::is_same_v<Outer, Bounds>) array = Array<T>(outer, T());
+    if constexpr (sizeof...(Inner) > 0) {
+        for (std::size_t i = 0; i < array.size(); ++i) hs::fill_with_zeros(array.nth(i), inner...);
+    }
+}
+
+// Like `fit`, for what a call has given, which is empty if it has failed.
+template <class T, class... Levels>
+Array<T> fit_result(Array<T> value, Levels... levels) {
+    if (hit::failed()) hs::fill_with_zeros(value, levels...);
+    return hs::fit(std::move(value), levels...);
+}
+
 }  // namespace hs

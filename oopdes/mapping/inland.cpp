@@ -113,6 +113,7 @@ void find_inlands(Mapping& mapping, std::span<const Sample> samples) {
 void join_inlands(Mapping& mapping, const std::vector<bool>& is_inland) {
     constexpr std::uint32_t unnumbered = ~0U;
     std::vector<std::vector<std::uint32_t>> numbers;
+    numbers.reserve(mapping.unit_counts.size());
     for (const std::uint32_t count : mapping.unit_counts) numbers.emplace_back(count, unnumbered);
     std::ranges::fill(mapping.unit_counts, 0);
     for (Id id = 0; id < mapping.locations.size(); ++id) {

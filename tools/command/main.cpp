@@ -145,8 +145,8 @@ int work_on_file(const Invocation& invocation) {
     }
     const std::string cpp = hislang::Emitter(*model).translation();
     hitwarp::catch_interrupts();
-    setenv(oopdes::detail::title_variable, invocation.operand.c_str(),
-           1);  // NOLINT(concurrency-mt-unsafe)
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
+    setenv(oopdes::detail::title_variable, invocation.operand.c_str(), 1);
     if (command == "run") become(compiled_program(cpp), invocation);
     if (command == "compare") return compare({compiled_program(cpp)}, invocation.options);
     if (command == "build") {

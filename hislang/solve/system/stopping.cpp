@@ -1,22 +1,12 @@
 // What becomes of a stack when one of its processes fails, is cancelled, or parts from its caller.
 #include <algorithm>
 
+#include "hislang/code/operations.hpp"
 #include "hislang/code/refusal.hpp"
 #include "hislang/solve/system/stacks.hpp"
 
 namespace hislang::solve {
 namespace {
-
-Value zero_of(const Type& type) {
-    if (type.rank > 0) return List{};
-    if (type.is(Base::real)) return 0.0;
-    if (type.is(Base::text)) return std::string();
-    if (!type.is(Base::record)) return {};
-    List fields{0, {}};
-    for (const Variable& field : type.record->fields)
-        fields.items.push_back(zero_of(field.declared.type));
-    return fields;
-}
 
 // A branch has only those stopwatches that were started within it.
 bool has_running_stopwatch(const Frame& frame) {

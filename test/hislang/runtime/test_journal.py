@@ -49,7 +49,8 @@ TYPE store COMPONENT;
   TYPE client SERVICE; USE SERVICE ARRAY touch (k : INTEGER) RESULT INTEGER; END USE;
     VARIABLE k : INTEGER;
   BEGIN
-    LOOP hold (negexp (1)); k := touch [randint (1, 20)] (1 + (k + randint (0, 99)) MOD 40); END LOOP;
+    LOOP hold (negexp (1));
+      k := touch [randint (1, 20)] (1 + (k + randint (0, 99)) MOD 40); END LOOP;
   END TYPE;
   ENCLOSE s : ARRAY OF store;
   REFER client TO s EQUATING client.touch WITH s.touch; END REFER;

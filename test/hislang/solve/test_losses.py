@@ -38,7 +38,8 @@ def test_a_bounded_queue_has_the_values_of_its_birth_death_chain(hitwarp):
 
 
 @pytest.mark.parametrize("method, ending, expected", [
-    ("numerical", "fail;", [3, 0.25, 0.125, 0.375]), ("simulative", "fail;", [3, 0.25, 0.125, 0.375]),
+    ("numerical", "fail;", [3, 0.25, 0.125, 0.375]),
+    ("simulative", "fail;", [3, 0.25, 0.125, 0.375]),
     ("analytical", "", [4, 0, 0, 0.5])])
 def test_direct_calls_own_calls_and_failures(hitwarp, method, ending, expected):
     report = hitwarp.simulate(hitwarp.write(FLAKY.format(ending=ending)), f"--method={method}")
@@ -92,3 +93,28 @@ def test_a_crash_whose_order_is_not_known_is_refused(hitwarp):
     END EXPERIMENT;""")
     done = hitwarp("run", model)
     assert done.returncode == 1 and "which of them came first" in done.stderr
+
+
+@pytest.mark.parametrize("method", ["numerical", "simulative"])
+@pytest.mark.parametrize("use, call, refer", [
+    ("", "db.get", ""),
+    ("USE SERVICE get RESULT ARRAY [1..2] OF ARRAY [0..2] OF REAL; END USE;", "get",
+     "REFER client TO db EQUATING client.get WITH db.get; END REFER;")])
+def test_a_failed_call_gives_zeros_within_the_declared_bounds(hitwarp, method, use, call, refer):
+    model = hitwarp.write(f"""TYPE store COMPONENT;
+      PROVIDE SERVICE get RESULT ARRAY [1..2] OF ARRAY [0..2] OF REAL; END PROVIDE;
+      TYPE get SERVICE RESULT ARRAY [1..2] OF ARRAY [0..2] OF REAL; BEGIN fail; END TYPE;
+    END TYPE;
+    TYPE top MODEL;
+      STREAM corner : EVENT;
+      TYPE client SERVICE; {use} VARIABLE got : ARRAY [1..2] OF ARRAY [0..2] OF REAL;
+      BEGIN
+        LOOP hold (negexp (1)); got [2] [2] := 7; got := {call}; UPDATE corner BY got [2] [2] + 1;
+        END LOOP;
+      END TYPE;
+      COMPONENT db : store; {refer}
+    BEGIN CREATE 1 PROCESS client; END TYPE;
+    EXPERIMENT e METHOD SIMULATIVE; BEGIN
+      EVALUATE MODEL m : top; BEGIN MEASURE corner AT m; CONTROL STOP MODELTIME 50; END EVALUATE;
+    END EXPERIMENT;""")
+    assert means(hitwarp.simulate(model, f"--method={method}")) == pytest.approx([1])

@@ -79,8 +79,8 @@ def service_of(rng):
 
 
 def trouble_of(rng, target):
-    down, up = rng.choice([("set_speed (0)", "set_speed (1.5)"), ("set_places (0)", "set_places (2)"),
-                           ("crash", "set_speed (1)")])
+    down, up = rng.choice([("set_speed (0)", "set_speed (1.5)"), ("crash", "set_speed (1)"),
+                           ("set_places (0)", "set_places (2)")])
     return f"LOOP hold (negexp (0.3)); {target}{down}; hold (negexp (1)); {target}{up}; END LOOP;"
 
 

@@ -136,7 +136,7 @@ struct Station : hit::Component {
     }
 
     void step(int depth) {
-        const std::string heavy(40, 'x');  // for the unwinding to free
+        [[maybe_unused]] const std::string heavy(40, 'x');  // for the unwinding to free
         switch (random().randint(depth < 2 ? 0 : 3, 11)) {
             case 0:
             case 1: return race(depth);
