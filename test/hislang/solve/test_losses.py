@@ -64,8 +64,8 @@ def solved(hitwarp, name, *changes):
 
 
 def test_impatient_customers_have_the_values_of_erlang_a(hitwarp):
-    found = solved(hitwarp, "erlang_a.hit", ("served := TRUE", "served := NOT failed"),
-                   ("semaphor (10)", "semaphor (10, LET accept := bounded (60))"))
+    found = solved(hitwarp, "erlang_a.hit",
+                   ("m : centre;", "m : centre (LET accept := bounded (70));"))
     assert found == pytest.approx([0.06701172, 1.2062109, 0.6031054], rel=1e-6)
 
 
