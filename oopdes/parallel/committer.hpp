@@ -36,6 +36,7 @@ public:
     // If GVT keeps moving and nothing commits, it follows messages that breed faster than their
     // anti-messages can catch them. That could go on for ever after the model's last event.
     bool is_barren() const { return barren_rounds_ > 16; }
+    bool stays_barren() const { return barren_rounds_ > 32; }
 
     void conclude(Conclusion& conclusion) const;
 

@@ -236,12 +236,14 @@ const Key& ParallelDriver::next_key() {
     return next ? next->key : no_key;
 }
 
-// Events at the time of GVT may always run, so being held cannot stop the run for good.
+// The event at GVT may always run, so being held cannot stop the run for good.
 void ParallelDriver::ask_filters() {
     const Key next = next_key();
     throttle_.set_clock(next < halts_.limit() ? next.time : forever);
     allowed_ = filters_.get_next_event(next);
     if (is_held_at_gvt()) allowed_ = std::min(allowed_, Key::last_at(committer_.gvt().time));
+    // A message that outruns its anti-message without delays never leaves the time of GVT.
+    if (committer_.stays_barren()) allowed_ = std::min(allowed_, committer_.gvt().successor());
     update_bound();
 }
 
@@ -372,7 +374,9 @@ void ParallelDriver::accept(const Envelope& envelope, hitwarp::Bytes payload) {
 
 void ParallelDriver::on_rollback(const Key& straggler, std::uint64_t undone) {
     if (plan_.profiles && !committer_.ending()) ++profile_.rollbacks[straggler.receiver];
-    tuner_.note_rollback(undone, history_.is_inland(history_.unit_of(straggler.receiver)));
+    // The key of the run's end may have no receiver.
+    tuner_.note_rollback(
+        undone, !committer_.ending() && history_.is_inland(history_.unit_of(straggler.receiver)));
     update_bound();
 }
 
