@@ -85,7 +85,8 @@ subdir('oopdes')
 subdir('hit')
 subdir('models')
 subdir('hislang')
-command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'main', 'manual']}
+command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'import', 'latencies',
+                                      'main', 'manual']}
 
 # The library's folders that run before and after a simulation.
 surroundings = ['hit', 'hit/picture', 'lib/os', 'oopdes', 'oopdes/cell/rules', 'oopdes/net/launch',

@@ -9,11 +9,13 @@
 
 #include "hit/component/as_devs.hpp"
 #include "hit/component/notice.hpp"
-#include "hit/measure/meter.hpp"
-#include "hit/picture/bottlenecks.hpp"
+#include "hit/findings.hpp"
+#include "hit/measure/splitter.hpp"
+#include "hit/measure/windows.hpp"
 #include "hit/picture/picture.hpp"
 #include "lib/os/graphviz.hpp"
 #include "lib/text/text.hpp"
+#include "oopdes/report/evidence.hpp"
 #include "oopdes/run/preview.hpp"
 
 namespace hit {
@@ -40,6 +42,10 @@ constexpr std::array<std::pair<std::string_view, Source>, 9> standard_streams{{
 
 // The rest are 0 in most models.
 constexpr std::size_t usual_streams = 6;
+
+// The report shows more of so many measures, and of a model with so many components.
+constexpr std::size_t most_portraits = 200;
+constexpr oopdes::Id most_loads = 20'000;
 
 Source source_of(StreamKind kind) {
     if (kind == StreamKind::event) return Source::event;
@@ -71,31 +77,20 @@ double checked(const char* what, double value) {
     return value;
 }
 
+void check_series(const Probe& probe) {
+    for (const Watch& watch : probe.watches) {
+        if (watch.use != Watch::Use::series || !probe.end) continue;
+        if ((*probe.end - probe.start) / watch.estimators.every <= detail::Windows::most) continue;
+        fault(fmt::format("the series of {} would have over {} windows; give EVERY a longer time",
+                          oopdes::detail::name_of(watch.labels), detail::Windows::most));
+    }
+}
+
 [[noreturn]] void draw(const oopdes::detail::Preview& preview, oopdes::World& world,
                        const oopdes::Limits& limits) {
     const std::string dot = as_dot(picture_of(world, preview.lsm_of(world, limits)));
     preview.finish(preview.wants_svg() ? hitwarp::as_svg(dot) : dot);
 }
-
-// Prints so many warnings of one sort, and counts the rest.
-class Warnings {
-public:
-    explicit Warnings(oopdes::Session& session) : session_(session) {}
-
-    void add(const std::string& message, hitwarp::Place place = {}) {
-        if (++count_ <= most) session_.warn(message, place);
-    }
-
-    void finish() const {
-        if (count_ > most)
-            session_.warn(fmt::format("{} more like these are left out", count_ - most), {});
-    }
-
-private:
-    static constexpr std::size_t most = 20;
-    oopdes::Session& session_;
-    std::size_t count_ = 0;
-};
 
 }  // namespace
 
@@ -110,10 +105,19 @@ void check(const Estimators& estimators) {
     for (const auto& [from, to] : estimators.frequency) {
         if (!(from < to)) fault("the frequency interval {}..{} is empty", from, to);
     }
+    if (estimators.every != 0) window_length(estimators.every);
+}
+
+double window_length(double length) {
+    if (!(length > 0) || std::isinf(length))
+        fault("the length {} of the windows of a series is not positive and finite", length);
+    return length;
 }
 
 struct Evaluation::State {
-    explicit State(oopdes::Session& owner) : session(owner), world(owner.seed()) {}
+    explicit State(oopdes::Session& owner) : session(owner), world(owner.seed()) {
+        world.draws_by_site = owner.settings().draws_by_site;
+    }
 
     template <class Visit>
     void for_each_component(Visit visit) const {
@@ -130,18 +134,20 @@ struct Evaluation::State {
 
     std::uint64_t cause_bit(const std::string& due_to);
     void add_watches_for_report();
+    void prepare_breakdowns(Component& component);
     void complete_probes();
-    oopdes::Result result_of(const oopdes::Outcome& outcome) const;
-    void warn_of_waits(const std::vector<detail::Report>& reports,
-                       const oopdes::Outcome& outcome) const;
+    Watch new_measure(std::string_view object, std::string_view stream,
+                      const Estimators& estimators, std::string_view due_to);
+    void attach(Watch& watch, const Component& component);
 
     oopdes::Session& session;
+    std::optional<detail::Rows> rows;
     std::deque<Probe> probes;
     oopdes::World world;
     std::vector<std::string> causes;
-    std::size_t measures = 0;
+    detail::Agenda agenda;
     Time start = 0;
-    bool finds_start = false;
+    bool awaits_precision = false;
     bool may_stop_early = false;
     oopdes::Limits limits;
 };
@@ -169,11 +175,10 @@ std::uint64_t Evaluation::State::cause_bit(const std::string& due_to) {
 }
 
 void Evaluation::State::add_watches_for_report() {
-    constexpr std::size_t most_portraits = 200;
-    constexpr oopdes::Id most_loads = 20'000;
     for (Probe& probe : probes) {
         for (Watch twin : std::vector(probe.watches)) {
             if (twin.position.value_or(most_portraits) >= most_portraits) continue;
+            if (twin.use != Watch::Use::result || twin.is_element) continue;
             twin.use = Watch::Use::detail;
             twin.estimators = {};
             const bool has_shape = twin.source != Source::occupation &&
@@ -193,58 +198,64 @@ void Evaluation::State::add_watches_for_report() {
 }
 
 void Evaluation::State::complete_probes() {
+    for_each_component([&](Component& component) { prepare_breakdowns(component); });
     if (session.plan().profiles) add_watches_for_report();
     const Time until = session.until().value_or(limits.until);
     for (Probe& probe : probes) {
         probe.start = start;
-        probe.finds_start = finds_start;
+        probe.finds_start = agenda.finds_start;
+        probe.awaits_precision = awaits_precision;
         if (until < oopdes::forever && !may_stop_early) probe.end = until;
+        check_series(probe);
     }
 }
 
-void Evaluation::State::warn_of_waits(const std::vector<detail::Report>& reports,
-                                      const oopdes::Outcome& outcome) const {
-    const auto is_stuck = [](const auto& report) {
-        return report.stranded > 0 || !report.waits.empty();
-    };
-    if (std::ranges::none_of(reports, is_stuck)) return;
-    session.warn("deadlock: no event is left, but processes still wait", {});
-    Warnings warnings(session);
-    const bool has_waits =
-        std::ranges::any_of(reports, [](const auto& r) { return !r.waits.empty(); });
-    for (std::size_t i = 0; i < reports.size(); ++i) {
-        for (const auto& [text, place, count] : reports[i].waits) {
-            warnings.add(count == 1 ? text : fmt::format("{} ({} processes)", text, count), place);
-        }
-        if (!has_waits && reports[i].stranded > 0) {
-            warnings.add(fmt::format("{} processes wait to be served by {}", reports[i].stranded,
-                                     world.path(outcome.reports[i].first)));
-        }
-    }
-    warnings.finish();
+// What a measure has in common at all its components.
+Watch Evaluation::State::new_measure(std::string_view object, std::string_view stream,
+                                     const Estimators& estimators, std::string_view due_to) {
+    check(estimators);
+    const oopdes::Settings& settings = session.settings();
+    Watch watch;
+    watch.estimators = estimators;
+    watch.labels.object = hitwarp::lower_case(object);
+    watch.labels.stream = hitwarp::lower_case(stream);
+    watch.labels.due_to = hitwarp::lower_case(due_to);
+    if (!due_to.empty()) watch.causes = cause_bit(watch.labels.due_to);
+    watch.position = agenda.measures++;
+    watch.is_replicated = settings.is_pooled;
+    settings.add_quantiles(watch.labels, watch.estimators.quantiles);
+    return watch;
 }
 
-oopdes::Result Evaluation::State::result_of(const oopdes::Outcome& outcome) const {
-    oopdes::Result result;
-    result.model_time = outcome.ending.time;
-    result.measures.resize(measures);
-    std::vector<detail::Report> reports;
-    std::map<oopdes::Id, detail::Load> loads;
-    Warnings warnings(session);
-    for (const auto& [id, bytes] : outcome.reports) {
-        detail::Report& report = reports.emplace_back();
-        if (dynamic_cast<Component*>(&world[id])) hitwarp::Reader(bytes).read_into(report);
-        for (auto& [position, measure] : report.measures)
-            result.measures.at(position) = std::move(measure);
-        for (const std::string& warning : report.warnings) warnings.add(warning);
-        std::ranges::move(report.details, std::back_inserter(result.details));
-        if (!report.load.empty()) loads[id] = {report.load[0], report.load[1], report.load[2]};
+void Evaluation::State::attach(Watch& watch, const Component& component) {
+    const Watch found = watch_of(component, watch.labels.stream);
+    watch.source = found.source;
+    watch.stream = found.stream;
+    watch.estimators.breakdown = watch.source == Source::turnaroundtime &&
+                                 (watch.estimators.breakdown || session.settings().wants_breakdown);
+    Probe& probe = probe_of(component);
+    probe.watches.push_back(watch);
+    probe.shares_batches = probe.shares_batches || watch.is_element;
+    if (watch.estimators.every == 0) return;
+    Watch& series = probe.watches.emplace_back(watch);
+    series.use = Watch::Use::series;
+    series.estimators.breakdown = false;
+}
+
+// A plain server has nothing below it, so the report does without its breakdown.
+void Evaluation::State::prepare_breakdowns(Component& component) {
+    if (!Access::blueprint(component).probe) return;
+    Probe& probe = probe_of(component);
+    const bool has_report = session.plan().profiles && world.size() <= most_loads;
+    for (Watch& watch : probe.watches) {
+        watch.splits_for_report = has_report && !watch.estimators.breakdown &&
+                                  watch.source == Source::turnaroundtime &&
+                                  watch.use == Watch::Use::result && !Access::is_plain(component) &&
+                                  watch.position.value_or(most_portraits) < most_portraits;
+        watch.estimators.breakdown = watch.estimators.breakdown || watch.splits_for_report;
+        if (watch.estimators.breakdown) probe.rows = rows ? &*rows : &rows.emplace(world);
     }
-    std::ranges::sort(result.details, {}, &oopdes::detail::MeasureDetail::measure);
-    if (session.plan().profiles) result.drawing = draw_bottlenecks(world, loads);
-    warnings.finish();
-    warn_of_waits(reports, outcome);
-    return result;
+    if (probe.rows) world.set_up(component.id(), [&] { Access::close_short_way(component); });
 }
 
 Evaluation::Evaluation(oopdes::Session& session) : state_(std::make_unique<State>(session)) {}
@@ -259,15 +270,23 @@ oopdes::World& Evaluation::world() {
 
 void Evaluation::measure(std::string_view object, Component& component, std::string_view stream,
                          const Estimators& estimators, std::string_view due_to) {
-    check(estimators);
-    Watch watch = watch_of(component, stream);
-    watch.estimators = estimators;
-    watch.labels.object = hitwarp::lower_case(object);
-    watch.labels.stream = hitwarp::lower_case(stream);
-    watch.labels.due_to = hitwarp::lower_case(due_to);
-    if (!due_to.empty()) watch.causes = state_->cause_bit(watch.labels.due_to);
-    watch.position = state_->measures++;
-    state_->probe_of(component).watches.push_back(std::move(watch));
+    Watch watch = state_->new_measure(object, stream, estimators, due_to);
+    state_->attach(watch, component);
+}
+
+void Evaluation::measure(std::string_view object, const Elements& elements, std::string_view stream,
+                         const Estimators& estimators, std::string_view due_to) {
+    Watch watch = state_->new_measure(object, stream, estimators, due_to);
+    watch.is_element = true;
+    for (const Elements::Element& element : elements) state_->attach(watch, *element.component);
+    state_->agenda.pooled.emplace(*watch.position, watch);
+}
+
+void Evaluation::measure_each(std::string_view object, const Elements& elements,
+                              std::string_view stream, const Estimators& estimators,
+                              std::string_view due_to) {
+    for (const auto& [component, indices] : elements)
+        measure(std::string(object) + indices, *component, stream, estimators, due_to);
 }
 
 void Evaluation::measure_everything() {
@@ -283,12 +302,12 @@ void Evaluation::measure_everything() {
 
 void Evaluation::start_at(Time time) {
     state_->start = checked("start time", time);
-    state_->finds_start = false;
+    state_->agenda.finds_start = false;
 }
 
 void Evaluation::start_when_steady() {
     state_->start = 0;
-    state_->finds_start = true;
+    state_->agenda.finds_start = true;
 }
 
 void Evaluation::stop_at(Time time) {
@@ -319,6 +338,7 @@ void Evaluation::stop_at_precision(Component& component, std::string_view stream
     Watch watch = watch_of(component, stream);
     watch.estimators.level = level;
     watch.stop_width = width;
+    state_->awaits_precision = true;
     state_->limits.stop_rule = "STOP CONFIDENCE";
     check(watch.estimators);
     state_->probe_of(component).watches.push_back(std::move(watch));
@@ -341,7 +361,7 @@ void Evaluation::run() {
     const oopdes::Outcome outcome = state_->session.simulate(state_->world, state_->limits);
     detail::current_component = nullptr;
     hitwarp::current_place = place;
-    state_->session.add(state_->result_of(outcome));
+    state_->session.add(detail::result_of(outcome, world(), state_->agenda, state_->session));
 }
 
 }  // namespace hit

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "hit/component/part.hpp"
+#include "hit/elements.hpp"
 #include "hit/measure/estimators.hpp"
 #include "oopdes/run/session.hpp"
 
@@ -30,6 +30,14 @@ public:
     // "throughput", or one of the component's own. `due_to` has the form "type.service".
     void measure(std::string_view object, Component& component, std::string_view stream,
                  const Estimators& estimators = {}, std::string_view due_to = {});
+
+    // One measure of a typical element: observations are merged, levels and rates are averaged.
+    void measure(std::string_view object, const Elements& elements, std::string_view stream,
+                 const Estimators& estimators = {}, std::string_view due_to = {});
+
+    // A measure for each, with the indices after `object`.
+    void measure_each(std::string_view object, const Elements& elements, std::string_view stream,
+                      const Estimators& estimators = {}, std::string_view due_to = {});
 
     // The means of all streams at all components, but for the three that count losses.
     void measure_everything();

@@ -1,8 +1,10 @@
 library_folders += {
-  'hit': ['evaluation', 'gateway'],
-  'hit/component': ['actions', 'as_devs', 'calls', 'component', 'component_control', 'control', 'interface',
-    'interruptions', 'notice', 'pace', 'part', 'plain_server', 'rounding', 'service', 'strands'],
-  'hit/measure': ['meter', 'sketch'],
-  'hit/picture': ['bottlenecks', 'picture', 'picture_dot'],
-  'hit/solve': ['chain', 'mva', 'network', 'schweitzer', 'steady_state'],
+  'hit': ['evaluation', 'findings', 'gateway'],
+  'hit/component': ['actions', 'as_devs', 'calls', 'component', 'component_control',
+    'component_report', 'control', 'interface',
+    'interruptions', 'notice', 'pace', 'part', 'plain_server', 'rounding', 'service', 'strands',
+    'trails'],
+  'hit/measure': ['estimate', 'meter', 'sketch', 'splitter', 'stop_rule', 'windows'],
+  'hit/picture': ['picture'],
+  'hit/solve': ['chain', 'contention', 'mva', 'network', 'recurrence', 'schweitzer', 'steady_state'],
 }

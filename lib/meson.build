@@ -1,7 +1,7 @@
 library_folders += {
   'lib': ['error', 'real_text'],
   'lib/memory': ['arena', 'slabs', 'static_memory'],
-  'lib/numeric': ['batch_means', 'hash', 'math', 'random', 'rounded'],
+  'lib/numeric': ['batch_means', 'distribution', 'hash', 'math', 'random', 'rounded'],
   'lib/os': ['child', 'cores', 'files', 'graphviz', 'inherited', 'interrupt', 'machine', 'streams'],
   'lib/text': ['diagnostics', 'source', 'table', 'text'],
 }

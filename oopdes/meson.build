@@ -26,12 +26,12 @@ library_folders += {
     'parallel_driver', 'pipe', 'rollback', 'tuner'],
   'oopdes/protocol': ['catalogue', 'moving_time_window', 'null_messages', 'srads', 'time_warp',
     'window'],
-  'oopdes/report': ['advice', 'execution', 'writer_csv', 'writer_grid', 'writer_html',
-    'writer_json', 'writer_table'],
-  'oopdes/run': ['console', 'option_text', 'options', 'preview', 'session'],
+  'oopdes/report': ['advice', 'bottlenecks', 'details', 'evidence', 'execution', 'panels',
+    'picture', 'writer_csv', 'writer_grid', 'writer_html', 'writer_json', 'writer_table'],
+  'oopdes/run': ['console', 'option_text', 'options', 'preview', 'session', 'study_options'],
   'oopdes/state': ['pool', 'store'],
-  'oopdes/study': ['backlog', 'collector', 'job_scheduler', 'mailslot', 'pooling', 'study',
-    'worker'],
+  'oopdes/study': ['backlog', 'collector', 'job_scheduler', 'judgement', 'mailslot', 'points',
+    'pooling', 'sample', 'study', 'worker'],
 }
 
 # Each of these must be the first that its compiler reads.

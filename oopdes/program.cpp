@@ -56,7 +56,7 @@ public:
 
     // The copy that is returned lies in the caller's arena, if it has one.
     std::string read_file(const std::string& path) final {
-        if (study_.trials() == 1 && !cluster_) return Session::read_file(path);
+        if (study_.is_one_trial() && !cluster_) return Session::read_file(path);
         std::string once;
         return file_in(share_file(path, once));
     }
@@ -83,14 +83,14 @@ protected:
             JobScheduler(study_, plan_, options_, cluster_ ? &*cluster_ : nullptr, sources_)
                 .run(body, *this);
         } else {
-            while (trial_ < study_.trials() && run_trial(body)) ++trial_;
+            for (auto next = study_.current(); next; next = run_trial(body)) trial_ = *next;
         }
         if (cluster_) cluster_->gather({});
     }
 
     bool is_spread() const {
         return plan_.lsms_in_use() > 1 && !options_.runs_in_turn &&
-               (study_.trials() > 1 || options_.is_series);
+               (!study_.is_one_trial() || options_.is_series);
     }
 
     const Plan& plan() const final { return plan_; }
@@ -113,30 +113,33 @@ private:
         return is_fault || std::string_view(error.what()).starts_with("out of memory");
     }
 
-    bool run_trial(Body body) {
-        restart(study_.settings_of(trial_));
+    // Returns the next one, which only the first process knows.
+    std::optional<std::size_t> run_trial(Body body) {
+        restart(study_.points().settings_of(trial_));
         Turn turn;
         turn.trial = trial_;
+        turn.is_last = true;
         try {
             body(*this);
             check_settings();
         } catch (const std::exception&) {
             const hitwarp::Error error = hitwarp::current_error();
-            if (study_.trials() == 1 || !spares_other_trials(error)) throw;
+            if (study_.is_one_trial() || !spares_other_trials(error)) throw;
             turn.status = error.status();
             turn.error = {{error.place(), error.what()}, "error", sources_};
         }
         hitwarp::current_place = {};
         turn.results = take_results();
-        const bool goes_on = take(turn);
-        return cluster_ && study_.trials() > 1 ? !cluster_->broadcast(goes_on ? "on" : "").empty()
-                                               : goes_on;
+        std::optional<std::size_t> next = take(turn) ? study_.current() : std::nullopt;
+        if (study_.is_one_trial()) return std::nullopt;
+        if (cluster_) hitwarp::Reader(cluster_->broadcast(hitwarp::encode(next))).read_into(next);
+        return next;
     }
 
     // All trials see the same, even of a pipe or of a file that changes meanwhile.
     const std::string& share_file(const std::string& path, std::string& once) {
         const hitwarp::OutsideArena outside;
-        std::string& offer = study_.trials() > 1 ? files_[path] : once;
+        std::string& offer = !study_.is_one_trial() ? files_[path] : once;
         if (!offer.empty()) return offer;
         if (!cluster_ || cluster_->rank() == 0) offer = offer_file(path);
         if (cluster_) offer = cluster_->broadcast(std::move(offer));

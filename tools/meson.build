@@ -42,5 +42,6 @@ parsed_prelude = custom_target(input: prelude, output: 'prelude.hpp.gch', depfil
   env: {'CCACHE_DISABLE': '1'}, build_by_default: not meson.is_subproject())
 
 hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain,
-  dependencies: [hitwarp_dep, jemalloc], link_depends: parsed_prelude, override_options: for_checks_alone,
+  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml')],
+  link_depends: parsed_prelude, override_options: for_checks_alone,
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

@@ -124,6 +124,7 @@ private:
     void check_evaluation(Evaluation& evaluation, const Context& context);
     const ComponentType* check_path(Evaluation::Object& object, const Evaluation& evaluation,
                                     const Context& context);
+    void check_arrays(const Evaluation& evaluation);
     void check_measure(Measure& measure, const Index<ComponentType>& objects,
                        const Context& context);
     void check_stream(const Name& stream, const Name& object, const Index<ComponentType>& objects);

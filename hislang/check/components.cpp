@@ -245,11 +245,11 @@ void Checker::check_match(const Binding& binding) {
 void Checker::check_step(Step& step, const Context& context, bool wants_array) {
     const Name& name = step.name;
     if (step.index) require(*step.index, {Base::integer}, "an index", context);
-    if (step.index && !step.part->is_array) {
+    if ((step.index || step.is_all) && !step.part->is_array) {
         error(name.place, fmt::format("'{}' is no array and takes no index", name.text));
     } else if (wants_array && (step.index || !step.part->is_array)) {
         error(name.place, "a used SERVICE ARRAY must be bound to a whole component array");
-    } else if (!wants_array && !step.index && step.part->is_array) {
+    } else if (!wants_array && !step.index && !step.is_all && step.part->is_array) {
         error(name.place,
               fmt::format("'{}' is an array of components and needs an index", name.text));
     }

@@ -36,12 +36,35 @@ void Checker::check_evaluation(Evaluation& evaluation, const Context& context) {
         for (Expr& limit : stop.values) require(limit, {Base::real}, "a limit", context);
         if (stop.object) check_stream(stop.stream, stop.object, objects);
     }
+    check_arrays(evaluation);
+}
+
+void Checker::check_arrays(const Evaluation& evaluation) {
+    std::map<std::string, bool> is_array{{evaluation.model.text, false}};
+    for (const Evaluation::Object& object : evaluation.objects)
+        is_array[object.name.text] = object.is_array();
+    for (const Measure& measure : evaluation.measures) {
+        for (const Measure::Object& object : measure.objects) {
+            if (!object.is_each || !is_array.contains(object.text) || is_array[object.text])
+                continue;
+            error(
+                object.place,
+                fmt::format("EACH needs an object with [*] in its path, but '{}' is one component",
+                            object.text));
+        }
+    }
+    for (const Stop& stop : evaluation.stops) {
+        if (!is_array[stop.object.text]) continue;
+        error(stop.object.place,
+              fmt::format("a stop needs one component, but '{}' stands for a whole array",
+                          stop.object.text));
+    }
 }
 
 const ComponentType* Checker::check_path(Evaluation::Object& object, const Evaluation& evaluation,
                                          const Context& context) {
     const Step& first = object.path[0];
-    if (first.name.text != evaluation.model.text || first.index) {
+    if (first.name.text != evaluation.model.text || first.index || first.is_all) {
         error(first.name.place,
               fmt::format("a path must start with the model's name, '{}'", evaluation.model.text));
         return nullptr;
@@ -82,7 +105,11 @@ void Checker::check_measure(Measure& measure, const Index<ComponentType>& object
     for (const Name& object : measure.objects) {
         for (const Name& stream : measure.streams) check_stream(stream, object, objects);
     }
+    if (measure.every) require(*measure.every, {Base::real}, "a time", context);
     for (Estimator& estimator : measure.estimators) {
+        if (estimator.kind == Estimator::Kind::breakdown &&
+            std::ranges::count(measure.streams, "turnaroundtime", &Name::text) == 0)
+            error(measure.place, "only a TURNAROUNDTIME has a BREAKDOWN");
         for (Expr& expr : estimator.values)
             require(expr, {Base::real}, "the value for an estimator", context);
     }

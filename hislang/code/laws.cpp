@@ -35,6 +35,13 @@ Law between(Family family, double mean, double low, double high) {
     return {family, false, mean, 0, low, high};
 }
 
+Value with_variance(const Value& value, double variance) {
+    if (!value.law()) return value;
+    Law law = *value.law();
+    if (law.family == Family::other) law.variance = variance;
+    return law;
+}
+
 std::vector<Chance> only(const Value& value) {
     return {{1, value}};
 }
@@ -45,39 +52,51 @@ Value cox(double rate, double cv) {
 }
 
 Value gamma(double shape, double scale) {
-    return positive(shape == std::floor(shape) ? Family::erlang : Family::other, shape * scale,
-                    shape);
+    const Family family = shape == std::floor(shape) ? Family::erlang : Family::other;
+    return with_variance(positive(family, shape * scale, shape), shape * scale * scale);
 }
 
 Value weibull(double shape, double scale) {
     if (shape == 1) return positive(Family::erlang, scale, 1);
-    return positive(Family::other, scale * math::exp(math::lgamma(1 + 1 / shape)));
+    const double mean = scale * math::exp(math::lgamma(1 + 1 / shape));
+    return with_variance(positive(Family::other, mean),
+                         scale * scale * math::exp(math::lgamma(1 + 2 / shape)) - mean * mean);
 }
 
 Value pareto(double shape, double minimum) {
     const double mean = shape > 1 ? shape * minimum / (shape - 1) : infinity;
-    return between(Family::other, mean, minimum, infinity);
+    return with_variance(between(Family::other, mean, minimum, infinity),
+                         shape > 2 ? mean * mean / (shape * (shape - 2)) : infinity);
 }
 
 Value lognormal(double mu, double sigma) {
     if (sigma == 0) return math::exp(mu);
-    return positive(Family::other, math::exp(mu + sigma * sigma / 2));
+    const double mean = math::exp(mu + sigma * sigma / 2);
+    return with_variance(positive(Family::other, mean),
+                         mean * mean * (math::exp(sigma * sigma) - 1));
 }
 
 // Values beyond four deviations are too rare to matter for a mean.
 Value normal(double mean, double sd) {
-    return sd == 0 ? Value(mean) : between(Family::other, mean, mean - 4 * sd, mean + 4 * sd);
+    if (sd == 0) return mean;
+    return with_variance(between(Family::other, mean, mean - 4 * sd, mean + 4 * sd), sd * sd);
 }
 
 Value bounded(Family family, double mean, double low, double high) {
     return low == high ? Value(low) : between(family, mean, low, high);
 }
 
+Value triangular(double a, double mode, double b) {
+    return with_variance(bounded(Family::other, (a + mode + b) / 3, a, b),
+                         ((b - a) * (b - a) - (mode - a) * (b - mode)) / 18);
+}
+
 std::vector<Chance> evenly(const Value& low, const Value& high) {
     const double count = high.real() - low.real() + 1;
     if (count > most_outcomes)
-        return {
-            {1, between(Family::other, (low.real() + high.real()) / 2, low.real(), high.real())}};
+        return only(with_variance(
+            between(Family::other, (low.real() + high.real()) / 2, low.real(), high.real()),
+            count * count / 12));
     std::vector<Chance> outcomes;
     const Integer span = high.integer() - low.integer();
     for (Integer i = 0; i <= span; ++i)
@@ -88,7 +107,7 @@ std::vector<Chance> evenly(const Value& low, const Value& high) {
 // The tails that are left out are smaller than the rounding of the rest.
 std::vector<Chance> poisson(double mean) {
     if (mean == 0) return {{1, Integer{0}}};
-    if (mean > most_outcomes) return {{1, positive(Family::other, mean)}};
+    if (mean > most_outcomes) return only(with_variance(positive(Family::other, mean), mean));
     std::vector<Chance> outcomes;
     for (Integer count = 0;; ++count) {
         const auto k = static_cast<double>(count);
@@ -118,26 +137,35 @@ std::vector<Chance> each_of(const List& samples) {
 
 Value scaled(Law law, double factor, double offset) {
     if (factor == 0) return offset;
+    const double variance = variance_of(law) * factor * factor;
     if ((offset != 0 || factor < 0) && law.family != Family::uniform) law.family = Family::other;
     law.mean = law.mean * factor + offset;
     law.low = law.low * factor + offset;
     law.high = law.high * factor + offset;
     if (factor < 0) std::swap(law.low, law.high);
-    return law;
+    return with_variance(law, variance);
 }
 
 Value of_two_draws(Operator op, const Law& a, const Law& b) {
     const bool is_reused = a.is_reused || b.is_reused;
     if (op == Operator::add)
-        return Law{Family::other, is_reused, a.mean + b.mean, 0, a.low + b.low, a.high + b.high};
+        return Law{Family::other,
+                   is_reused,
+                   a.mean + b.mean,
+                   0,
+                   a.low + b.low,
+                   a.high + b.high,
+                   variance_of(a) + variance_of(b)};
     if (op == Operator::subtract) return of_two_draws(Operator::add, a, *scaled(b, -1, 0).law());
     if (op != Operator::multiply || (a.is_reused && b.is_reused)) return Law{Family::function};
-    return Law{Family::other,
-               is_reused,
-               a.mean * b.mean,
-               0,
-               a.low < 0 || b.low < 0 ? -infinity : a.low * b.low,
-               infinity};
+    return Law{
+        Family::other,
+        is_reused,
+        a.mean * b.mean,
+        0,
+        a.low < 0 || b.low < 0 ? -infinity : a.low * b.low,
+        infinity,
+        (variance_of(a) + a.mean * a.mean) * variance_of(b) + variance_of(a) * b.mean * b.mean};
 }
 
 }  // namespace
@@ -189,9 +217,7 @@ std::vector<Chance> outcomes_of(Distribution distribution, std::span<const Value
         case Distribution::gamma: return only(gamma(real(0), real(1)));
         case Distribution::weibull: return only(weibull(real(0), real(1)));
         case Distribution::pareto: return only(pareto(real(0), real(1)));
-        case Distribution::triangular:
-            return only(
-                bounded(Family::other, (real(0) + real(1) + real(2)) / 3, real(0), real(2)));
+        case Distribution::triangular: return only(triangular(real(0), real(1), real(2)));
         case Distribution::poisson: return poisson(real(0));
         case Distribution::draw: return true_with(real(0));
         case Distribution::empirical: return each_of(arguments[0].list());
@@ -257,6 +283,17 @@ std::vector<Phase> phases_of(const Value& amount) {
     phases.back().goes_on = 0;
     if (k > 1) phases[phases.size() - 2].goes_on = 1 - shorter;
     return phases;
+}
+
+double variance_of(const Value& amount) {
+    const Law* law = amount.law();
+    if (!law) return 0;
+    switch (law->family) {
+        case Family::erlang: return law->mean * law->mean / law->shape;
+        case Family::cox: return law->mean * law->mean * law->shape * law->shape;
+        case Family::uniform: return (law->high - law->low) * (law->high - law->low) / 12;
+        default: return law->variance;
+    }
 }
 
 std::string describe(const Value& amount) {

@@ -33,6 +33,9 @@ struct Phase {
 // Refuses any amount but a fresh draw of an exponential, Erlang or Coxian law.
 std::vector<Phase> phases_of(const Value& amount);
 
+// Of a number, or of a law with a mean.
+double variance_of(const Value& amount);
+
 // Such as "the fixed amount 2", for messages.
 std::string describe(const Value& amount);
 

@@ -103,7 +103,7 @@ void Value::encode(std::string& bytes) const {
     } else if (const Law* own = law()) {
         put_number(bytes, static_cast<unsigned>(own->family));
         put_number(bytes, own->is_reused ? 1 : 0);
-        for (const double field : {own->mean, own->shape, own->low, own->high})
+        for (const double field : {own->mean, own->shape, own->low, own->high, own->variance})
             put_real(bytes, field);
     } else {
         put_real(bytes, real());
@@ -129,6 +129,7 @@ Value Value::decode(std::string_view& bytes) {
         default:
             return Law{static_cast<Law::Family>(take_number(bytes)),
                        take_number(bytes) != 0,
+                       take_real(bytes),
                        take_real(bytes),
                        take_real(bytes),
                        take_real(bytes),

@@ -31,6 +31,7 @@ struct Law {
     double shape = 0;
     double low = 0;  // bounds of the values
     double high = 0;
+    double variance = 0;  // for `other`
 
     bool has_mean() const { return family < Family::clock; }
     bool is_exponential() const { return family == Family::erlang && shape == 1; }

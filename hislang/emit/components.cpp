@@ -73,6 +73,7 @@ void Emitter::name_uses(const Routine& routine, const std::string& name) {
 void Emitter::enter(const ComponentType& type) {
     names_.open_scope(member_names_.at(&type));
     in_component_ = true;
+    type_name_ = type.name();
     may_fail_ = type.may_fail;
     streams_.clear();
     for (const Stream& stream : type.streams) streams_[stream.name.text] = &stream;

@@ -129,6 +129,7 @@ private:
     // statements.cpp
     void block(const Statements& statements);
     void statement(const Statement& statement);
+    void statement_by_kind(const Statement& statement);
     void result(const Expr& value);
     void assignment(const Expr& target, const Expr& value);
     std::string store(const Expr& target, const std::string& place, std::string value);
@@ -145,6 +146,7 @@ private:
 
     // experiment.cpp
     void require_method(const Name& method);
+    std::string evaluation_object(const Evaluation::Object& object, const std::string& model);
     std::string estimators(const Measure& measure);
     void evaluate(const Evaluation& evaluation, Place place);
     std::string model_instance(const Evaluation& evaluation);
@@ -174,9 +176,12 @@ private:
     static Temporaries temporaries_for(const Expr& expr);
     static std::string with(const Temporaries& temporaries, const std::string& result,
                             bool gives_reference = false);
-    std::string random_stream() const { return in_component_ ? "random()" : "hs::random()"; }
     static bool can_fault(const Expr& expr);
     static bool has_effects(const Expr& expr);
+
+    // sites.cpp
+    std::string site_of(const Expr& draw, std::string_view kind = {});
+    std::string random_stream(const Expr& draw, std::string_view kind = {});
 
     // bounds.cpp
     std::string bounds(const Range& range);
@@ -207,8 +212,12 @@ private:
 
     bool has_holds_ = false;  // right before a call or a return
     bool in_component_ = false;
-    bool may_fail_ = false;  // some code of the component does
+    std::string type_name_;  // of that component
+    std::map<std::pair<const Expr*, std::string_view>, std::uint64_t> sites_;
+    std::map<std::string, int> like_sites_;  // how many have each description
+    bool may_fail_ = false;                  // some code of the component does
     const Signature* routine_ = nullptr;
+    const Statement* statement_ = nullptr;
     const Expr* head_ = nullptr;  // of the append that is being written
     Place place_;                 // the latest mark
     std::map<std::string, const Stream*> streams_;

@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <span>
+
 #include "hislang/emit/emitter.hpp"
 #include "hislang/syntax/parser.hpp"
 
@@ -20,15 +22,7 @@ void Emitter::evaluate(const Evaluation& evaluation, Place place) {
     const std::string model = model_instance(evaluation);
     std::map<std::string, std::string> objects;
     for (const Evaluation::Object& object : evaluation.objects) {
-        mark(object.name.place);
-        std::string component = model;
-        for (std::size_t i = 1; i < object.path.size(); ++i) {
-            const Step& step = object.path[i];
-            component = fmt::format(fmt::runtime(step.index ? "{}.{}" : "(*{}.{})"), component,
-                                    element_of(step));
-        }
-        objects[object.name.text] = names_.claim(&object, object.name.text);
-        line(fmt::format("auto& {} = {};", names_.of(&object), component));
+        objects[object.name.text] = evaluation_object(object, model);
     }
     objects.emplace(evaluation.model.text, model);
 
@@ -46,6 +40,31 @@ void Emitter::evaluate(const Evaluation& evaluation, Place place) {
     close();
 }
 
+// Each [*] is a loop.
+std::string Emitter::evaluation_object(const Evaluation::Object& object, const std::string& model) {
+    mark(object.name.place);
+    const std::string& name = names_.claim(&object, object.name.text);
+    if (object.is_array()) line(fmt::format("hit::Elements {};", name));
+    std::string component = model;
+    std::vector<std::string> indices;
+    for (const Step& step : std::span(object.path).subspan(1)) {
+        const bool is_element = step.index || step.is_all;
+        component = fmt::format(fmt::runtime(is_element ? "{}.{}" : "(*{}.{})"), component,
+                                element_of(step));
+        if (!step.is_all) continue;
+        const std::string& index = indices.emplace_back(names_.fresh("Index"));
+        open(fmt::format(
+            "for (hit::Integer {0} = {1}.first_index(); {0} <= {1}.last_index(); ++{0})", index,
+            component));
+        component += "[" + index + "]";
+    }
+    line(object.is_array()
+             ? fmt::format("{}.add({}, {{{}}});", name, component, fmt::join(indices, ", "))
+             : fmt::format("auto& {} = {};", name, component));
+    for (std::size_t i = 0; i < indices.size(); ++i) close();
+    return name;
+}
+
 std::string Emitter::model_instance(const Evaluation& evaluation) {
     Temporaries temporaries{true};
     std::vector<std::string> values = actuals(evaluation.instance, temporaries, true);
@@ -58,14 +77,18 @@ std::string Emitter::model_instance(const Evaluation& evaluation) {
 }
 
 std::string Emitter::estimators(const Measure& measure) {
-    if (measure.estimators.empty()) return "{}";
+    if (measure.estimators.empty() && !measure.every) return "{}";
     std::string name = names_.fresh("Estimators");
     line(fmt::format("hit::Estimators {};", name));
+    if (measure.every)
+        line(
+            fmt::format("{}.every = hit::window_length({});", name, as(*measure.every, real_type)));
     for (const auto& [kind, values] : measure.estimators) {
         using Kind = Estimator::Kind;
         if (kind == Kind::variance) line(name + ".variance = true;");
         if (kind == Kind::stddev) line(name + ".stddev = true;");
         if (kind == Kind::bounds) line(name + ".bounds = true;");
+        if (kind == Kind::breakdown) line(name + ".breakdown = true;");
         if (kind == Kind::confidence)
             line(fmt::format("{}.level = {};", name, as(values[0], real_type)));
         if (kind == Kind::quantile)
@@ -81,17 +104,19 @@ std::string Emitter::estimators(const Measure& measure) {
 
 void Emitter::measure(const Measure& measure, const std::map<std::string, std::string>& objects) {
     mark(measure.place);
-    if (!measure.estimators.empty()) open("");
+    const bool has_scope = !measure.estimators.empty() || measure.every;
+    if (has_scope) open("");
     std::string rest = estimators(measure);
     if (measure.due_to_type)
         rest += ", " + literal_of(measure.due_to_type.text + "." + measure.due_to_service.text);
-    for (const Name& object : measure.objects) {
+    for (const Measure::Object& object : measure.objects) {
         for (const Name& stream : measure.streams) {
-            line(fmt::format("Evaluation.measure({}, {}, {}, {});", literal_of(object.text),
+            line(fmt::format("Evaluation.{}({}, {}, {}, {});",
+                             object.is_each ? "measure_each" : "measure", literal_of(object.text),
                              objects.at(object.text), literal_of(stream.text), rest));
         }
     }
-    if (!measure.estimators.empty()) close();
+    if (has_scope) close();
 }
 
 void Emitter::stop(const Stop& stop, const std::map<std::string, std::string>& objects) {

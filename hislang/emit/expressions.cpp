@@ -366,7 +366,7 @@ std::string Emitter::callee(const Expr& expr, Temporaries& temporaries) {
     if (expr.predefined) {
         const std::string name(expr.predefined->cpp);
         if (draws_from_array(expr)) return "hs::" + name;
-        return expr.predefined->kind == Predefined::Kind::random ? random_stream() + "." + name
+        return expr.predefined->kind == Predefined::Kind::random ? random_stream(expr) + "." + name
                                                                  : name;
     }
     std::string name = names_.of(expr.signature);
@@ -381,7 +381,7 @@ std::string Emitter::call(const Expr& expr) {
     Temporaries temporaries = temporaries_for(expr);
     const std::string function = callee(expr, temporaries);
     std::vector<std::string> values = actuals(expr, temporaries);
-    if (draws_from_array(expr)) values.insert(values.begin(), random_stream());
+    if (draws_from_array(expr)) values.insert(values.begin(), random_stream(expr));
     if (expr.signature->of == Signature::Of::service) {
         values.insert(values.begin(), function);
         const bool is_step = stepwise_ && &expr == stepwise_->begun;

@@ -41,6 +41,12 @@ void Emitter::block(const Statements& statements) {
 }
 
 void Emitter::statement(const Statement& statement) {
+    const Statement* const outer = std::exchange(statement_, &statement);
+    statement_by_kind(statement);
+    statement_ = outer;
+}
+
+void Emitter::statement_by_kind(const Statement& statement) {
     const std::vector<Expr>& exprs = statement.exprs;
     const bool is_harmless = statement.kind == Kind::assignment && exprs[0].type.rank == 0 &&
                              std::ranges::none_of(exprs, can_fault);
@@ -188,8 +194,10 @@ void Emitter::branch(const Statement& statement) {
     for (const Arm& arm : statement.arms) {
         if (!arm.exprs.empty()) probabilities.push_back(as(arm.exprs[0], real_type));
     }
-    open(fmt::format("switch (hs::branch({}, {{{}}})) ", random_stream(),
-                     fmt::join(probabilities, ", ")));
+    const std::string stream = probabilities.empty()
+                                   ? "hs::random()"
+                                   : random_stream(statement.arms[0].exprs[0], "branch");
+    open(fmt::format("switch (hs::branch({}, {{{}}})) ", stream, fmt::join(probabilities, ", ")));
     int number = 0;
     for (const Arm& arm : statement.arms) {
         open(arm.exprs.empty() ? "default: " : fmt::format("case {}: ", ++number));
@@ -213,8 +221,8 @@ void Emitter::loop(const Statement& statement) {
     const std::vector<Expr>& exprs = statement.exprs;
     std::string counter;
     if (statement.kind == Kind::average) {
-        const std::string count =
-            fmt::format("{}.geometric({})", random_stream(), as(exprs[0], real_type));
+        const std::string count = fmt::format(
+            "{}.geometric({})", random_stream(exprs[0], "average"), as(exprs[0], real_type));
         const std::string first = counter_of(statement, "hs::Integer", count, counter);
         open(fmt::format("for ({0}; {1} > 0; --{1}) ", first, counter));
     } else if (statement.kind == Kind::for_range) {
@@ -253,7 +261,8 @@ void Emitter::create(const Statement& statement) {
                          as(statement.exprs[2], {Base::real, nullptr, 1})));
         const std::string period = names_.fresh("Time");
         line(fmt::format("const hs::Real {} = {};", period, as(statement.exprs[3], real_type)));
-        return line(fmt::format("hit::at_rates({}, {}, {});", rates, period, creation()));
+        return line(fmt::format("hit::at_rates({}, {}, {}, {});", rates, period, creation(),
+                                site_of(statement.exprs[1], "rate")));
     }
     const std::string time = as(statement.exprs[2], real_type);
     if (statement.when == When::every) {

@@ -81,8 +81,8 @@ Real now() {
     return hit::detail::current_component ? hit::detail::current_component->now() : 0;
 }
 
-hitwarp::Random& random() {
-    return hit::detail::current_component ? hit::detail::current_component->random()
+hitwarp::Random& random(std::uint64_t site) {
+    return hit::detail::current_component ? hit::detail::current_component->random(site)
                                           : experiment().stream;
 }
 

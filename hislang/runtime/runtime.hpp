@@ -137,7 +137,7 @@ oopdes::Session& session();
 Real now();
 
 // The running component's stream, or else the experiment's.
-hitwarp::Random& random();
+hitwarp::Random& random(std::uint64_t site = 0);
 
 Integer discrete(hitwarp::Random& random, const Array<Real>& weights);
 Real empirical(hitwarp::Random& random, const Array<Real>& samples);

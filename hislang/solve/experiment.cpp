@@ -11,6 +11,7 @@
 #include "hislang/solve/numerical/numerical.hpp"
 #include "lib/os/clock.hpp"
 #include "oopdes/program.hpp"
+#include "oopdes/report/evidence.hpp"
 
 namespace hislang::solve {
 namespace {
@@ -60,7 +61,7 @@ private:
         std::optional<System> system;
         std::optional<Watches> watches;
         try {
-            watches.emplace(system.emplace(prelude_, evaluation));
+            watches.emplace(system.emplace(prelude_, evaluation), session_.settings());
             report(*watches, solve(*system, *watches));
         } catch (const Refusal& refusal) {
             const bool has_other = watches && other_method_works(*system, *watches);
@@ -84,8 +85,8 @@ private:
     bool other_method_works(const System& system, const Watches& watches) const {
         try {
             const Problem problem{system, watches, std::min(most_states_, states_of_a_trial)};
-            is_analytical() ? solve_numerically(problem) : solve_analytically(problem);
-            return true;
+            return (is_analytical() ? solve_numerically(problem) : solve_analytically(problem))
+                .approximation.empty();
         } catch (const hitwarp::Error& error) {
             if (error.status() != hitwarp::Status::model) throw;
             return false;
@@ -96,29 +97,36 @@ private:
         oopdes::Result result;
         result.model_time = oopdes::forever;
         result.values = solution.values;
-        for (std::size_t i = 0; i < watches.all.size(); ++i) {
-            const Watch& watch = watches.all[i];
-            const oopdes::Measure& measure =
-                result.measures.emplace_back(measure_of(watch, solution.totals[i]));
-            const std::string name =
-                fmt::format("{} at {}{}{}", measure.stream, measure.object,
-                            measure.due_to.empty() ? "" : " due to ", measure.due_to);
-            if (std::isnan(measure.mean)) {
-                warn_once(fmt::format("nothing is observed of {} in the steady state", name),
-                          watch.place);
-            } else if (watch.estimators.needs_distribution() &&
-                       solution.totals[i].distribution.empty()) {
-                warn_once(
-                    fmt::format("the {} method gives only the mean of {}", session_.method(), name),
-                    watch.place);
-            }
+        for (const auto& [watch, first, count, is_array] : watches.measures) {
+            const Totals totals = average_of(std::span(solution.totals).subspan(first, count));
+            oopdes::Measure& measure = result.measures.emplace_back(measure_of(watch, totals));
+            if (is_array) measure.elements = count;
+            warn_of_gaps(watch, measure, totals);
         }
-        if (!solution.is_exact)
-            warn_once(
-                "the network is too large for exact mean value analysis, so results are "
-                "approximate (Bard-Schweitzer)",
-                {});
+        if (!solution.approximation.empty()) warn_once(solution.approximation, {});
         session_.add(std::move(result));
+    }
+
+    void warn_of_gaps(const Watch& watch, const oopdes::Measure& measure, const Totals& totals) {
+        const std::string name = oopdes::detail::name_of(measure);
+        const std::string& method = session_.method();
+        if (std::isnan(measure.mean)) {
+            warn_once(fmt::format("nothing is observed of {} in the steady state", name),
+                      watch.place);
+        } else if (watch.estimators.needs_distribution() && totals.distribution.empty()) {
+            warn_once(fmt::format("the {} method gives only the mean of {}", method, name),
+                      watch.place);
+        }
+        if (watch.estimators.every > 0) {
+            warn_once(fmt::format("the {} method gives the steady state of {}, and no series",
+                                  method, name),
+                      watch.place);
+        }
+        if (watch.source == Watch::Source::turnaroundtime &&
+            (watch.estimators.breakdown || session_.settings().wants_breakdown)) {
+            warn_once(fmt::format("the {} method gives no breakdown of {}", method, name),
+                      watch.place);
+        }
     }
 
     // A series would repeat it for every result.

@@ -143,6 +143,7 @@ struct Step {
     Name name;
     std::optional<Expr> index;
     const Part* part = nullptr;  // checked
+    bool is_all = false;         // [*]
 };
 
 struct Estimator {
@@ -153,7 +154,8 @@ struct Estimator {
         bounds,
         confidence,
         quantile,
-        frequency
+        frequency,
+        breakdown,
     };
 
     Kind kind = Kind::mean;
@@ -161,11 +163,16 @@ struct Estimator {
 };
 
 struct Measure {
+    struct Object : Name {
+        bool is_each = false;
+    };
+
     Place place;
     std::vector<Name> streams;
-    std::vector<Name> objects;
+    std::vector<Object> objects;
     Name due_to_type;
     Name due_to_service;
+    std::optional<Expr> every;
     std::vector<Estimator> estimators;
 };
 
@@ -183,6 +190,8 @@ struct Evaluation {
     struct Object {
         Name name;
         std::vector<Step> path;
+
+        bool is_array() const { return std::ranges::any_of(path, &Step::is_all); }
     };
 
     Name model;

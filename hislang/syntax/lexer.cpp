@@ -18,16 +18,6 @@ using hitwarp::Place;
 using Kind = Token::Kind;
 using namespace std::string_view_literals;
 
-bool is_reserved(std::string_view word) {
-    static const std::vector<std::string_view> words = hitwarp::split(
-        "and array average begin boolean branch case component concurrent constant create default "
-        "else elsif enclose end evaluate experiment false for if integer let loop mod not of or "
-        "prob procedure provide real refer result service stream text then to true type until "
-        "update use variable when while",
-        " ");
-    return std::ranges::binary_search(words, word);
-}
-
 bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
@@ -312,6 +302,16 @@ private:
 };
 
 }  // namespace
+
+bool is_reserved(std::string_view word) {
+    static const std::vector<std::string_view> words = hitwarp::split(
+        "and array average begin boolean branch case component concurrent constant create default "
+        "else elsif enclose end evaluate experiment false for if integer let loop mod not of or "
+        "prob procedure provide real refer result service stream text then to true type until "
+        "update use variable when while",
+        " ");
+    return std::ranges::binary_search(words, word);
+}
 
 std::string read_copied_file(const std::string& path) {
     std::error_code ignored;

@@ -25,6 +25,9 @@ struct Token {
     std::uint32_t end_column = 0;
 };
 
+// `word` is in lower case.
+bool is_reserved(std::string_view word);
+
 // Gives the bytes of a file that %COPY names, or throws a `hitwarp::Error`.
 using CopyReader = std::function<std::string(const std::string& path)>;
 

@@ -255,11 +255,12 @@ void Parser::streams(std::vector<Stream>& list) {
     for (const Name& name : stream_names) list.push_back({name, kind});
 }
 
-Step Parser::step() {
+Step Parser::step(bool may_be_all) {
     Step step;
     step.name = name("the name of a component");
     if (accept("[")) {
-        step.index = expression();
+        step.is_all = may_be_all && accept("*");
+        if (!step.is_all) step.index = expression();
         expect("]");
     }
     return step;

@@ -29,7 +29,7 @@ Evaluation Parser::evaluation() {
                 object.name = name("a name for the evaluation object");
                 expect("via");
                 do {
-                    object.path.push_back(step());
+                    object.path.push_back(step(true));
                 } while (accept("."));
             } while (accept(","));
         });
@@ -50,13 +50,19 @@ Measure Parser::measure() {
     measure.place = any_word().place;
     measure.streams = names("the name of a stream");
     expect("at");
-    measure.objects = names("the name of an evaluation object");
+    do {
+        // An object may itself be called "each".
+        const bool is_each = is("each") && is_name(1) && !is("due", 1) && !is("every", 1) &&
+                             !is("estimator", 1) && accept("each");
+        measure.objects.push_back({name("the name of an evaluation object"), is_each});
+    } while (accept(","));
     if (accept("due")) {
         expect("to");
         measure.due_to_type = name("the name of a component type");
         expect(".");
         measure.due_to_service = name("the name of a service");
     }
+    if (accept("every")) measure.every = sum();
     if (accept("estimator")) {
         do {
             measure.estimators.push_back(estimator());
@@ -71,6 +77,7 @@ Estimator Parser::estimator() {
     if (accept("variance")) return {Kind::variance, {}};
     if (accept("standarddeviation")) return {Kind::stddev, {}};
     if (accept("bounds")) return {Kind::bounds, {}};
+    if (accept("breakdown")) return {Kind::breakdown, {}};
     if (accept("quantile")) return {Kind::quantile, {expression()}};
     if (accept("confidence")) {
         expect("level");
@@ -78,7 +85,7 @@ Estimator Parser::estimator() {
     }
     if (!accept("frequency")) {
         expected("an estimator", {"MEAN", "VARIANCE", "STANDARDDEVIATION", "BOUNDS", "CONFIDENCE",
-                                  "QUANTILE", "FREQUENCY"});
+                                  "QUANTILE", "FREQUENCY", "BREAKDOWN"});
     }
     Estimator estimator{Kind::frequency, {}};
     expect("interval");

@@ -86,7 +86,7 @@ private:
     void parts(std::vector<Part>& list, bool is_enclosed);
     void streams(std::vector<Stream>& list);
     Refer refer();
-    Step step();
+    Step step(bool may_be_all = false);
 
     // parse_statements.cpp
     Statements block();

@@ -45,8 +45,8 @@ bool is_to_clean_up() {
     return !has(strands.running(), Flag::skips_cleanup);
 }
 
-RateProfile::RateProfile(std::vector<double> rates, Time period, Time start)
-    : rates_(std::move(rates)), period_(period), start_(start) {
+RateProfile::RateProfile(std::vector<double> rates, Time period, Time start, std::uint64_t site)
+    : rates_(std::move(rates)), period_(period), start_(start), site_(site) {
     if (rates_.empty()) hitwarp::fault("the list of rates is empty");
     if (!(period > 0 && period < oopdes::forever))
         hitwarp::fault("the period {} is not positive and finite", period);
@@ -61,7 +61,7 @@ RateProfile::RateProfile(std::vector<double> rates, Time period, Time start)
 Time RateProfile::operator()() const {
     const Time now = current_component->now();
     const auto count = static_cast<double>(rates_.size());
-    double amount = current_component->random().negexp(1);
+    double amount = current_component->random(site_).negexp(1);
     const double rounds = std::floor(amount / per_round_);
     amount = std::max(amount - rounds * per_round_, 0.0);
     double number = std::floor((now - start_) / period_);

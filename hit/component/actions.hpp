@@ -32,7 +32,7 @@ bool is_to_clean_up();
 // The times between Poisson arrivals whose rate changes from period to period.
 class RateProfile {
 public:
-    RateProfile(std::vector<double> rates, Time period, Time start);
+    RateProfile(std::vector<double> rates, Time period, Time start, std::uint64_t site);
 
     bool is_empty() const { return per_round_ == 0; }
     Time operator()() const;
@@ -41,6 +41,7 @@ private:
     std::vector<double> rates_;
     Time period_;
     Time start_;
+    std::uint64_t site_;
     double per_round_ = 0;  // arrivals, on average
 };
 
@@ -152,9 +153,10 @@ inline void crash(const Component& server) {
 
 // Runs `action` at Poisson times: at the k-th rate in the k-th period from now, round and round.
 template <class Action>
-void at_rates(std::vector<double> rates, Time period, Action action) {
+void at_rates(std::vector<double> rates, Time period, Action action,
+              std::uint64_t site = __builtin_LINE()) {
     Component& component = detail::acting_component();
-    const detail::RateProfile profile(std::move(rates), period, component.now());
+    const detail::RateProfile profile(std::move(rates), period, component.now(), site);
     if (!profile.is_empty()) component.every(profile, std::move(action));
 }
 

@@ -14,19 +14,19 @@ using oopdes::detail::Event;
 // Larger arguments go the far way, which holds them against the limit of a message.
 constexpr std::size_t largest_near_arguments = 1 << 20;
 
-// A plain server's jobs are no strands.
-bool is_grant(JobRef job) {
-    return (job->nesting & Job::cancellable) != 0 &&
-           job.block()->role == oopdes::detail::Role::listed &&
-           job.as<Strand>()->runs == Runs::on_entry && job.as<Strand>()->body->is_grant;
-}
-
 template <class T>
 hitwarp::Bytes bytes_of(const T& value) {
     return std::as_bytes(std::span(&value, 1));
 }
 
 }  // namespace
+
+// A plain server's jobs are no strands.
+bool Calls::is_grant(JobRef job) {
+    return (job->nesting & Job::cancellable) != 0 &&
+           job.block()->role == oopdes::detail::Role::listed &&
+           job.as<Strand>()->runs == Runs::on_entry && job.as<Strand>()->body->is_grant;
+}
 
 Ledger& Calls::ledger() {
     if (!ledger_) [[unlikely]]
@@ -102,7 +102,7 @@ Ledger& Calls::ledger() {
     Component& sender = *current_component;
     const StrandRef caller = sender.running("call a service");
     if (to.component == oopdes::nobody) hitwarp::fault("a used service is called but not bound");
-    if ((caller->nesting & ~Job::cancellable) >= deepest)
+    if (caller->depth() >= deepest)
         hitwarp::fault("runaway recursion: service calls are nested {} deep", deepest);
     begin_wait(to);
     const oopdes::Ticket ticket =
@@ -111,8 +111,12 @@ Ledger& Calls::ledger() {
     caller.edit_again().set_wait_number(ticket.second);
     Event* event = current_lsm->compose(sender, to.component, sender.now(),
                                         MessageKind::call_of(to.service), sizeof(CallHead) + size);
+    const std::uint32_t nesting =
+        (caller->nesting + 1) | (caller->is_traced() ? Job::owes_legs : 0);
     new (event->payload())
-        CallHead{{ticket.first, ticket.second}, caller->causes, caller->place, caller->nesting + 1};
+        CallHead{{ticket.first, ticket.second}, caller->causes, caller->place, nesting};
+    if (caller->is_traced()) [[unlikely]]
+        Trails(sender).begin_call(caller);
     unsent_call = event;
     return event->payload() + sizeof(CallHead);
 }
@@ -140,7 +144,7 @@ void Calls::send(Component& sender, oopdes::Id to, oopdes::Kind kind,
     post(sender, event);
 }
 
-StrandRef Calls::redeem(const oopdes::Message& message) {
+StrandRef Calls::caller_of(const oopdes::Message& message) {
     Ledger& own = ledger();
     const auto& ticket = head_of<oopdes::Ticket>(message);
     const StrandRef strand =
@@ -149,9 +153,18 @@ StrandRef Calls::redeem(const oopdes::Message& message) {
     return strand;
 }
 
-[[gnu::noinline]] StrandRef Calls::receive_return(const oopdes::Message& message) {
-    const StrandRef strand = redeem(message);
-    const hitwarp::Bytes result = message.bytes().subspan(sizeof(oopdes::Ticket));
+StrandRef Calls::redeem(Component& receiver, const oopdes::Message& message) {
+    const StrandRef strand = caller_of(message);
+    if (strand && strand->is_traced()) Trails(receiver).end_call_in_vain(strand);
+    return strand;
+}
+
+[[gnu::noinline]] StrandRef Calls::receive_return(Component& receiver,
+                                                  const oopdes::Message& message) {
+    const StrandRef strand = caller_of(message);
+    hitwarp::Bytes result = message.bytes().subspan(sizeof(oopdes::Ticket));
+    if (strand && strand->is_traced()) [[unlikely]]
+        result = Trails(receiver).take_return(strand, result);
     if (strand && !result.empty()) copy(Strands::make_result(strand, result.size()), result);
     return strand;
 }
@@ -161,6 +174,7 @@ void Calls::give_up(Component& sender, StrandRef caller, bool keeps) {
     const oopdes::Ticket ticket{std::bit_cast<std::uint64_t>(caller->work), caller->wait_number()};
     ledger().tickets.redeem(ticket);
     ledger().has_given_up = true;
+    if (caller->is_traced()) Trails(sender).end_call_in_vain(caller);
     if (!keeps && dynamic_cast<const Component*>(&current_lsm->process(caller->awaited)))
         send(sender, caller->awaited, MessageKind::cancel, {bytes_of(ticket)});
 }
@@ -209,6 +223,10 @@ void Calls::read_call(const oopdes::Message& message, Job& job) {
                                          oopdes::Ref<Blob> result) {
     if (job->caller != oopdes::nobody) {
         provider.calls_.close(job);
+        if ((job->nesting & Job::owes_legs) != 0 && provider.is_plain_) [[unlikely]] {
+            result = Trails::legs_of_request(
+                provider, *job, static_cast<PlainServer&>(provider).clock_.pace.single_speed());
+        }
         const hitwarp::Bytes ticket = bytes_of(job->ticket);
         const hitwarp::Bytes bytes = result ? result.extra() : hitwarp::Bytes();
         if (is_grant(job)) {

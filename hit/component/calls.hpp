@@ -2,8 +2,8 @@
 //
 // Within a unit the caller makes the record of the new process itself, and sends it in a note. The
 // same record comes back as the return. To any other provider the call goes as bytes, with a
-// ticket. So does a call that can be cancelled: its cancel may cross its return, and a ticket stays
-// harmless after that where an address would not.
+// ticket. So does a traced call, and one that can be cancelled: its cancel may cross its return,
+// and a ticket stays harmless after that where an address would not.
 #pragma once
 
 #include <cstring>
@@ -34,8 +34,8 @@ public:
 
     // Both give the strand its result, and return it. It is null if it has given up.
     static StrandRef receive_return(JobRef job);
-    StrandRef receive_return(const oopdes::Message& message);
-    StrandRef redeem(const oopdes::Message& message);  // without a result
+    StrandRef receive_return(Component& receiver, const oopdes::Message& message);
+    StrandRef redeem(Component& receiver, const oopdes::Message& message);  // without a result
 
     // For a strand that is calling. Unless the call is kept, its provider is told to cancel it.
     void give_up(Component& sender, StrandRef caller, bool keeps);
@@ -45,6 +45,9 @@ public:
                                   oopdes::Id provider);
     static void read_call(const oopdes::Message& message, Job& job);
     static void send_return(Component& provider, JobRef job, oopdes::Ref<Blob> result);
+
+    // Whether its return says how to undo it.
+    static bool is_grant(JobRef job);
 
     static void send_failure(Component& provider, JobRef job);
 
@@ -76,6 +79,7 @@ private:
     static Job& request(Component& server, Address to, double amount);
     static void make_in_general(Address to, double amount);
     static std::byte* begin_far(Address to, std::size_t size);
+    StrandRef caller_of(const oopdes::Message& message);
     static void send_far();
     static void return_far(Component& provider, JobRef job, oopdes::Ref<Blob> result);
     void close(JobRef job);

@@ -11,6 +11,7 @@
 #include "hit/component/notice.hpp"
 #include "hit/component/plain_server.hpp"
 #include "hit/component/returns.hpp"
+#include "hit/component/trails.hpp"
 #include "hit/measure/meter.hpp"
 #include "lib/memory/arena.hpp"
 #include "lib/text/text.hpp"
@@ -29,20 +30,14 @@ using detail::Machinery;
 using detail::MessageKind;
 using detail::Strand;
 using detail::strands;
+using detail::Trails;
 using oopdes::detail::current_lsm;
 using oopdes::detail::MemoryBlock;
-
-std::string name_of_awaited(const oopdes::World& world, const Strand& caller) {
-    const auto* component = dynamic_cast<const Component*>(&world[caller.awaited]);
-    if (!component) return "a return at a port of " + world.path(caller.awaited);
-    return fmt::format("{}.{}", component->path(),
-                       Access::interface(*component).name_of(caller.awaited_service));
-}
 
 }  // namespace
 
 // A run that an error has ended may have left strands behind.
-Component::Component() {
+Component::Component() : draws_by_site_(world().draws_by_site) {
     detail::current_component = this;
     strands.clear();
     detail::unsent_call = nullptr;
@@ -65,6 +60,18 @@ std::string Component::type_name() const {
 
 hitwarp::Arena& Component::own_arena() const {
     return world().arena(id());
+}
+
+hitwarp::Random& Component::stream_of(std::uint64_t site) {
+    for (auto& [known, stream] : site_streams_) {
+        if (known == site) return stream;
+    }
+    const hitwarp::Random fresh = [&] {
+        const hitwarp::OutsideArena outside;
+        return hitwarp::Random(world().seed(), fmt::format("{} at {}", path(), site));
+    }();
+    const hitwarp::ArenaScope scope(&own_arena());
+    return site_streams_.emplace_front(site, fresh).second;
 }
 
 inline detail::PlainServer& Component::plain_server() {
@@ -100,8 +107,10 @@ void Access::close_short_way(Component& component) {
 
 void Component::start() {
     detail::current_component = this;
-    if (const detail::Probe* probe = Access::blueprint(*this).probe)
+    if (const detail::Probe* probe = Access::blueprint(*this).probe) {
         control_.meter = detail::Meter::make(*probe);
+        splits_time_ = probe->rows != nullptr;
+    }
     if (is_plain_) {
         plain_server().has_causes_ = interface_->services[0].causes != 0;
         return;
@@ -192,7 +201,7 @@ void Component::take_failure(oopdes::SimProcess& receiver, MemoryBlock* job) {
     } else if (message.kind() == MessageKind::reply) {
         if (was_note) return take_return(*this, message.event().record());
         begin_event();
-        if (const StrandRef strand = calls_.receive_return(message)) run(strand);
+        if (const StrandRef strand = calls_.receive_return(*this, message)) run(strand);
         end_event();
     } else if (message.kind() >= MessageKind::adjustment) {
         if (is_plain_) return plain_server().take_interruption(message);
@@ -289,6 +298,8 @@ inline void Component::announce(StrandRef process) {
     growth_.note(control_.population(), now());
     if (control_.is_adjustable()) [[unlikely]]
         Interruptions(*this).enrol(process);
+    if (splits_time_ || process->is_traced()) [[unlikely]]
+        Trails(*this).begin_process(process);
 }
 
 inline void Component::enter(StrandRef process) {
@@ -315,6 +326,8 @@ void Component::admit(Process process, double amount) {
     if (has(process.ref_, Flag::doomed)) [[unlikely]]
         return strands.make_ready(process.ref_);
     clear_flags(process.ref_, Flag::kept);
+    if (process.ref_->is_traced()) [[unlikely]]
+        Trails(*this).spend(process.ref_, amount);
     Strand& strand = process.ref_.edit();
     strand.amount = strand.work = amount;
     strand.doing = amount > 0 ? Doing::spending : Doing::paused;
@@ -337,7 +350,7 @@ inline void Component::run(StrandRef strand) {
 inline void Component::leave(StrandRef ref) {
     const Strand& process = *ref;
     control_.leave(ref);
-    if (has(ref, Flag::cancelled | Flag::failing | Flag::on_roll)) [[unlikely]] {
+    if (has(ref, Flag::cancelled | Flag::failing | Flag::on_roll | Flag::traced)) [[unlikely]] {
         if (Interruptions(*this).sees_off(ref)) return;
     }
     if (const auto meter = control_.meter)
@@ -349,6 +362,8 @@ inline void Component::leave(StrandRef ref) {
 
 [[gnu::flatten]] void Component::begin_hold(Time delay) {
     const StrandRef strand = running("hold");
+    if (strand->is_traced()) [[unlikely]]
+        Trails(*this).hold(strand, delay);
     if (strand->is_cancellable()) [[unlikely]]
         return Interruptions(*this).begin_hold(time_after(delay));
     send_wake_up(time_after(delay), strand);
@@ -364,6 +379,8 @@ inline void Component::leave(StrandRef ref) {
     }
     check_amount(amount);
     if (amount == 0) return false;
+    if (ref->is_traced()) [[unlikely]]
+        Trails(*this).spend(ref, amount);
     Strand& strand = ref.edit();
     strand.amount = strand.work = amount;
     // It may just have given its own place away.
@@ -418,51 +435,10 @@ void Component::reject_wait(const char* action) {
     hitwarp::fault(fmt::format("only a process of this component, with a stack, can {}", action));
 }
 
-// What it says of itself.
-
-std::string Component::describe(const oopdes::Message& message) const {
-    if (message.kind() == MessageKind::timer) return "timer";
-    if (message.kind() == MessageKind::wake_up) return "wake-up";
-    if (message.kind() == MessageKind::reply) return "return";
-    if (message.kind() >= MessageKind::cancel) return Interruptions::describe(message.kind());
-    return "call " + interface_.name_of(message.kind() - MessageKind::call);
-}
-
-double Component::present_utilization() {
-    return is_plain_ ? plain_server().clock_.pace.utilization(control_.serving())
-                     : control_.utilization();
-}
-
-std::string Component::report(const oopdes::Ending& ending) {
-    detail::Report report;
-    if (const auto meter = control_.meter)
-        meter.edit().conclude(ending.time,
-                              {population(), control_.serving(), present_utilization()}, report);
-    if (ending.out_of_events) {
-        report.stranded = population();
-        for (const StrandRef caller : detail::Strands::calling_in(id())) {
-            const Strand& process = *detail::owner_of(caller);
-            const std::string who =
-                process.is_process() ? path() + "." + process.body->name : path();
-            report.add_wait(fmt::format("{} waits for {}", who, name_of_awaited(world(), *caller)),
-                            caller->place);
-        }
-    } else if (growth_.seems_unbounded(population(), ending.time)) {
-        // Processes that are away on a call queue somewhere else.
-        const Integer calling = std::ssize(detail::Strands::calling_in(id()));
-        if (growth_.seems_unbounded(population() - calling, ending.time)) {
-            report.warnings.push_back(fmt::format(
-                "the queue of {} seems to grow without bound: it holds {} processes at the end",
-                path(), population()));
-        }
-    }
-    return report.empty() ? std::string() : hitwarp::encode(report);
-}
-
 // A control procedure's view of it.
 
 hitwarp::Random& Areas::random() const {
-    return component_.random();
+    return component_.random(0);  // no line has that number
 }
 
 void Areas::preempt(Process process, Preemption kind) const {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <forward_list>
 #include <memory>
 #include <string>
 #include <type_traits>
@@ -23,6 +24,7 @@ struct Access;
 class Interruptions;
 class PlainServer;
 class Survey;
+class Trails;
 
 // The component whose code runs on this thread, in an event or in its constructor.
 inline constinit thread_local Component* current_component = nullptr;
@@ -39,6 +41,14 @@ public:
 
     // The processes present, announced ones too.
     Integer population() const { return control_.population(); }
+
+    // With --streams site, each line that calls this has a stream of its own. A number may be given
+    // in place of the line's, so that the stream stays the same when the text moves.
+    hitwarp::Random& random(std::uint64_t site = __builtin_LINE()) {
+        if (draws_by_site_) [[unlikely]]
+            return stream_of(site);
+        return SimProcess::random();
+    }
 
     // Waits for that long, whatever the speed.
     [[gnu::always_inline]] void hold(Time delay) {
@@ -149,12 +159,14 @@ private:
     friend class detail::Calls;
     friend class detail::Interruptions;
     friend class detail::PlainServer;
+    friend class detail::Trails;
     using StrandRef = detail::StrandRef;
     using Code = detail::Strands::Code;
     template <class Closure>
     static constexpr bool is_flat = std::is_trivially_copyable_v<Closure> && alignof(Closure) <= 8;
 
     hitwarp::Arena& own_arena() const;
+    hitwarp::Random& stream_of(std::uint64_t site);
     bool adopts_plainly(const ControlProcedure& procedure);
     detail::PlainServer& plain_server();
 
@@ -244,12 +256,15 @@ private:
     // In the order of how often they are needed, so that an event touches few cache lines.
     [[no_unique_address]] detail::ComponentControl control_;
     bool is_plain_ = false;  // then it is a PlainServer, and takes the short way
+    bool draws_by_site_ = false;
+    bool splits_time_ = false;  // for a breakdown
     Time active_at_ = 0;
     detail::Growth growth_;
     std::uint64_t numbered_ = 0;  // processes and branches
     detail::Interface interface_;
     detail::Calls calls_;
     mutable std::unique_ptr<detail::Blueprint> blueprint_;
+    std::forward_list<std::pair<std::uint64_t, hitwarp::Random>> site_streams_;
 };
 
 namespace detail {
@@ -264,6 +279,7 @@ struct Access {
     // Call right after the constructor.
     static void finish_building(Component& component, bool is_plain_server);
     static void close_short_way(Component& component);
+    static bool is_plain(const Component& component) { return component.is_plain_; }
     static void refer(Component& component) { component.refer(); }
     static void survey(Component& component, Survey& survey) { component.survey_holds(survey); }
     // Whether its processes begin, go on and leave as soon as they can.

@@ -47,9 +47,20 @@ Machinery::Rarities& ComponentControl::make_rarities() {
     return *rarities;
 }
 
+Integer ComponentControl::places() const {
+    if (!machinery_) return 0;
+    if (machinery_->clock.pace.is_shared()) return 1;
+    if (machinery_->rarities && machinery_->rarities->has_changed_places) return 0;
+    const auto served = machinery_->schedule ? machinery_->schedule->most_at_once() : std::nullopt;
+    const auto inside =
+        machinery_->accept ? machinery_->accept->procedure->most_at_once() : std::nullopt;
+    return served && inside ? std::min(*served, *inside) : served.value_or(inside.value_or(0));
+}
+
 void ComponentControl::set_places(Integer places, Areas areas) {
     if (places < 0) hitwarp::fault("set_places: {} is negative", static_cast<double>(places));
     make_machinery().timer.may_ring_in_vain = true;
+    make_rarities().has_changed_places = true;
     if (machinery_->schedule && machinery_->schedule->on_new_places(areas, places)) return;
     hitwarp::fault("set_places needs a schedule with places, such as fcfs");
 }

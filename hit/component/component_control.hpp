@@ -43,6 +43,7 @@ struct Machinery {
     struct Rarities {
         oopdes::Array<StrandRef> watchers;  // in order
         std::uint64_t watches_ended = 0;
+        bool has_changed_places = false;
         bool is_adjustable = false;
         oopdes::Table<OnRoll> roll;  // then all its processes
     };
@@ -73,6 +74,8 @@ public:
         return machinery_ && machinery_->rarities && machinery_->rarities->is_adjustable;
     }
 
+    // How many can be served at full speed: 0 if there is no limit, or none that has stayed.
+    Integer places() const;
     void set_places(Integer places, Areas areas);
     void set_speed(double factor, Time now);
 

@@ -51,6 +51,8 @@ struct Accept : ControlProcedure {
     virtual bool accepts(Areas areas, Process process) = 0;
     // Asked before a process is announced. If so, it is refused.
     virtual bool turns_away(Areas) { return false; }
+    // For the report: how many it lets in, if there is a limit.
+    virtual std::optional<Integer> most_at_once() const { return std::nullopt; }
 };
 
 // Keeps the processes of the entry area, and decides which are served.
@@ -64,6 +66,8 @@ struct Schedule : ControlProcedure {
     virtual bool on_withdrawal(Areas, Process) { return false; }
     // For `set_places`. False if the schedule has none.
     virtual bool on_new_places(Areas, Integer /*places*/) { return false; }
+    // For the report: how many it serves, if there is a limit.
+    virtual std::optional<Integer> most_at_once() const { return std::nullopt; }
 };
 
 // All processes in the service area go at one speed, which may depend on their number.
@@ -88,6 +92,7 @@ struct Always final : Accept {
 class Limited final : public Accept {
 public:
     explicit Limited(Integer most);
+    std::optional<Integer> most_at_once() const override { return most_; }
     bool accepts(Areas areas, Process process) override;
 
 private:
@@ -97,6 +102,7 @@ private:
 class Bounded final : public Accept {
 public:
     explicit Bounded(Integer most);
+    std::optional<Integer> most_at_once() const override { return most_; }
     bool accepts(Areas, Process) override { return true; }
     bool turns_away(Areas areas) override;
 
@@ -115,6 +121,7 @@ class Fcfs final : public Schedule {
 public:
     explicit Fcfs(Integer places);
     Integer places() const { return places_; }
+    std::optional<Integer> most_at_once() const override { return places_; }
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
     bool on_withdrawal(Areas areas, Process process) override;
@@ -128,6 +135,7 @@ private:
 class RandomOrder final : public Schedule {
 public:
     explicit RandomOrder(Integer places);
+    std::optional<Integer> most_at_once() const override { return places_; }
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
     bool on_withdrawal(Areas areas, Process process) override;
@@ -146,6 +154,7 @@ public:
     enum class By : std::uint8_t { priority, lateness };
 
     Ranked(By by, Preemption preemption, Integer places);
+    std::optional<Integer> most_at_once() const override { return places_; }
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
     bool on_withdrawal(Areas areas, Process process) override;
@@ -178,6 +187,7 @@ private:
 class RoundRobin final : public Schedule {
 public:
     explicit RoundRobin(Time quantum);
+    std::optional<Integer> most_at_once() const override { return 1; }
     void on_entry(Areas areas, Process process) override;
     void on_exit(Areas areas, Process process) override;
     void on_alarm(Areas areas) override;

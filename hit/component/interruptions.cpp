@@ -96,7 +96,9 @@ void Interruptions::win_race(bool keeps_calls) {
     while (first != head && first->previous->parent() == winner->parent()) first = first->previous;
     for (StrandRef other = first; other && other->parent() == winner->parent();
          other = next_branch_of(other)) {
-        if (other != winner) stop(other, keeps_calls);
+        if (other == winner) continue;
+        stop(other, keeps_calls);
+        if (winner->is_traced()) Trails(self_).lose_race(other, winner);
     }
 }
 
@@ -154,7 +156,10 @@ bool Interruptions::crash() {
 
 [[gnu::noinline]] bool Interruptions::sees_off(StrandRef process) {
     if (has(process, Flag::on_roll)) control_.make_rarities().roll.erase({process->number, {}});
-    if (!has(process, Flag::cancelled | Flag::failing)) return false;
+    const bool is_lost = has(process, Flag::cancelled | Flag::failing);
+    if (process->is_traced())
+        is_lost ? Trails(self_).forget(process) : Trails(self_).leave(process);
+    if (!is_lost) return false;
     const Source loss = has(process, Flag::cancelled) ? Source::cancelled : Source::failures;
     if (control_.meter) control_.meter.edit().count_loss(loss, process->causes);
     free_result(process);
@@ -168,7 +173,7 @@ std::byte* Interruptions::call_here(Address service, std::size_t size) {
         hitwarp::fault("only a service of the same component can run in the caller's process");
     const Body& body = self_.interface_->services[service.service];
     if (body.runs == Runs::on_entry) hitwarp::fault("a service that runs on entry needs a process");
-    if ((caller->nesting & ~Job::cancellable) >= Calls::deepest)
+    if (caller->depth() >= Calls::deepest)
         hitwarp::fault("runaway recursion: service calls are nested {} deep", Calls::deepest);
     oopdes::pulse();
     return strands.call_here(body, size, ++self_.numbered_);
@@ -190,6 +195,7 @@ void Interruptions::reply(hitwarp::Bytes result) {
     job.nesting = process->nesting;
     job.caller = std::exchange(process.edit().caller, oopdes::nobody);
     if (!result.empty()) Calls::copy(Strands::make_result(substitute, result.size()), result);
+    if (process->is_traced()) Trails(self_).hand_back(process, substitute);
     Calls::send_return(self_, substitute.as<Job>(), job.result);
 }
 
@@ -275,7 +281,7 @@ void Interruptions::take_deadline() {
 // Its process may be preempted, and lose a race before it has seen the grant.
 void Interruptions::take_grant(const oopdes::Message& message) {
     const hitwarp::Bytes grant = message.bytes().subspan(sizeof(oopdes::Ticket));
-    const StrandRef strand = self_.calls_.redeem(message);
+    const StrandRef strand = self_.calls_.redeem(self_, message);
     if (!strand) return Calls::send(self_, message.sender(), MessageKind::give_back, {grant});
     const hitwarp::Bytes result =
         grant.subspan(sizeof(Grant) + hitwarp::Reader(grant).read<Grant>().size_of_arguments);
@@ -309,7 +315,7 @@ void Interruptions::take_adjustment(const oopdes::Message& message) {
         case MessageKind::cancel: return take_cancel(message);
         case MessageKind::give_back: return take_back(message.bytes());
         case MessageKind::failure:
-            if (const StrandRef strand = self_.calls_.redeem(message)) {
+            if (const StrandRef strand = self_.calls_.redeem(self_, message)) {
                 strand.edit().last_call_failed = true;
                 strands.make_ready(strand);
             }

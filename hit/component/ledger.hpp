@@ -2,6 +2,7 @@
 #pragma once
 
 #include "hit/component/deadlines.hpp"
+#include "hit/component/trails.hpp"
 
 namespace hit::detail {
 
@@ -27,6 +28,7 @@ struct Ledger {
     oopdes::Tickets<Strand> tickets;
     oopdes::Table<OpenCall> open_calls;
     oopdes::Ref<Deadlines> deadlines;
+    oopdes::Table<TrailOfStrand> trails;
     bool has_given_up = false;  // on a call, so that a return may find nobody
 };
 

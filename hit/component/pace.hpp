@@ -23,6 +23,7 @@ public:
     }
 
     bool varies() const { return varies_; }
+    bool is_shared() const { return varies_ && speed_ > 0; }
     double single_speed() const { return speed_; }
 
     // `is_idle` says that no mark is set. Starting from 0 then keeps the marks small, and so

@@ -32,6 +32,10 @@ private:
     // False if the procedure needs component control, which is then set up.
     bool adopts(const ControlProcedure& procedure);
     void close_short_way();
+    // As `ComponentControl::places`.
+    Integer places() const {
+        return clock_.pace.is_shared() ? 1 : places_ == no_limit ? 0 : places_;
+    }
 
     static void take_call(oopdes::SimProcess& receiver, oopdes::detail::MemoryBlock* job);
     void take(JobRef job, const hitwarp::Place& place);

@@ -72,6 +72,9 @@ struct Job {
 
     // Set in `nesting` if it may be cancelled, and so may all that it starts or calls.
     static constexpr std::uint32_t cancellable = 1U << 31;
+    // Likewise if its time is being split up, and if that of its caller is; see trails.hpp.
+    static constexpr std::uint32_t traced = 1U << 30;
+    static constexpr std::uint32_t owes_legs = 1U << 29;
 
     double amount;          // of the present spend
     double work;            // what is left of it; while it is served, the mark at which it ends
@@ -82,6 +85,9 @@ struct Job {
     oopdes::Ticket ticket;
     oopdes::Id caller;  // nobody for a process that was created
     std::uint32_t nesting;
+
+    std::uint32_t depth() const { return nesting & (owes_legs - 1); }
+    bool is_traced() const { return (nesting & traced) != 0; }
 
     // For a near caller, the ticket is two addresses.
     void set_near_caller(StrandRef strand, Component& component) {
@@ -156,6 +162,7 @@ struct Flag {
     static constexpr unsigned kept = 1 << 9;   // in the entry area, and not with the schedule
     static constexpr unsigned replied = 1 << 10;
     static constexpr unsigned on_roll = 1 << 11;  // of those that a crash would fail
+    static constexpr unsigned traced = 1 << 12;
 };
 
 inline bool has(StrandRef strand, unsigned flags) {

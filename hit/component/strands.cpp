@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "hit/component/trails.hpp"
+
 namespace hit::detail {
 namespace {
 
@@ -133,6 +135,8 @@ std::byte* Strands::make_result(StrandRef strand, std::size_t size) {
     ref.edit_again().doing = Doing::ready;
     // A process stays on, until it has left the component.
     if (ref->is_process()) return true;
+    if (ref->is_traced()) [[unlikely]]
+        Trails(home).end_within(ref);
     if (ref->area == Area::within) end_within(ref);
     if (ref->result) ref->result.free();
     ref.free();

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "lib/memory/arena.hpp"
 #include "oopdes/kernel/simprocess.hpp"
@@ -13,6 +12,7 @@ namespace hit::detail {
 namespace {
 
 using hitwarp::Batch;
+using hitwarp::mean_of;
 
 // Even after half is dropped as warm-up, enough are left to judge their correlation.
 constexpr std::size_t fewest_batches = 160;
@@ -20,19 +20,8 @@ constexpr std::size_t fewest_batches = 160;
 // A series that has changed less often than this may look steady by chance.
 constexpr std::uint64_t fewest_steps = 1000;
 
-double mean_of(std::span<const Batch> batches) {
-    Batch total;
-    for (const Batch& batch : batches) total += batch;
-    return total.weight > 0 ? total.sum / total.weight : std::numeric_limits<double>::quiet_NaN();
-}
-
-void merge_pairs(oopdes::Array<Batch>& batches) {
-    for (std::size_t i = 0; i < batches.size() / 2; ++i) {
-        Batch pair = batches[2 * i];
-        batches.set(i, pair += batches[2 * i + 1]);
-    }
-    batches.truncate(batches.size() / 2);
-}
+// The intervals of quantiles come from sections, which cost more memory than batches.
+constexpr std::size_t batches_in_section = 8;
 
 }  // namespace
 
@@ -47,17 +36,27 @@ oopdes::Ref<Meter> Meter::make(const Probe& probe) {
         auto* tally = new (&meter.tallies()[i]) Tally{&watch, watch.causes, watch.source};
         if (watch.estimators.needs_distribution())
             tally->distribution = oopdes::Ref<Sketch>::make();
-        meter.has_special_ = meter.has_special_ || !tally->is_plain();
+        if (watch.stop_width) tally->stop_rule = oopdes::Ref<StopRule>::make();
+        if (watch.estimators.breakdown) tally->splitter = oopdes::Ref<Splitter>::make();
+        if (watch.use == Watch::Use::series) {
+            tally->windows = oopdes::Ref<Windows>::make();
+            tally->windows.edit().begin(probe.start, watch.estimators.every);
+        }
+        meter.has_special_ = meter.has_special_ || !(tally->is_plain() || tally->is_only_updated());
     }
     meter.has_special_ = meter.has_special_ || probe.stop_departures;
     if (probe.start == 0) meter.begin_measuring();
     return ref;
 }
 
+inline bool Meter::Tally::is_only_updated() const {
+    return !windows &&
+           (source == Source::event || (source >= Source::count && source <= Source::failures));
+}
+
 inline bool Meter::Tally::is_plain() const {
-    const bool is_updated = source == Source::event || source == Source::state ||
-                            (source >= Source::count && source <= Source::failures);
-    return causes == 0 && !distribution && !is_updated;
+    return causes == 0 && !distribution && !windows && source != Source::state &&
+           !is_only_updated();
 }
 
 inline double Meter::Tally::level_at(const Levels& levels) const {
@@ -76,9 +75,60 @@ inline void Meter::Tally::add(double value, double weight) {
         distribution.edit().add(value, weight, watch->estimators);
 }
 
+inline void Meter::Tally::integrate(Time span, const Levels& levels) {
+    if (is_level(source)) {
+        add(level_at(levels), span);
+    } else if (!is_observed(source)) {
+        open.weight += span;
+    }
+}
+
+[[gnu::noinline]] void Meter::Tally::integrate_windows(Time from, Time until,
+                                                       const Levels& levels) {
+    while (until >= windows->to()) {
+        integrate(windows->to() - from, levels);
+        from = windows->to();
+        close_window(from);
+    }
+    integrate(until - from, levels);
+}
+
+void Meter::Tally::close_window(Time end) {
+    const hitwarp::OutsideArena outside;
+    Evidence evidence;
+    evidence.batches = {std::exchange(open, {})};
+    if (distribution) {
+        evidence.distribution = distribution->distribution(false);
+        distribution.edit().clear();
+    }
+    oopdes::Measure window = estimate_window(*watch, evidence, windows->from(), end);
+    if (watch->is_element) window.evidence = hitwarp::encode(evidence);
+    windows.edit().add(window);
+}
+
+void Meter::Tally::close_batch(std::size_t number) {
+    if (windows) return;
+    closed.push_back(std::exchange(open, {}));
+    const bool has_sections = watch->use == Watch::Use::result && !watch->is_replicated &&
+                              !watch->estimators.quantiles.empty();
+    if (has_sections && number % batches_in_section == 0) distribution.edit().close_section();
+}
+
+void Meter::Tally::merge_batches() {
+    for (std::size_t i = 0; i < closed.size() / 2; ++i) {
+        Batch pair = closed[2 * i];
+        closed.set(i, pair += closed[2 * i + 1]);
+    }
+    closed.truncate(closed.size() / 2);
+    warm_up = (warm_up + 1) / 2;
+    if (distribution) distribution.edit().merge_sections_in_pairs();
+}
+
 void Meter::hand_out_plain_sums() {
     for (Tally& tally : tallies()) {
-        if (!tally.is_plain() || !is_measuring_) continue;
+        if (!is_measuring_) continue;
+        if (tally.is_only_updated() && !is_observed(tally.source)) tally.open.weight = plain_.span;
+        if (!tally.is_plain()) continue;
         tally.open = {plain_[tally.source],
                       is_observed(tally.source) ? plain_[Source::throughput] : plain_.span};
     }
@@ -102,18 +152,18 @@ void Meter::depart_in_general(Time turnaround, Time waited, std::uint64_t causes
 }
 
 void Meter::integrate(Time until, const Levels& levels) {
-    const Time span = integrate_plainly(until, levels);
-    if (has_special_) integrate_specially(span, levels);
+    const Time from = time;
+    integrate_plainly(until, levels);
+    if (has_special_) integrate_specially(from, levels);
 }
 
-void Meter::integrate_specially(Time span, Levels levels) {
+void Meter::integrate_specially(Time from, Levels levels) {
     if (!is_measuring_) return;
     for (Tally& tally : tallies()) {
-        if (tally.is_plain()) continue;
-        if (is_level(tally.source)) {
-            tally.add(tally.level_at(levels), span);
-        } else if (!is_observed(tally.source)) {
-            tally.open.weight += span;
+        if (tally.windows) {
+            tally.integrate_windows(from, time, levels);
+        } else if (!tally.is_plain() && !tally.is_only_updated()) {
+            tally.integrate(time - from, levels);
         }
     }
 }
@@ -129,6 +179,14 @@ void Meter::depart_specially(Departure process) {
     }
     has_counted_enough_ = is_steady_ && ++departures_ == probe_->stop_departures;
     if (has_counted_enough_) oopdes::SimProcess::stop();
+}
+
+void Meter::split(Time turnaround, std::uint64_t causes, std::span<const Leg> legs) {
+    if (has_counted_enough_ || !is_measuring_) return;
+    for (const Tally& tally : tallies()) {
+        if (tally.splitter && tally.is_due_to(causes))
+            tally.splitter.edit().add(turnaround, legs, *probe_->rows);
+    }
 }
 
 void Meter::count_present(std::uint64_t causes, std::int64_t population, std::int64_t serving) {
@@ -175,6 +233,7 @@ void Meter::cross_boundaries(Time now, Levels levels) {
     if (width_ == 0) {
         // The first step of time is the only scale known.
         width_ = (now - probe_->start) / fewest_batches;
+        if (probe_->shares_batches && width_ > 0) width_ = std::ldexp(1.0, std::ilogb(width_));
         boundary_ = probe_->start + width_;
     }
     while (width_ > 0 && now >= boundary_) {
@@ -185,19 +244,24 @@ void Meter::cross_boundaries(Time now, Levels levels) {
 
 void Meter::close_batch() {
     hand_out_plain_sums();
-    for (Tally& tally : tallies()) tally.closed.push_back(std::exchange(tally.open, {}));
-    if (++batches_ == 2 * fewest_batches) {
-        for (Tally& tally : tallies()) merge_pairs(tally.closed);
+    ++batches_;
+    for (Tally& tally : tallies()) tally.close_batch(batches_);
+    if (batches_ == 2 * fewest_batches) {
+        for (Tally& tally : tallies()) tally.merge_batches();
         batches_ /= 2;
         width_ *= 2;
     }
     boundary_ = probe_->start + static_cast<double>(batches_ + 1) * width_;
-    if (!is_steady_ && batches_ % 32 == 0) look_for_steady_state();
+    const bool is_last = probe_->end && batches_ >= fewest_batches;
+    if (!is_steady_ && batches_ % 32 == 0 && !is_last) look_for_steady_state();
 }
 
 std::span<const Batch> Meter::kept(const Tally& tally) const {
     const std::span<const Batch> all = tally.closed.values();
-    return probe_->finds_start ? all.subspan(hitwarp::warm_up_batches(all)) : all;
+    if (!probe_->finds_start) return all;
+    const bool is_settled = is_steady_ && probe_->awaits_precision;
+    return all.subspan(is_settled ? hitwarp::revised_warm_up_batches(all, tally.warm_up)
+                                  : hitwarp::warm_up_batches(all));
 }
 
 // Means drop their warm-up afterwards, batch by batch. What is not kept in batches starts anew.
@@ -209,68 +273,95 @@ void Meter::look_for_steady_state() {
                hitwarp::long_enough(batches);
     };
     if (steps_ < fewest_steps || !std::ranges::all_of(tallies(), is_settled)) return;
-    is_steady_ = true;
-    for (const Tally& tally : tallies()) {
-        if (tally.distribution) tally.distribution.edit().clear();
+    for (Tally& tally : tallies()) {
+        tally.warm_up = static_cast<std::uint32_t>(tally.closed.size() - kept(tally).size());
+        if (tally.distribution && !tally.windows) tally.distribution.edit().clear();
+        if (tally.splitter) tally.splitter.edit().clear();
     }
+    is_steady_ = true;
 }
 
 void Meter::check_precision() {
     if (!is_steady_ || steps_ < fewest_steps) return;
     const hitwarp::OutsideArena outside;
+    const Time elapsed = static_cast<double>(batches_) * width_;
     for (const Tally& tally : tallies()) {
-        if (!tally.watch->stop_width) continue;
-        const std::span<const Batch> batches = kept(tally);
-        const double wanted = std::abs(mean_of(batches)) * *tally.watch->stop_width / 100;
-        const auto width = hitwarp::half_width(batches, tally.watch->estimators.level);
-        if (width && wanted > 0 && *width <= wanted && hitwarp::long_enough(batches)) {
+        if (!tally.stop_rule || !tally.stop_rule->is_due(elapsed)) continue;
+        const Watch& watch = *tally.watch;
+        if (tally.stop_rule.edit().holds(kept(tally), elapsed, watch.estimators.level,
+                                         *watch.stop_width)) {
             is_precise_ = true;
             oopdes::SimProcess::stop();
         }
     }
 }
 
-oopdes::Measure Meter::estimate(const Tally& tally, Report& report) const {
-    const Watch& watch = *tally.watch;
-    const std::span<const Batch> batches = kept(tally);
-    oopdes::Measure measure = watch.labels;
-    measure.mean = mean_of(batches);
-    measure.level = watch.estimators.level;
-    measure.half_width = hitwarp::half_width(batches, measure.level).value_or(std::nan(""));
-    if (tally.distribution)
-        tally.distribution->estimate(watch.estimators, is_observed(watch.source), measure);
-
-    const std::string name = fmt::format("{} at {}{}{}", measure.stream, measure.object,
-                                         measure.due_to.empty() ? "" : " due to ", measure.due_to);
-    if (std::isnan(measure.mean)) {
-        report.warnings.push_back(
-            fmt::format("nothing was observed of {}: the run may be too short", name));
-    } else if (!hitwarp::long_enough(batches)) {
-        report.warnings.push_back(fmt::format(
-            "the run is too short for an honest confidence interval of {}; make it longer", name));
-    } else if (!is_steady_ && tally.distribution) {
-        report.warnings.push_back(fmt::format("START AUTO found no steady state for {}", name));
+// The rest of a batch joins the one before, unless the batches as they are gave the stop. A last
+// window may be short, but not so short that it is there only by rounding.
+void Meter::finish(Tally& tally) const {
+    if (tally.windows) {
+        const bool has_length = time - tally.windows->from() > 1e-9 * tally.watch->estimators.every;
+        const bool has_values = is_observed(tally.source) && tally.open.weight > 0;
+        if (!tally.windows->is_full() && (has_length || has_values)) tally.close_window(time);
+        return;
     }
-    if (tally.distribution && !is_observed(watch.source) && !is_level(watch.source)) {
-        report.warnings.push_back(
-            fmt::format("{} is a rate, which has a mean but no distribution", name));
-    }
-    return measure;
+    if (is_precise_) tally.open = {};
+    if (tally.closed.empty()) tally.closed.push_back({});
+    Batch last = tally.closed[tally.closed.size() - 1];
+    tally.closed.set(tally.closed.size() - 1, last += tally.open);
 }
 
-void Meter::report_on(const Tally& tally, Report& report) const {
+// The warm-up of an array is found from all its elements together.
+Evidence Meter::evidence_of(const Tally& tally, const Levels& levels) const {
+    Evidence evidence;
+    const auto batches = tally.watch->is_element ? tally.closed.values() : kept(tally);
+    evidence.batches.assign(batches.begin(), batches.end());
+    if (tally.distribution) {
+        const bool is_rest_long = batches_ % batches_in_section >= batches_in_section / 2;
+        evidence.distribution = tally.distribution->distribution(is_rest_long);
+    }
+    if (tally.splitter) {
+        evidence.split = tally.splitter->split(*probe_->rows);
+        evidence.split->is_for_report = tally.watch->splits_for_report;
+    }
+    evidence.present = tally.causes == 0 ? static_cast<double>(levels.population) : tally.level;
+    evidence.is_steady = is_steady_;
+    evidence.has_doubtful_warm_up =
+        probe_->finds_start && !probe_->awaits_precision &&
+        hitwarp::seem_dropped_by_chance(tally.closed.values(),
+                                        tally.closed.size() - batches.size());
+    return evidence;
+}
+
+void Meter::report_detail(const Tally& tally, Report& report) const {
+    const std::size_t dropped = tally.closed.size() - kept(tally).size();
+    oopdes::detail::MeasureDetail& shown = report.details.emplace_back();
+    shown = {*tally.watch->position, probe_->start, width_, {}, dropped, {}};
+    for (const Batch& batch : tally.closed.values()) shown.means.push_back(mean_of({&batch, 1}));
+    if (tally.distribution) shown.histogram = histogram_of(tally.distribution->distribution(false));
+}
+
+void Meter::report_on(const Tally& tally, const Levels& levels, Report& report) const {
     const Watch& watch = *tally.watch;
     if (watch.use == Watch::Use::load) report.load.push_back(mean_of(kept(tally)));
     if (!watch.position) return;
-    if (watch.use == Watch::Use::result) {
-        report.measures.emplace_back(*watch.position, estimate(tally, report));
-        return;
+    if (watch.use == Watch::Use::detail) {
+        report_detail(tally, report);
+    } else if (watch.use == Watch::Use::series) {
+        report.measures.back().second.series = tally.windows->all();
+        if (tally.windows->is_full() && time > tally.windows->from()) {
+            report.warnings.push_back(
+                {Warning::Kind::long_series,
+                 fmt::format("the series of {} ends after {} windows; give EVERY a longer time",
+                             oopdes::detail::name_of(watch.labels), Windows::most)});
+        }
+    } else if (watch.is_element) {
+        report.measures.emplace_back(*watch.position, watch.labels).second.evidence =
+            hitwarp::encode(evidence_of(tally, levels));
+    } else {
+        report.measures.emplace_back(*watch.position, estimate(watch, evidence_of(tally, levels),
+                                                               is_precise_, report.warnings));
     }
-    oopdes::detail::MeasureDetail& shown = report.details.emplace_back();
-    shown = {
-        *watch.position, probe_->start, width_, {}, tally.closed.size() - kept(tally).size(), {}};
-    for (const Batch& batch : tally.closed.values()) shown.means.push_back(mean_of({&batch, 1}));
-    if (tally.distribution) shown.histogram = tally.distribution->histogram();
 }
 
 void Meter::conclude(Time end, const Levels& levels, Report& report) {
@@ -280,12 +371,8 @@ void Meter::conclude(Time end, const Levels& levels, Report& report) {
     }
     hand_out_plain_sums();
     for (Tally& tally : tallies()) {
-        // The rest of a batch joins the one before, unless the batches as they are gave the stop.
-        if (is_precise_) tally.open = {};
-        if (tally.closed.empty()) tally.closed.push_back({});
-        Batch last = tally.closed[tally.closed.size() - 1];
-        tally.closed.set(tally.closed.size() - 1, last += tally.open);
-        report_on(tally, report);
+        finish(tally);
+        report_on(tally, levels, report);
     }
 }
 

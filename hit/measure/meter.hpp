@@ -13,63 +13,14 @@
 #include <utility>
 #include <vector>
 
-#include "hit/measure/report.hpp"
+#include "hit/measure/estimate.hpp"
 #include "hit/measure/sketch.hpp"
+#include "hit/measure/splitter.hpp"
+#include "hit/measure/stop_rule.hpp"
+#include "hit/measure/windows.hpp"
 #include "lib/numeric/batch_means.hpp"
 
 namespace hit::detail {
-
-using oopdes::Time;
-
-enum class Source : std::uint8_t {
-    // Observations.
-    turnaroundtime,
-    waitingtime,
-    event,
-    // Amounts per unit of time.
-    throughput,
-    count,
-    cancelled,
-    rejected,
-    failures,
-    // Levels over time.
-    population,
-    occupation,
-    utilization,
-    state,
-};
-
-inline bool is_observed(Source source) {
-    return source <= Source::event;
-}
-
-inline bool is_level(Source source) {
-    return source >= Source::population;
-}
-
-// One stream to be measured.
-struct Watch {
-    Source source = Source::throughput;
-    std::size_t stream = 0;    // for a user's stream
-    std::uint64_t causes = 0;  // the bit of its DUE TO, if any
-    Estimators estimators;
-    oopdes::Measure labels;
-    std::optional<std::size_t> position;  // in the result; none if it only serves a stop
-    std::optional<double> stop_width;     // in percent of the mean
-
-    // Such a watch only looks on: it has no say in START AUTO, and gives no warning.
-    enum class Use : std::uint8_t { result, detail, load };
-    Use use = Use::result;
-};
-
-// All that is asked of one component.
-struct Probe {
-    std::vector<Watch> watches;
-    Time start = 0;
-    bool finds_start = false;
-    std::optional<Time> end;  // if it is known beforehand
-    std::optional<std::uint64_t> stop_departures;
-};
 
 // A record; its tallies follow it.
 struct Meter {
@@ -101,6 +52,8 @@ struct Meter {
             return depart_in_general(process.turnaround, process.waited, process.causes);
         depart_plainly(process);
     }
+    // Before it departs.
+    void split(Time turnaround, std::uint64_t causes, std::span<const Leg> legs);
     void count_present(std::uint64_t causes, std::int64_t population, std::int64_t serving);
     // A process goes otherwise than by leaving, or is refused.
     void count_loss(Source loss, std::uint64_t causes);
@@ -114,16 +67,26 @@ private:
         const Watch* watch;
         std::uint64_t causes;
         Source source;
+        std::uint32_t warm_up = 0;  // in batches, as it was found with the steady state
         hitwarp::Batch open{};
         double level = 0;    // a state, or with DUE TO the population
         double serving = 0;  // with DUE TO
         oopdes::Ref<Sketch> distribution{};
         oopdes::Array<hitwarp::Batch> closed{};
+        oopdes::Ref<Windows> windows{};  // in place of batches
+        oopdes::Ref<StopRule> stop_rule{};
+        oopdes::Ref<Splitter> splitter{};
 
         bool is_plain() const;
+        bool is_only_updated() const;  // and needs no word of time or departures
         bool is_due_to(std::uint64_t given) const { return (given & causes) == causes; }
         double level_at(const Levels& levels) const;
         void add(double value, double weight);
+        void integrate(Time span, const Levels& levels);
+        void integrate_windows(Time from, Time until, const Levels& levels);
+        void close_window(Time end);
+        void close_batch(std::size_t number);
+        void merge_batches();
     };
 
     std::span<Tally> tallies() { return {reinterpret_cast<Tally*>(this + 1), count_}; }
@@ -136,15 +99,13 @@ private:
         double& operator[](Source source) { return sums[static_cast<std::size_t>(source)]; }
     };
 
-    // Returns the span.
-    Time integrate_plainly(Time until, const Levels& levels) {
+    void integrate_plainly(Time until, const Levels& levels) {
         const Time span = until - std::exchange(time, until);
         const auto population = static_cast<double>(levels.population);
         plain_.span += span;
         plain_[Source::population] += span * population;
         plain_[Source::occupation] += std::min(span, span * population);  // needs no branch
         plain_[Source::utilization] += span * levels.utilization;
-        return span;
     }
     void depart_plainly(const Departure& process) {
         plain_[Source::throughput] += 1;
@@ -158,7 +119,7 @@ private:
     void depart_in_general(Time turnaround, Time waited, std::uint64_t causes);
 
     void integrate(Time until, const Levels& levels);
-    void integrate_specially(Time span, Levels levels);
+    void integrate_specially(Time from, Levels levels);
     void depart_specially(Departure process);
     void hand_out_plain_sums();
     void cross_boundaries(Time now, Levels levels);
@@ -167,8 +128,10 @@ private:
     void look_for_steady_state();
     void check_precision();
     std::span<const hitwarp::Batch> kept(const Tally& tally) const;
-    oopdes::Measure estimate(const Tally& tally, Report& report) const;
-    void report_on(const Tally& tally, Report& report) const;
+    void finish(Tally& tally) const;
+    Evidence evidence_of(const Tally& tally, const Levels& levels) const;
+    void report_on(const Tally& tally, const Levels& levels, Report& report) const;
+    void report_detail(const Tally& tally, Report& report) const;
 
     PlainSums plain_;
     bool has_special_ = false;

@@ -13,6 +13,24 @@
 
 namespace hit::detail {
 
+// Many of one kind must not crowd out the one of another.
+struct Warning {
+    enum class Kind : std::uint8_t {
+        overload,
+        unobserved,
+        still_present,
+        unsteady,
+        too_short,
+        rate,
+        long_series,
+    };
+
+    Kind kind{};
+    std::string text;
+
+    auto fields() { return std::tie(kind, text); }
+};
+
 struct Report {
     // So many processes wait in the same way, with no event left to end it.
     struct Wait {
@@ -25,8 +43,9 @@ struct Report {
 
     std::vector<std::pair<std::size_t, oopdes::Measure>> measures;  // by their place in the result
     std::vector<oopdes::detail::MeasureDetail> details;
-    std::vector<double> load;  // the members of a `Load`
-    std::vector<std::string> warnings;
+    std::vector<double> load;  // the means of a `Load`
+    std::int64_t places = 0;
+    std::vector<Warning> warnings;
     std::vector<Wait> waits;
     std::int64_t stranded = 0;  // processes present when no event was left
 
@@ -46,7 +65,7 @@ struct Report {
         return measures.empty() && load.empty() && warnings.empty() && waits.empty() &&
                stranded == 0;
     }
-    auto fields() { return std::tie(measures, details, load, warnings, waits, stranded); }
+    auto fields() { return std::tie(measures, details, load, places, warnings, waits, stranded); }
 };
 
 }  // namespace hit::detail

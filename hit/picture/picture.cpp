@@ -1,4 +1,3 @@
-// Folds a built model into the boxes of a picture.
 #include "hit/picture/picture.hpp"
 
 #include <fmt/format.h>
@@ -6,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 #include <typeindex>
+#include <utility>
 
 #include "hit/component/component.hpp"
 #include "lib/text/text.hpp"
@@ -105,10 +105,29 @@ public:
             if (const Component* component = component_at(id)) connect(*component, box);
         }
         for (std::size_t i = 0; i < size(); ++i) picture_.boxes[i].name = names_[i].text();
+        tell_names_apart();
         return std::move(picture_);
     }
 
 private:
+    // Boxes of one name get their owners' names in front, as many as it takes.
+    void tell_names_apart() {
+        std::vector<std::size_t> owners;
+        owners.reserve(size());
+        for (const Picture::Box& box : picture_.boxes) owners.push_back(box.parent);
+        for (bool has_changed = true; std::exchange(has_changed, false);) {
+            std::map<std::string, int> counts;
+            for (const Picture::Box& box : picture_.boxes) ++counts[box.name];
+            for (std::size_t i = 0; i < size(); ++i) {
+                std::string& name = picture_.boxes[i].name;
+                if (counts[name] == 1 || owners[i] == Picture::none) continue;
+                name = fmt::format("{}.{}", names_[owners[i]].text(), name);
+                owners[i] = picture_.boxes[owners[i]].parent;
+                has_changed = true;
+            }
+        }
+    }
+
     const Component* component_at(Id id) const {
         return dynamic_cast<const Component*>(&world_[id]);
     }
@@ -190,6 +209,16 @@ Picture picture_of(const oopdes::World& world, std::span<const std::uint32_t> ls
         return std::move(named).finish(lsm_of);
     const int levels = Folder(world, Folder::By::type, all_levels).levels_that_fit();
     return Folder(world, Folder::By::type, levels).finish(lsm_of);
+}
+
+std::string detail::drawing_of(const oopdes::World& world,
+                               const std::map<Id, oopdes::detail::Load>& loads) {
+    oopdes::detail::Drawing drawing{picture_of(world), {}};
+    const std::vector<std::size_t> box_of = std::exchange(drawing.picture.box_of, {});
+    for (const auto& [id, load] : loads) {
+        if (load.occupation > 0) drawing.sites.push_back({world.path(id), box_of[id], load});
+    }
+    return hitwarp::encode(drawing);
 }
 
 }  // namespace hit

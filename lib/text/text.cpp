@@ -115,6 +115,13 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
     return static_cast<std::int64_t>(*real);
 }
 
+double round_to_digits(double value, int digits) {
+    std::array<char, 32> text{};
+    const char* end =
+        std::to_chars(text.begin(), text.end(), value, std::chars_format::general, digits).ptr;
+    return parse_real({text.data(), end}).value_or(value);
+}
+
 std::optional<double> parse_clock(std::string_view text) {
     constexpr std::array<double, 5> units{3.6e6, 6e4, 1e3, 1, 1};
     const std::vector<std::string_view> fields = split(text, ":");

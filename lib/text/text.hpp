@@ -28,6 +28,9 @@ std::optional<std::vector<std::string>> shell_words(std::string_view text);
 std::optional<double> parse_real(std::string_view text);
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
+// The number that has only so many significant decimal digits.
+double round_to_digits(double value, int digits);
+
 // "hh:mm:ss:ms" in milliseconds. A fifth field is a fraction of one.
 std::optional<double> parse_clock(std::string_view text);
 

@@ -91,6 +91,7 @@ public:
 
     // For the layers of the library: how to find a mapping's notice; see notices.hpp.
     Time (*find_notice)(const World&, const detail::Mapping&) = nullptr;
+    bool draws_by_site = false;  // likewise for them; see --streams
 
     std::size_t slot_bytes() const { return slot_bytes_; }
     // Whether its simprocesses are too large, with their heaps, to be copied for each event.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -39,16 +40,59 @@ struct Named {
     auto fields() { return std::tie(name, value); }
 };
 
+// Where a response time goes, on average and for the slowest 1% of the processes.
+struct Breakdown {
+    struct Part {
+        std::string component;
+        double waiting = 0;
+        double service = 0;
+        double slowest_waiting = 0;
+        double slowest_service = 0;
+
+        auto fields() {
+            return std::tie(component, waiting, service, slowest_waiting, slowest_service);
+        }
+    };
+
+    double mean = 0;
+    double slowest_mean = 0;
+    std::vector<Part> parts;
+    bool is_for_report = false;  // and for nothing else
+
+    auto fields() { return std::tie(mean, slowest_mean, parts, is_for_report); }
+};
+
 // An estimate is NaN where there was nothing to estimate it from, and absent if not asked for.
 struct Measure {
     struct Quantile {
-        double p;
-        double value;
+        double p = 0;
+        double value = 0;
+        double half_width = std::numeric_limits<double>::quiet_NaN();
+
+        // It unpacks as `auto [p, value]`.
+        template <std::size_t i>
+        const double& get() const& {
+            return i == 0 ? p : value;
+        }
+        template <std::size_t i>
+        double& get() & {
+            return i == 0 ? p : value;
+        }
+        template <std::size_t i>
+        double get() && {
+            return i == 0 ? p : value;
+        }
+        auto fields() { return std::tie(p, value, half_width); }
     };
     struct Frequency {
         double from;
         double to;
         double share;
+    };
+    // This mean less that of the baseline.
+    struct Difference {
+        double mean;
+        double half_width;
     };
 
     std::string object;
@@ -64,9 +108,19 @@ struct Measure {
     std::vector<Quantile> quantiles;
     std::vector<Frequency> frequency;
 
+    std::size_t elements = 0;      // if it is pooled from an array
+    std::size_t replications = 0;  // those that have observed something, if others have not
+    std::optional<Difference> difference{};
+    std::optional<Breakdown> breakdown{};
+    std::vector<Measure> series{};  // its windows, which have no names
+    Time from = 0;                  // of a window
+    Time to = 0;
+    std::string evidence{};  // for the library, to pool it with others
+
     auto fields() {
         return std::tie(object, stream, due_to, mean, level, half_width, variance, stddev, min, max,
-                        quantiles, frequency);
+                        quantiles, frequency, elements, replications, difference, breakdown, series,
+                        from, to, evidence);
     }
 };
 
@@ -97,8 +151,13 @@ struct MeasureDetail {
     std::vector<double> means;
     std::size_t dropped = 0;  // batches of warm-up
     std::vector<Measure::Frequency> histogram;
+    std::size_t means_replications = 1;  // that they are pooled from
+    std::size_t histogram_replications = 1;
 
-    auto fields() { return std::tie(measure, start, width, means, dropped, histogram); }
+    auto fields() {
+        return std::tie(measure, start, width, means, dropped, histogram, means_replications,
+                        histogram_replications);
+    }
 };
 
 }  // namespace detail
@@ -111,14 +170,25 @@ struct Result {
     std::vector<Grid> spaces;
     std::size_t replications = 0;  // if it is pooled from them
 
-    // Only for a report: the model in Graphviz's language, and more about the measures.
+    // Only for a report: the bytes of a `Drawing`, and more about the measures.
     std::string drawing{};
     std::vector<detail::MeasureDetail> details{};
 
+    // With --each: its number, from 1, and the seed that repeats it.
+    std::size_t replication = 0;
+    std::uint64_t seed = 0;
+    std::string verdict{};  // in a search: "met", "missed" or "undecided"
+
     auto fields() {
         return std::tie(parameters, model_time, measures, values, spaces, replications, drawing,
-                        details);
+                        details, replication, seed, verdict);
     }
 };
 
 }  // namespace oopdes
+
+template <>
+struct std::tuple_size<oopdes::Measure::Quantile> : std::integral_constant<std::size_t, 2> {};
+
+template <std::size_t i>
+struct std::tuple_element<i, oopdes::Measure::Quantile> : std::type_identity<double> {};

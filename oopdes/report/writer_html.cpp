@@ -2,10 +2,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <ctime>
 #include <nlohmann/json.hpp>
+#include <span>
 
+#include "lib/codec.hpp"
 #include "lib/os/graphviz.hpp"
+#include "oopdes/report/bottlenecks.hpp"
+#include "oopdes/report/panels.hpp"
 #include "oopdes/report/writer.hpp"
 
 namespace oopdes::detail {
@@ -17,93 +23,166 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr std::size_t most_drawings = 24;
+constexpr std::size_t most_pictures = 24;
 constexpr std::size_t most_illustrated = 200;
-constexpr std::int64_t most_panels = 12;
-constexpr std::int64_t most_cells_in_all = 1'500'000;
+constexpr std::size_t most_loads = 12;
+constexpr std::int64_t most_planes = 24;  // of one space
+constexpr double most_dots_in_all = 1'500'000;
 
-// Each panel has the first two coordinates, and every `step`th cell of those.
-Json panels_of(const Grid& grid, std::int64_t longest_side) {
-    const std::int64_t rows = grid.shape[0];
-    const std::int64_t columns = grid.shape[1];
-    const std::int64_t step = (std::max(rows, columns) + longest_side - 1) / longest_side;
-    Json panels = Json::array();
-    for (const Grid::Layer& layer : grid.layers) {
-        const std::int64_t depth =
-            std::ssize(layer.values) / static_cast<std::int64_t>(grid.width) / rows / columns;
-        for (std::int64_t plane = 0; plane < std::min(depth, most_panels); ++plane) {
-            Json cells = Json::array();
-            for (std::int64_t y = 0; y < rows; y += step) {
-                for (std::int64_t x = 0; x < columns; x += step) {
-                    const double value =
-                        layer.values[static_cast<std::size_t>((y * columns + x) * depth + plane) *
-                                     grid.width];
-                    cells.push_back(
-                        std::isnan(value)
-                            ? value
-                            : std::stod(fmt::format(
-                                  "{:.4g}", std::clamp(std::abs(value) < 1e-300 ? 0 : value, -1e308,
-                                                       1e308))));
-                }
-            }
-            const std::string name = grid.name + (layer.port.empty() ? "" : "~" + layer.port) +
-                                     (depth > 1 ? fmt::format(", plane {}", plane) : "");
-            panels.push_back({{"name", name},
-                              {"shape", grid.shape},
-                              {"columns", (columns + step - 1) / step},
-                              {"cells", std::move(cells)}});
-        }
-    }
-    return panels;
+Json json_of(const Panel& panel) {
+    Json levels = Json::array();
+    for (const auto level : panel.levels) levels.push_back(level ? Json(*level) : Json());
+    return {{"name", panel.name},
+            {"rows", {panel.rows.from, panel.rows.to - 1}},
+            {"columns", {panel.columns.from, panel.columns.to - 1}},
+            {"is_close_up", panel.is_close_up},
+            {"step", panel.step},
+            {"low", panel.low},
+            {"high", panel.high},
+            {"levels", std::move(levels)}};
 }
 
 Json json_of(const MeasureDetail& shown) {
     Json bins = Json::array();
     for (const auto& [from, to, share] : shown.histogram)
         bins.push_back({{"from", from}, {"to", to}, {"share", share}});
-    return {{"measure", shown.measure}, {"start", shown.start}, {"width", shown.width},
-            {"dropped", shown.dropped}, {"means", shown.means}, {"histogram", bins}};
+    return {{"measure", shown.measure}, {"start", shown.start},
+            {"width", shown.width},     {"dropped", shown.dropped},
+            {"means", shown.means},     {"means_replications", shown.means_replications},
+            {"histogram", bins},        {"histogram_replications", shown.histogram_replications}};
 }
 
-Json illustration_of(const Result& result, std::size_t number, std::size_t count) {
-    Json json = {{"portraits", Json::array()}, {"panels", Json::array()}};
-    if (number >= most_illustrated) return json;
-    for (const MeasureDetail& shown : result.details) json["portraits"].push_back(json_of(shown));
-    const double room =
-        most_cells_in_all / static_cast<double>(std::min(count, most_illustrated) *
-                                                std::max<std::size_t>(result.spaces.size(), 1));
-    for (const Grid& grid : result.spaces) {
-        for (Json& panel :
-             panels_of(grid, std::clamp<std::int64_t>(std::lround(std::sqrt(room / 2)), 16, 400)))
-            json["panels"].push_back(std::move(panel));
+Json json_of(const Worst& worst) {
+    const Load& load = worst.site.load;
+    return {{"path", worst.site.path},  {"box", worst.site.box},
+            {"among", worst.among},     {"is_bottleneck", worst.is_bottleneck},
+            {"use", load.use()},        {"places", load.places},
+            {"share", load.share()},    {"utilization", load.utilization},
+            {"waiting", load.waiting()}};
+}
+
+void add_panels(const std::vector<Grid>& spaces, double dots, Json& json) {
+    std::int64_t planes = 0;
+    for (const Grid& grid : spaces) planes += std::min(planes_in(grid), most_planes);
+    std::int64_t left_out = 0;
+    for (const Grid& grid : spaces) {
+        const std::int64_t side = std::clamp<std::int64_t>(
+            std::lround(std::sqrt(dots / static_cast<double>(planes))), 16, 400);
+        for (std::int64_t plane = 0; plane < std::min(planes_in(grid), most_planes); ++plane) {
+            for (const Panel& panel : panels_of(grid, plane, side))
+                json["panels"].push_back(json_of(panel));
+        }
+        left_out += std::max<std::int64_t>(planes_in(grid) - most_planes, 0);
     }
+    json["planes_left_out"] = left_out;
+}
+
+Drawing drawing_in(const Result& result) {
+    return hitwarp::Reader(result.drawing).read<Drawing>();
+}
+
+// The parts that are small enough for any number of results.
+Json outline_of(const Result& result) {
+    Json json = {{"loads", Json::array()}, {"portraits", Json::array()}, {"panels", Json::array()}};
+    if (result.drawing.empty()) return json;
+    const Drawing drawing = drawing_in(result);
+    const std::vector<Worst> all = worst_of(drawing);
+    for (const Worst& worst : std::span(all).first(std::min(all.size(), most_loads)))
+        json["loads"].push_back(json_of(worst));
+    json["loads_left_out"] = all.size() - json["loads"].size();
+    json["load_replications"] = drawing.replications;
+    return json;
+}
+
+void add_picture(const Result& result, Json& json) {
     try {
-        if (!result.drawing.empty() && number < most_drawings)
-            json["picture"] = hitwarp::as_svg(result.drawing);
+        json["picture"] = hitwarp::as_svg(as_dot(marked_picture(drawing_in(result))));
     } catch (const hitwarp::Error& error) {
         if (error.status() != hitwarp::Status::environment) throw;
         json["no_picture"] = error.what();
     }
-    return json;
+}
+
+// The result that the page opens with: the answer of a search, or else where the most wait.
+std::size_t leading_in(const Json& data) {
+    const Json search = data.value("search", Json());
+    std::size_t leading = 0;
+    double most = 0;
+    for (std::size_t i = 0; i < data["results"].size(); ++i) {
+        if (search.is_object() && !search["value"].is_null() &&
+            data["results"][i]["parameters"].value(search["name"].get<std::string>(), Json()) ==
+                search["value"])
+            return i;
+        const Json& loads = data["illustrations"][i]["loads"];
+        if (loads.empty() || !loads[0]["is_bottleneck"].get<bool>()) continue;
+        if (const auto waiting = loads[0]["waiting"].get<double>(); waiting > most) {
+            most = waiting;
+            leading = i;
+        }
+    }
+    return leading;
+}
+
+void illustrate(const std::vector<Result>& results, Json& data) {
+    data["illustrations"] = Json::array();
+    for (const Result& result : results) data["illustrations"].push_back(outline_of(result));
+    const std::size_t leading = leading_in(data);
+    data["leading"] = leading;
+    const auto count = static_cast<double>(std::min(results.size(), most_illustrated));
+    for (std::size_t i = 0; i < results.size(); ++i) {
+        const Result& result = results[i];
+        Json& json = data["illustrations"][i];
+        if (i >= most_illustrated && i != leading) {
+            json["left_out"] =
+                fmt::format("Only the first {} results have plots of their own.", most_illustrated);
+            continue;
+        }
+        for (const MeasureDetail& shown : result.details)
+            json["portraits"].push_back(json_of(shown));
+        add_panels(result.spaces, most_dots_in_all / count, json);
+        if (result.drawing.empty()) continue;
+        if (i < most_pictures || i == leading) {
+            add_picture(result, json);
+        } else {
+            json["no_picture"] =
+                fmt::format("Only the first {} results have a picture.", most_pictures);
+        }
+    }
+}
+
+// The page has the cells as panels, and the breakdowns that only it has asked for.
+std::vector<Result> for_page(const std::vector<Result>& results) {
+    std::vector<Result> plain;
+    plain.reserve(results.size());
+    for (const Result& result : results) {
+        plain.emplace_back(result).spaces.clear();
+        for (Measure& measure : plain.back().measures) {
+            if (measure.breakdown) measure.breakdown->is_for_report = false;
+        }
+    }
+    return plain;
+}
+
+std::string local_time() {
+    const std::time_t now = std::time(nullptr);
+    std::tm parts{};
+    localtime_r(&now, &parts);
+    std::array<char, 64> text{};
+    return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d %H:%M %Z", &parts)};
 }
 
 }  // namespace
 
 std::string as_html(const std::vector<Result>& results, const Execution& execution,
                     const PageHeading& heading) {
-    std::vector<Result> plain;
-    Json illustrations = Json::array();
-    for (const Result& result : results) {
-        illustrations.push_back(illustration_of(result, plain.size(), results.size()));
-        plain.push_back({result.parameters,
-                         result.model_time,
-                         result.measures,
-                         result.values,
-                         {},
-                         result.replications});
+    Json data = Json::parse(as_json(for_page(results), execution, heading.conclusions));
+    illustrate(results, data);
+    // JavaScript would round a seed.
+    for (Json& result : data["results"]) {
+        if (result.contains("seed")) result["seed"] = result["seed"].dump();
     }
-    Json data = Json::parse(as_json(plain, execution));
-    data["illustrations"] = std::move(illustrations);
+    data["version"] = HITWARP_VERSION;
+    data["date"] = local_time();
     data["title"] = heading.title;
     data["options"] = heading.options;
     data["messages"] = heading.messages;

@@ -40,11 +40,23 @@ Json json_of(const std::vector<Named>& values) {
     return json;
 }
 
-Json json_of(const Measure& measure) {
-    Json json = {{"object", measure.object},
-                 {"stream", measure.stream},
-                 {"due_to", measure.due_to.empty() ? Json() : Json(measure.due_to)},
-                 {"mean", number(measure.mean)}};
+Json json_of(const Breakdown& breakdown) {
+    Json json = {{"mean", number(breakdown.mean)},
+                 {"slowest_mean", number(breakdown.slowest_mean)},
+                 {"parts", Json::array()}};
+    for (const Breakdown::Part& part : breakdown.parts) {
+        json["parts"].push_back({{"component", part.component},
+                                 {"waiting", number(part.waiting)},
+                                 {"service", number(part.service)},
+                                 {"slowest_waiting", number(part.slowest_waiting)},
+                                 {"slowest_service", number(part.slowest_service)}});
+    }
+    return json;
+}
+
+// What a measure and its windows have alike.
+Json with_estimates(Json json, const Measure& measure) {
+    json["mean"] = number(measure.mean);
     if (!std::isnan(measure.level)) {
         json["confidence"] = {{"level", number(measure.level)},
                               {"half_width", number(measure.half_width)}};
@@ -53,12 +65,46 @@ Json json_of(const Measure& measure) {
     if (measure.stddev) json["stddev"] = number(*measure.stddev);
     if (measure.min) json["min"] = number(*measure.min);
     if (measure.max) json["max"] = number(*measure.max);
-    for (const auto& [p, value] : measure.quantiles) {
-        json["quantiles"].push_back({{"p", number(p)}, {"value", number(value)}});
+    for (const Measure::Quantile& quantile : measure.quantiles) {
+        Json entry = {{"p", number(quantile.p)}, {"value", number(quantile.value)}};
+        if (!std::isnan(measure.level)) entry["half_width"] = number(quantile.half_width);
+        json["quantiles"].push_back(std::move(entry));
     }
     for (const auto& [from, to, share] : measure.frequency) {
         json["frequency"].push_back(
             {{"from", number(from)}, {"to", number(to)}, {"share", number(share)}});
+    }
+    if (measure.replications > 0) json["replications"] = measure.replications;
+    if (measure.difference) {
+        json["difference"] = {{"mean", number(measure.difference->mean)},
+                              {"half_width", number(measure.difference->half_width)}};
+    }
+    return json;
+}
+
+Json json_of(const Measure& measure) {
+    Json json = with_estimates({{"object", measure.object},
+                                {"stream", measure.stream},
+                                {"due_to", measure.due_to.empty() ? Json() : Json(measure.due_to)}},
+                               measure);
+    if (measure.elements > 0) json["elements"] = measure.elements;
+    if (const Breakdown* breakdown = breakdown_of(measure)) json["breakdown"] = json_of(*breakdown);
+    for (const Measure& window : measure.series) {
+        json["series"].push_back(
+            with_estimates({{"from", number(window.from)}, {"to", number(window.to)}}, window));
+    }
+    return json;
+}
+
+Json json_of(const Conclusions::Search& search) {
+    Json json = {{"name", search.name},
+                 {"goal", search.goal},
+                 {"value", search.value ? json_of(*search.value) : Json()},
+                 {"requirements", search.requirements},
+                 {"points", Json::array()}};
+    for (const auto& [value, verdict, replications] : search.points) {
+        json["points"].push_back(
+            {{"value", json_of(value)}, {"verdict", verdict}, {"replications", replications}});
     }
     return json;
 }
@@ -103,6 +149,11 @@ Json json_of(const Result& result) {
                  {"values", json_of(result.values)}};
     for (const Measure& measure : result.measures) json["measures"].push_back(json_of(measure));
     if (result.replications > 0) json["replications"] = result.replications;
+    if (result.replication > 0) {
+        json["replication"] = result.replication;
+        json["seed"] = result.seed;
+    }
+    if (!result.verdict.empty()) json["verdict"] = result.verdict;
     for (const Grid& grid : result.spaces) json["spaces"][grid.name] = json_of(grid);
     return json;
 }
@@ -144,9 +195,13 @@ std::string dump(const Json& json, int indent) {
 
 }  // namespace
 
-std::string as_json(const std::vector<Result>& results, const Execution& execution) {
+std::string as_json(const std::vector<Result>& results, const Execution& execution,
+                    const Conclusions& conclusions) {
     Json json = {{"format", 1}, {"results", Json::array()}, {"run", json_of(execution)}};
     for (const Result& result : results) json["results"].push_back(json_of(result));
+    if (const auto& baseline = conclusions.baseline)
+        json["baseline"] = {{"name", baseline->name}, {"value", json_of(baseline->value)}};
+    if (conclusions.search) json["search"] = json_of(*conclusions.search);
     const std::string tree = dump(json, 2);
     std::string text;
     std::size_t done = 0;

@@ -19,29 +19,6 @@ namespace {
 
 using hitwarp::usage_error;
 
-Settings::Assignment assignment_of(const OptionText& given) {
-    const auto equals = given.text.find('=');
-    if (equals == std::string::npos) given.reject("of the form NAME=VALUE");
-    return {hitwarp::lower_case(hitwarp::trim(given.text.substr(0, equals))),
-            given.text.substr(equals + 1)};
-}
-
-// A comma within brackets belongs to an array.
-Sweep sweep_of(const OptionText& given) {
-    if (given.text.find('=') == std::string::npos) given.reject("of the form NAME=A,B,C");
-    const auto [name, list] = assignment_of(given);
-    Sweep sweep{name, {""}};
-    int depth = 0;
-    for (const char c : list) {
-        depth += c == '[' ? 1 : c == ']' ? -1 : 0;
-        c == ',' && depth == 0 ? sweep.values.push_back("") : sweep.values.back().push_back(c);
-    }
-    for (std::string& value : sweep.values) value = hitwarp::trim(value);
-    if (name.empty() || std::ranges::count(sweep.values, "") > 0)
-        given.reject("of the form NAME=A,B,C");
-    return sweep;
-}
-
 void set_ports(const OptionText& given, ClusterOptions& cluster) {
     const auto ends = hitwarp::split(given.text, "-");
     const std::int64_t first = hitwarp::parse_integer(ends.front()).value_or(0);
@@ -56,10 +33,26 @@ void set_ports(const OptionText& given, ClusterOptions& cluster) {
 const std::vector<RunOption> run_options = {
     {"--set", "NAME=VALUE", "a constant or a parameter of the model",
      [](Options& o, const OptionText& g) { o.settings.assignments.push_back(assignment_of(g)); }},
-    {"--sweep", "NAME=A,B,C", "a result for each value; several sweeps make a grid",
-     [](Options& o, const OptionText& g) { o.sweeps.push_back(sweep_of(g)); }},
+    {"--sweep", "NAME=A,B,C", "a result for each value, or for A..B[:STEP]; several make a grid",
+     [](Options& o, const OptionText& g) { o.study.sweeps.push_back(sweep_of(g)); }},
     {"--replications", "N", "independent runs, pooled into one result (1)",
-     [](Options& o, const OptionText& g) { o.replications = g.count(1'000'000); }},
+     [](Options& o, const OptionText& g) { o.study.replications = g.count(most_trials); }},
+    {"--precision", "P", "as many replications as it takes to know every mean to P percent",
+     [](Options& o, const OptionText& g) {
+         o.study.precision = g.real(0, 100, "a percentage above 0 and below 100");
+     }},
+    {"--baseline", "NAME=VALUE", "the point of a sweep that the others are compared with",
+     [](Options& o, const OptionText& g) { o.study.baseline = assignment_of(g); }},
+    {"--least", "NAME=A..B", "search for the least value that meets the requirements",
+     [](Options& o, const OptionText& g) { set_search(g, false, o.study); }},
+    {"--most", "NAME=A..B", "search for the greatest such value",
+     [](Options& o, const OptionText& g) { set_search(g, true, o.study); }},
+    {"--require", "CONDITION", "for a search, such as 'm.lost<=0.03' or 'm.turnaroundtime.p99<2'",
+     [](Options& o, const OptionText& g) { o.study.requirements.push_back(requirement_of(g)); }},
+    {"--streams", "KIND", "a random stream for each component, or each site that draws (component)",
+     [](Options& o, const OptionText& g) {
+         o.settings.draws_by_site = g.choice<int>({"component", "site"}) == 1;
+     }},
     {"--seed", "N", "the seed of all random streams (1)",
      [](Options& o, const OptionText& g) { o.settings.seed = g.whole(0); }},
     {"--until", "T", "stop before this model time",
@@ -184,6 +177,10 @@ void add_run_options(CLI::App& app, Options& options, const Command& command) {
             if (!app.get_option_no_throw(option.name)) add(option, group->only_for);
         }
     }
+    app.add_flag("--each", options.study.lists_each,
+                 "a result for each replication, with its seed");
+    app.add_flag("--breakdown", options.settings.wants_breakdown,
+                 "split each turnaround time into waiting and service at the components below");
     app.add_flag("--verify-rollback", options.plan.verify_rollback,
                  "run every event twice, on one LSM, to find state outside the simulation");
     app.add_flag("--as-devs", options.settings.as_devs, "run a HIT model as coupled DEVS blocks");
@@ -204,10 +201,7 @@ bool is_about_working_together(const std::string& option) {
 }
 
 void check_study(Options& options) {
-    for (const Sweep& sweep : options.sweeps) {
-        if (std::ranges::count(options.sweeps, sweep.name, &Sweep::name) > 1)
-            usage_error(fmt::format("--sweep: '{}' is swept twice", sweep.name));
-    }
+    complete_study(options.study, options.settings);
     for (const std::string& other : {options.trace_file, options.output_file}) {
         if (!other.empty() &&
             (other == options.report_file || hitwarp::same_file(other, options.report_file))) {
@@ -228,6 +222,8 @@ void check_together(Options& options) {
         usage_error("--trace and --output name the same file");
     }
     if (options.plan.verify_rollback) options.given.emplace_back("--verify-rollback");
+    if (options.study.lists_each) options.given.emplace_back("--each");
+    if (options.settings.wants_breakdown) options.given.emplace_back("--breakdown");
     if (options.settings.as_devs) options.given.emplace_back("--as-devs");
 }
 
@@ -251,8 +247,12 @@ void reject_extras(const CLI::App& app) {
 
 void add_command(CLI::App& program, const Command& command, Invocation& invocation) {
     CLI::App& app = *program.add_subcommand(command.name, command.description);
-    if (!command.operand.empty())
+    if (command.operand.ends_with("...")) {
+        app.add_option(command.operand.substr(0, command.operand.size() - 3), invocation.operands)
+            ->type_name("");
+    } else if (!command.operand.empty()) {
         app.add_option(command.operand, invocation.operand)->type_name("");
+    }
     if (!command.destination.empty()) {
         app.add_option("-o", invocation.destination, "the file to write")
             ->type_name(command.destination);
@@ -273,8 +273,10 @@ void choose_command(const CLI::App& program, const std::vector<Command>& command
     reject_extras(app);
     invocation.command = app.get_name();
     const Command& command = *std::ranges::find(commands, invocation.command, &Command::name);
+    if (!invocation.operands.empty()) invocation.operand = invocation.operands[0];
     if (!command.operand.empty() && invocation.operand.empty()) {
-        usage_error(fmt::format("{} needs a {}", command.name, command.operand));
+        usage_error(fmt::format("{} needs a {}", command.name,
+                                command.operand.substr(0, command.operand.find('.'))));
     }
 }
 

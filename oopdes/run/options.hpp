@@ -10,17 +10,11 @@
 #include <vector>
 
 #include "oopdes/net/launch/roster.hpp"
-#include "oopdes/run/option_text.hpp"
-#include "oopdes/run/session.hpp"
+#include "oopdes/run/study_options.hpp"
 
 namespace oopdes::detail {
 
 enum class Format : std::uint8_t { table, json, csv };
-
-struct Sweep {
-    std::string name;
-    std::vector<std::string> values;
-};
 
 // Tells a translated model what the user has called it.
 inline constexpr const char* title_variable = "HITWARP_TITLE";
@@ -35,8 +29,7 @@ struct Options {
     std::string graph_file;
     std::string report_file;
     std::string title;  // of the report
-    std::vector<Sweep> sweeps;
-    std::size_t replications = 1;
+    StudyOptions study;
     bool takes_all_cores = false;        // `plan.lsms` is then those of this process
     bool is_series = false;              // of independent runs
     bool runs_in_turn = false;           // an option asks for each run to have all LSMs
@@ -79,7 +72,7 @@ struct OptionGroup {
 struct Command {
     std::string name;
     std::string description;
-    std::string operand{};            // its name in the help, such as FILE; empty if there is none
+    std::string operand{};            // its name in the help, such as FILE or FILE...; may be empty
     std::string destination{};        // likewise for the value of -o
     bool runs = false;                // takes the options of `run`
     bool compares = false;            // and lists for some of them
@@ -90,6 +83,7 @@ struct Command {
 struct Invocation {
     std::string command;
     std::string operand;
+    std::vector<std::string> operands;  // all, for a command that takes several
     std::string destination;
     Options options;
 };

@@ -56,6 +56,13 @@ void parse_setting(std::string_view, const std::string& text, std::string& value
     value = text;
 }
 
+void Settings::add_quantiles(const Measure& measure, std::vector<double>& fractions) const {
+    for (const auto& [name, p] : quantiles) {
+        if (name == measure.object + "." + measure.stream && std::ranges::count(fractions, p) == 0)
+            fractions.push_back(p);
+    }
+}
+
 void Session::declare(std::string_view name) {
     const hitwarp::OutsideArena outside;
     declared_.push_back(hitwarp::lower_case(name));

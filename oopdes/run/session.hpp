@@ -23,11 +23,24 @@ struct Settings {
         std::string text;
     };
 
+    // One that a search needs, whether or not the model asks for it.
+    struct Quantile {
+        std::string measure;  // "object.stream"
+        double p = 0;
+    };
+
+    // Adds those for this measure that are missing.
+    void add_quantiles(const Measure& measure, std::vector<double>& fractions) const;
+
     std::uint64_t seed = 1;
     std::optional<Time> until;
     std::string method;  // empty: as the experiment says
     std::vector<Assignment> assignments;
     bool as_devs = false;
+    bool draws_by_site = false;
+    bool wants_breakdown = false;
+    bool is_pooled = false;  // with other replications
+    std::vector<Quantile> quantiles{};
 };
 
 // The text of a `--set` as a value. One of another type is a usage error.
@@ -43,6 +56,7 @@ public:
     Session& operator=(const Session&) = delete;
     virtual ~Session() = default;
 
+    const Settings& settings() const { return settings_; }
     std::uint64_t seed() const { return settings_.seed; }
     bool as_devs() const { return settings_.as_devs; }
 

@@ -65,11 +65,14 @@ void Backlog::add(Place place, std::string bytes) {
 }
 
 void Backlog::release(Place place, hitwarp::FunctionRef<void(std::string_view)> hear) {
-    while (!pieces_.empty() && pieces_.begin()->first <= place) {
-        const auto entry = pieces_.extract(pieces_.begin());
-        const std::string bytes = take(entry.mapped());
-        if (entry.key() == place) hear(bytes);
-    }
+    for (auto at = pieces_.lower_bound(place); at != pieces_.end() && at->first == place;)
+        hear(take(pieces_.extract(at++).mapped()));
+}
+
+void Backlog::drop(std::uint64_t trial) {
+    for (auto at = pieces_.lower_bound({trial, 0}); at != pieces_.end() && at->first.first == trial;
+         at = pieces_.erase(at))
+        (at->second.file ? bytes_in_files_ : bytes_in_memory_) -= at->second.size;
 }
 
 std::string Backlog::take(Piece& piece) {

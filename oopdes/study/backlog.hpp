@@ -19,8 +19,9 @@ public:
 
     void add(Place place, std::string bytes);
 
-    // Hands over the pieces of this place in order, and drops those of earlier ones.
+    // Hands over the pieces of this place in order.
     void release(Place place, hitwarp::FunctionRef<void(std::string_view)> hear);
+    void drop(std::uint64_t trial);
 
 private:
     struct File;

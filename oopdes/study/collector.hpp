@@ -1,6 +1,7 @@
 // What the first process keeps of a program's trials, and prints at the end.
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <vector>
@@ -32,13 +33,28 @@ public:
     Execution execution;
 
 private:
+    // A warning that the replications of a point repeat.
+    struct Echo {
+        std::set<std::string> shown;
+        std::set<std::size_t> speakers;
+        std::size_t last_trial = 0;
+        std::size_t silenced = 0;  // replications
+        std::string example;
+    };
+
+    bool take_error(const Turn& turn);
+    bool is_repeated(std::size_t trial, const Remark& warning);
+    void count_echoes();
+    void print_warning(const std::string& text);
+    void print_warnings_of_study();
     PageHeading page_heading() const;
     void print(const std::vector<Result>& results) const;
 
     const Options& options_;
     Study& study_;
     hitwarp::Status status_ = hitwarp::Status::ok;
-    std::set<std::string> warned_;  // a point's replications say each thing once
+    std::size_t point_ = 0;
+    std::map<std::string, Echo> echoes_;  // by a warning's text without its numbers
     std::vector<std::string> messages_;
 };
 

@@ -8,17 +8,19 @@
 
 namespace oopdes::detail {
 
-JobScheduler::JobScheduler(const Study& study, const Plan& plan, const Options& options,
-                           Cluster* cluster, const hitwarp::Sources& sources)
+JobScheduler::JobScheduler(Study& study, const Plan& plan, const Options& options, Cluster* cluster,
+                           const hitwarp::Sources& sources)
     : study_(study),
       alone_(plan),
       cluster_(cluster),
       sources_(sources),
-      patience_(options.cluster.timeout) {
+      patience_(options.cluster.timeout),
+      next_(*study.current(), 0) {
+    all_places_ = plan.lsms_in_use();
     alone_.nodes = alone_.lsms = 1;
     places_ = cluster && cluster->rank() < cluster->roster().first_node() ? 0 : plan.lsms;
     if (options.is_series)
-        jobs_per_trial_ = (plan.lsms_in_use() + study.trials() - 1) / study.trials();
+        jobs_per_trial_ = (plan.lsms_in_use() + study.expected() - 1) / study.expected();
 }
 
 void JobScheduler::run(Body body, Client& client) {
@@ -38,11 +40,11 @@ void JobScheduler::run(Body body, Client& client) {
             if (orders.is_over) return;
             obey(orders, body);
             hitwarp::check_interrupt();
-            milliseconds = !cluster_ ? 100 : orders.is_urgent ? 1 : 10;
+            milliseconds = orders.is_urgent ? 1 : cluster_ ? 10 : 100;
         }
     } catch (const hitwarp::Error&) {
         workers_.clear();
-        hand_over(client, true);
+        hand_over_rest(client);
         throw;
     }
 }
@@ -59,6 +61,11 @@ Worker::News JobScheduler::listen(int milliseconds) {
         attend_to_workers(milliseconds, news);
     } while (!news.said.empty() && news.said.size() < share && news.turns.empty() &&
              hitwarp::wall_seconds() < end);
+    // Waking up for each short trial would take a core from the jobs.
+    if (!news.turns.empty() && workers_.size() == places_ && news.said.empty()) {
+        poll(nullptr, 0, 2);
+        attend_to_workers(0, news);
+    }
     news.free_places = places_ - workers_.size();
     return news;
 }
@@ -80,55 +87,133 @@ JobScheduler::Orders JobScheduler::decide(std::vector<Worker::News> all, Client&
         orders.is_urgent = orders.is_urgent || !news.said.empty();
         for (Said& said : news.said) hear(std::move(said), client);
         for (Turn& turn : news.turns) {
-            jobs_done_ += turn.is_last ? 1 : 0;
+            if (!open_.contains(turn.trial)) continue;
+            if (turn.is_last) done_.insert(turn.trial);
+            if (turn.is_last) seconds_[point_of(turn.trial)] = turn.seconds;
             finished_[{turn.trial, turn.number}] = std::move(turn);
         }
+        undone_.insert(undone_.end(), news.undone.begin(), news.undone.end());
         for (const std::string& path : news.wanted_files) {
             if (!files_.contains(path)) files_[path] = offer_file(path);
             orders.files[path] = files_[path];
         }
+    }
+    orders.is_over = !hand_over(client) || !study_.current();
+    for (const std::size_t trial : study_.take_dropped()) {
+        forget(trial);
+        orders.dropped.insert(trial);
+    }
+    for (const Worker::News& news : all) {
         std::vector<Job>& jobs = orders.jobs.emplace_back();
-        for (; jobs.size() < news.free_places && jobs_given_ < study_.trials() * jobs_per_trial_;
-             ++jobs_given_) {
-            jobs.push_back(
-                {jobs_given_ / jobs_per_trial_, jobs_given_ % jobs_per_trial_, jobs_per_trial_});
+        while (jobs.size() < news.free_places && !orders.is_over) {
+            last_given_ = next_job();
+            if (!last_given_) break;
+            jobs.push_back(*last_given_);
         }
     }
-    orders.is_over = !hand_over(client, false) || next_.first == study_.trials();
-    client.progress(jobs_done_ / jobs_per_trial_, study_.trials());
+    // The places of dropped jobs are given anew in the next round.
+    orders.is_urgent = orders.is_urgent || !orders.dropped.empty();
+    const std::size_t done = study_.finished() + done_.size();
+    client.progress(done, std::max(done, study_.expected()));
     return orders;
+}
+
+std::optional<Job> JobScheduler::next_job() {
+    if (last_given_ && last_given_->first_turn + 1 < jobs_per_trial_ &&
+        open_.contains(last_given_->trial))
+        return Job{last_given_->trial, last_given_->first_turn + 1, jobs_per_trial_};
+    std::erase_if(undone_, [&](const Job& job) { return !open_.contains(job.trial); });
+    if (!undone_.empty()) {
+        const Job job = undone_.back();
+        undone_.pop_back();
+        return job;
+    }
+    const std::optional<std::size_t> first = next_trial();
+    if (!first) return std::nullopt;
+    Job job{*first, 0, jobs_per_trial_};
+    for (const std::size_t most = trials_for_job(*first); job.trials < most; ++job.trials) {
+        left_over_ = next_trial();
+        if (left_over_ != job.trial + job.trials) break;
+        left_over_.reset();
+    }
+    return job;
+}
+
+std::optional<std::size_t> JobScheduler::next_trial() {
+    if (left_over_ && open_.contains(*left_over_)) return std::exchange(left_over_, std::nullopt);
+    left_over_.reset();
+    const std::optional<std::size_t> trial = study_.give();
+    if (trial) open_.insert(*trial);
+    return trial;
+}
+
+// A process costs some milliseconds. Jobs shrink with what is left to do, so that they end
+// together.
+std::size_t JobScheduler::trials_for_job(std::size_t first) const {
+    constexpr double usual_seconds = 0.25;
+    const auto known = seconds_.find(point_of(first));
+    if (known == seconds_.end() || jobs_per_trial_ > 1) return 1;
+    const auto fitting = static_cast<std::size_t>(usual_seconds / std::max(known->second, 1e-4));
+    const std::size_t left =
+        study_.expected() - std::min(study_.expected(), study_.finished() + open_.size());
+    const std::size_t least = std::min(fitting / 10, replication_of(first) / (4 * all_places_));
+    return std::clamp(left / (2 * all_places_), least, fitting);
 }
 
 void JobScheduler::hear(Said said, Client& client) {
     const Place place{said.trial, said.turn};
-    if (place == next_) client.hear(said.trial, said.bytes);
-    if (place > next_) backlog_.add(place, std::move(said.bytes));
+    if (place == next_) {
+        client.hear(said.trial, said.bytes);
+    } else if (open_.contains(said.trial)) {
+        backlog_.add(place, std::move(said.bytes));
+    }
 }
 
 void JobScheduler::catch_up(Place place, Client& client) {
     backlog_.release(place, [&](std::string_view said) { client.hear(place.first, said); });
 }
 
+void JobScheduler::forget(std::uint64_t trial) {
+    open_.erase(trial);
+    done_.erase(trial);
+    finished_.erase(finished_.lower_bound({trial, 0}), finished_.lower_bound({trial + 1, 0}));
+    backlog_.drop(trial);
+}
+
 // A series ends with its first fault, though other jobs may have run later turns.
-bool JobScheduler::hand_over(Client& client, bool skips_gaps) {
-    while (!finished_.empty() && (skips_gaps || finished_.begin()->first <= next_)) {
-        auto entry = finished_.extract(finished_.begin());
-        if (entry.key() < next_) continue;
-        catch_up(entry.key(), client);
+bool JobScheduler::hand_over(Client& client) {
+    while (study_.current()) {
+        catch_up(next_, client);
+        auto entry = finished_.extract(next_);
+        if (!entry) break;
         Turn& turn = entry.mapped();
-        next_ = turn.is_last ? Place{turn.trial + 1, 0} : Place{turn.trial, turn.number + 1};
+        ++next_.second;
+        if (turn.is_last) forget(turn.trial);
         if (!client.take(turn)) return false;
+        if (turn.is_last) next_ = {study_.current().value_or(0), 0};
     }
-    if (!skips_gaps) catch_up(next_, client);
     return true;
 }
 
+// The study is broken off, so nothing is to be decided by these.
+void JobScheduler::hand_over_rest(Client& client) {
+    while (!finished_.empty() && study_.current()) {
+        auto entry = finished_.extract(finished_.begin());
+        catch_up(entry.key(), client);
+        Turn& turn = entry.mapped();
+        if (std::exchange(turn.is_last, false)) forget(turn.trial);
+        if (!client.take(turn)) return;
+    }
+}
+
 void JobScheduler::obey(const Orders& orders, Body body) {
+    workers_.remove_if(
+        [&](const Worker& worker) { return orders.dropped.contains(worker.trial()); });
     for (Worker& worker : workers_) {
         if (worker.wanted_file()) worker.give_file(orders.files.at(*worker.wanted_file()));
     }
     for (const Job& job : orders.jobs.at(cluster_ ? cluster_->rank() : 0)) {
-        workers_.emplace_back(job, study_.settings_of(job.trial), alone_, body, sources_);
+        workers_.emplace_back(job, study_.points(), alone_, body, sources_);
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include <list>
 #include <map>
+#include <set>
 
 #include "oopdes/study/backlog.hpp"
 #include "oopdes/study/worker.hpp"
@@ -19,13 +20,13 @@ public:
     public:
         virtual ~Client() = default;
 
-        // Both in the order of trials and turns; see Said. False gives up the study.
+        // Both in the study's order of trials, and by turns; see Said. False gives up the study.
         virtual void hear(std::size_t trial, std::string_view said) = 0;
         virtual bool take(Turn& turn) = 0;
         virtual void progress(std::size_t done, std::size_t all) = 0;
     };
 
-    JobScheduler(const Study& study, const Plan& plan, const Options& options, Cluster* cluster,
+    JobScheduler(Study& study, const Plan& plan, const Options& options, Cluster* cluster,
                  const hitwarp::Sources& sources);
 
     // Every process calls this. Whatever ends it early, the client still gets the finished turns.
@@ -38,9 +39,10 @@ private:
         bool is_over = false;
         bool is_urgent = false;  // jobs are writing, and would be held up by a slow round
         std::vector<std::vector<Job>> jobs;  // by rank
+        std::set<std::uint64_t> dropped;     // trials
         std::map<std::string, std::string> files;
 
-        auto fields() { return std::tie(is_over, is_urgent, jobs, files); }
+        auto fields() { return std::tie(is_over, is_urgent, jobs, dropped, files); }
     };
 
     Worker::News listen(int milliseconds);
@@ -48,24 +50,34 @@ private:
     Orders decide(std::vector<Worker::News> all, Client& client);
     void hear(Said said, Client& client);
     void catch_up(Place place, Client& client);
-    bool hand_over(Client& client, bool skips_gaps);
+    bool hand_over(Client& client);
+    void hand_over_rest(Client& client);
+    void forget(std::uint64_t trial);
+    std::optional<Job> next_job();
+    std::optional<std::size_t> next_trial();
+    std::size_t trials_for_job(std::size_t first) const;
     void obey(const Orders& orders, Body body);
 
-    const Study& study_;
+    Study& study_;
     Plan alone_;
     Cluster* cluster_;
     const hitwarp::Sources& sources_;
     double patience_;  // with a job that is stopped, in seconds
     std::size_t places_;
+    std::size_t all_places_;  // on all nodes
     std::size_t jobs_per_trial_ = 1;
     std::list<Worker> workers_;
 
     // In the first process.
-    std::size_t jobs_given_ = 0;
-    std::size_t jobs_done_ = 0;
+    std::set<std::uint64_t> open_;  // the trials that have been given out, and are still needed
+    std::optional<Job> last_given_;
+    std::optional<std::size_t> left_over_;  // it has not fitted into that job
+    std::vector<Job> undone_;
+    std::map<std::size_t, double> seconds_;  // of a trial, by point
+    std::set<std::uint64_t> done_;           // those of them that wait for earlier ones
     std::map<Place, Turn> finished_;
     Backlog backlog_;
-    Place next_{0, 0};
+    Place next_;
     std::map<std::string, std::string> files_;  // so that all trials see the same
 };
 

@@ -1,98 +1,21 @@
-// Replications as one result. Each counts alike, and one that has observed nothing is left out.
-#include <algorithm>
-#include <cmath>
+#include "oopdes/study/pooling.hpp"
 
-#include "lib/numeric/batch_means.hpp"
-#include "oopdes/study/study.hpp"
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/codec.hpp"
 
 namespace oopdes::detail {
 namespace {
 
-class Sample {
-public:
-    template <class Items, class Value>
-    Sample(const Items& items, Value value_of) {
-        for (const auto& item : items) {
-            const double value = value_of(item);
-            if (!std::isnan(value)) values_.push_back(value);
-        }
-    }
+// For the intervals of quantiles, the replications are dealt to so many sections.
+constexpr std::size_t sections = 32;
 
-    // Equal values give that very value.
-    double mean() const {
-        double distance = 0;
-        for (const double value : values_) distance += value == values_[0] ? 0 : value - values_[0];
-        return values_.empty() ? NAN : values_[0] + distance / count();
-    }
-
-    double squares() const {
-        const double middle = mean();
-        double sum = 0;
-        for (const double value : values_) sum += (value - middle) * (value - middle);
-        return sum;
-    }
-
-    double half_width(double level) const {
-        if (values_.size() < 2 || std::isnan(level)) return NAN;
-        return hitwarp::student_quantile(values_.size() - 1, level) *
-               std::sqrt(squares() / (count() - 1) / count());
-    }
-
-    double count() const { return static_cast<double>(values_.size()); }
-    double min() const { return values_.empty() ? NAN : std::ranges::min(values_); }
-    double max() const { return values_.empty() ? NAN : std::ranges::max(values_); }
-
-private:
-    std::vector<double> values_;
-};
-
-bool is_same_measure(const Measure& a, const Measure& b) {
-    return a.object == b.object && a.stream == b.stream && a.due_to == b.due_to &&
-           a.quantiles.size() == b.quantiles.size() && a.frequency.size() == b.frequency.size();
-}
-
-// The measure at `place` in the first replication. A model may measure others in later ones.
-std::vector<const Measure*> counterparts(const std::vector<Result>& all, std::size_t place) {
-    const Measure& first = all[0].measures[place];
-    std::vector<const Measure*> found;
-    for (const Result& result : all) {
-        const auto is_it = [&](const Measure& other) { return is_same_measure(first, other); };
-        const bool is_in_place = place < result.measures.size() && is_it(result.measures[place]);
-        const auto at = is_in_place ? result.measures.begin() + static_cast<std::ptrdiff_t>(place)
-                                    : std::ranges::find_if(result.measures, is_it);
-        if (at != result.measures.end()) found.push_back(&*at);
-    }
-    return found;
-}
-
-Measure pooled(const std::vector<const Measure*>& all) {
-    Measure measure = *all[0];
-    const auto of = [&](auto value) {
-        return Sample(all, [&](const Measure* one) { return value(*one); });
-    };
-    const Sample means = of([](const Measure& one) { return one.mean; });
-    measure.mean = means.mean();
-    if (means.count() > 1) measure.half_width = means.half_width(measure.level);
-    const double variance =
-        means.squares() / means.count() +
-        of([](const Measure& one) {
-            return one.variance.value_or(one.stddev.value_or(NAN) * one.stddev.value_or(NAN));
-        }).mean();
-    if (measure.variance) measure.variance = variance;
-    if (measure.stddev) measure.stddev = std::sqrt(variance);
-    if (measure.min)
-        measure.min = of([](const Measure& one) { return one.min.value_or(NAN); }).min();
-    if (measure.max)
-        measure.max = of([](const Measure& one) { return one.max.value_or(NAN); }).max();
-    for (std::size_t i = 0; i < measure.quantiles.size(); ++i) {
-        measure.quantiles[i].value =
-            of([&](const Measure& one) { return one.quantiles[i].value; }).mean();
-    }
-    for (std::size_t i = 0; i < measure.frequency.size(); ++i) {
-        measure.frequency[i].share =
-            of([&](const Measure& one) { return one.frequency[i].share; }).mean();
-    }
-    return measure;
+Measure::Difference difference_of(const Sample& sample, const Sample& baseline, double level) {
+    const Sample differences = sample.less(baseline);
+    return {differences.mean(), differences.half_width(level)};
 }
 
 double number_in(const Value& value) {
@@ -101,56 +24,208 @@ double number_in(const Value& value) {
                                               : NAN;
 }
 
-// A number becomes the mean, and a measure too. Anything else that differs becomes a list.
-void pool_value(const std::vector<Result>& all, Named& named, std::vector<Measure>& measures) {
-    Value each;
-    for (const Result& result : all) {
-        const auto found = std::ranges::find(result.values, named.name, &Named::name);
-        if (found != result.values.end()) each.items.push_back(found->value);
+// It is usually in the same place as in the first replication, but a model may measure others.
+template <class Item, class Predicate>
+const Item* find_near(const std::vector<Item>& items, std::size_t place, Predicate is_it) {
+    if (place < items.size() && is_it(items[place])) return &items[place];
+    const auto found = std::ranges::find_if(items, is_it);
+    return found == items.end() ? nullptr : &*found;
+}
+
+void add_capped(const std::vector<std::string>& some, std::vector<std::string>& all) {
+    constexpr std::size_t most = 20;
+    for (std::size_t i = 0; i < std::min(some.size(), most); ++i) all.push_back(some[i]);
+    if (some.size() > most)
+        all.push_back(fmt::format("{} more like these are left out", some.size() - most));
+}
+
+}  // namespace
+
+MeasurePool::MeasurePool(const Measure& first)
+    : first_(first), quantiles_(first.quantiles.size()), shares_(first.frequency.size()) {
+    first_.series = {};
+    first_.evidence = {};
+}
+
+bool MeasurePool::is_for(const Measure& other) const {
+    return first_.object == other.object && first_.stream == other.stream &&
+           first_.due_to == other.due_to && first_.quantiles.size() == other.quantiles.size() &&
+           first_.frequency.size() == other.frequency.size();
+}
+
+void MeasurePool::add(std::size_t replication, const Measure& measure) {
+    means_.add(replication, measure.mean);
+    const double stddev = measure.stddev.value_or(NAN);
+    variances_.add(measure.variance.value_or(stddev * stddev));
+    min_ = std::fmin(min_, measure.min.value_or(NAN));
+    max_ = std::fmax(max_, measure.max.value_or(NAN));
+    first_.to = std::max(first_.to, measure.to);
+    for (std::size_t i = 0; i < quantiles_.size(); ++i)
+        quantiles_[i].add(measure.quantiles[i].value);
+    for (std::size_t i = 0; i < shares_.size(); ++i) shares_[i].add(measure.frequency[i].share);
+
+    Evidence evidence = Evidence::in(measure);
+    if (const auto distribution = std::exchange(evidence.distribution, {})) {
+        if (!evidence_.distribution) evidence_.distribution.emplace();
+        evidence_.distribution->merge_into_section(*distribution, replication % sections);
     }
-    const Sample numbers(each.items, number_in);
-    const auto is_first = [first = hitwarp::encode(named.value)](const Value& one) {
-        return hitwarp::encode(one) == first;
-    };
-    if (!std::ranges::all_of(each.items, is_first))
-        named.value = numbers.count() > 0 ? Value(numbers.mean()) : each;
-    if (numbers.count() == 0 || all[0].model_time == forever) return;
+    evidence_.merge(evidence);
+    for (std::size_t i = 0; i < measure.series.size(); ++i) {
+        if (i == windows_.size()) windows_.emplace_back(measure.series[i]);
+        if (windows_[i].is_for(measure.series[i])) windows_[i].add(replication, measure.series[i]);
+    }
+}
+
+void MeasurePool::pool_spread(Measure& measure) const {
+    const double variance = means_.squares() / means_.count() + variances_.mean();
+    if (measure.variance) measure.variance = variance;
+    if (measure.stddev) measure.stddev = std::sqrt(variance);
+    if (measure.min) measure.min = min_;
+    if (measure.max) measure.max = max_;
+    for (std::size_t i = 0; i < quantiles_.size(); ++i)
+        measure.quantiles[i] = {measure.quantiles[i].p, quantiles_[i].mean()};
+    if (evidence_.distribution) estimate_quantiles(*evidence_.distribution, measure);
+    for (std::size_t i = 0; i < shares_.size(); ++i) measure.frequency[i].share = shares_[i].mean();
+}
+
+Measure MeasurePool::pooled(std::size_t replications, const MeasurePool* baseline) const {
+    Measure measure = first_;
+    measure.mean = means_.mean();
+    if (means_.count() > 1) measure.half_width = means_.half_width(measure.level);
+    const auto observing = static_cast<std::size_t>(means_.count());
+    if (observing < replications) measure.replications = observing;
+    pool_spread(measure);
+    if (evidence_.split) measure.breakdown = evidence_.split->breakdown();
+    if (baseline) measure.difference = difference_of(means_, baseline->means_, measure.level);
+    for (std::size_t i = 0; i < windows_.size(); ++i) {
+        const bool has_twin = baseline && i < baseline->windows_.size() &&
+                              baseline->windows_[i].first_.from == windows_[i].first_.from;
+        measure.series.push_back(
+            windows_[i].pooled(replications, has_twin ? &baseline->windows_[i] : nullptr));
+    }
+    return measure;
+}
+
+std::string MeasurePool::doubt(const Measure& pooled) const {
+    const char* start = "there are too few replications for an honest confidence interval of";
+    if (means_.is_lopsided())
+        return fmt::format("{} {}, which rests on a few of them", start, name_of(pooled));
+    for (const Measure::Quantile& quantile : pooled.quantiles) {
+        if (evidence_.distribution && is_doubtful(*evidence_.distribution, quantile))
+            return fmt::format("{} the quantile {} of {}", start, quantile.p, name_of(pooled));
+    }
+    return {};
+}
+
+void ResultPool::begin(const Result& first) {
+    for (const Measure& measure : first.measures) measures_.emplace_back(measure);
+    values_.resize(first.values.size());
+    for (const Grid& grid : first.spaces) {
+        std::size_t size = 0;
+        for (const Grid::Layer& layer : grid.layers) size += layer.values.size();
+        cells_.emplace_back(size);
+    }
+    first_ = first;
+    first_.measures = {};
+}
+
+void ResultPool::add(std::size_t replication, const Result& result) {
+    if (count_++ == 0) begin(result);
+    model_time_.add(result.model_time);
+    details_.add(result);
+    for (std::size_t i = 0; i < measures_.size(); ++i) {
+        const auto is_it = [&](const Measure& measure) { return measures_[i].is_for(measure); };
+        if (const Measure* measure = find_near(result.measures, i, is_it))
+            measures_[i].add(replication, *measure);
+    }
+    for (std::size_t i = 0; i < values_.size(); ++i) add_value(replication, i, result);
+    for (std::size_t i = 0; i < std::min(cells_.size(), result.spaces.size()); ++i)
+        add_space(i, result.spaces[i]);
+}
+
+void ResultPool::add_value(std::size_t replication, std::size_t place, const Result& result) {
+    const Named& first = first_.values[place];
+    const auto found = std::ranges::find(result.values, first.name, &Named::name);
+    if (found == result.values.end()) return;
+    Values& values = values_[place];
+    values.numbers.add(replication, number_in(found->value));
+    if (values.numbers.count() == 0) values.others.push_back(found->value);
+    values.differ = values.differ || hitwarp::encode(found->value) != hitwarp::encode(first.value);
+}
+
+void ResultPool::add_space(std::size_t place, const Grid& grid) {
+    const Grid& first = first_.spaces[place];
+    if (grid.shape != first.shape || grid.width != first.width ||
+        grid.layers.size() != first.layers.size())
+        return;
+    auto cell = cells_[place].begin();
+    for (const Grid::Layer& layer : grid.layers) {
+        for (const double value : layer.values) (cell++)->add(value);
+    }
+}
+
+// A number becomes the mean, and a measure too. Anything else that differs becomes a list.
+void ResultPool::pool_value(Named& named, std::size_t place, const ResultPool* baseline,
+                            std::vector<Measure>& measures) const {
+    const auto& [numbers, others, differ] = values_[place];
+    if (differ) named.value = numbers.count() > 0 ? Value(numbers.mean()) : Value();
+    if (differ && numbers.count() == 0) named.value.items = others;
+    if (numbers.count() == 0 || first_.model_time == forever) return;
     Measure& measure = measures.emplace_back();
     measure.object = "values";
     measure.stream = named.name;
     measure.mean = numbers.mean();
     measure.half_width = numbers.half_width(measure.level);
+    for (std::size_t i = 0; baseline && i < baseline->values_.size(); ++i) {
+        if (baseline->first_.values[i].name == named.name)
+            measure.difference =
+                difference_of(numbers, baseline->values_[i].numbers, measure.level);
+    }
 }
 
-void pool_space(const std::vector<Result>& all, std::size_t place, Grid& grid) {
-    std::vector<const Grid*> alike;
-    for (const Result& result : all) {
-        const Grid* other = place < result.spaces.size() ? &result.spaces[place] : nullptr;
-        if (other && other->shape == grid.shape && other->width == grid.width &&
-            other->layers.size() == grid.layers.size())
-            alike.push_back(other);
+const MeasurePool* ResultPool::counterpart(std::size_t place, const Measure& measure) const {
+    return find_near(measures_, place,
+                     [&](const MeasurePool& pool) { return pool.is_for(measure); });
+}
+
+Result ResultPool::pooled(const ResultPool* baseline) const {
+    Result result = first_;
+    result.replications = count_;
+    result.model_time = model_time_.mean();
+    details_.put_into(result);
+    for (std::size_t i = 0; i < measures_.size(); ++i) {
+        result.measures.push_back(measures_[i].pooled(
+            count_, baseline ? baseline->counterpart(i, measures_[i].first()) : nullptr));
     }
-    for (std::size_t layer = 0; layer < grid.layers.size(); ++layer) {
-        for (std::size_t i = 0; i < grid.layers[layer].values.size(); ++i) {
-            grid.layers[layer].values[i] =
-                Sample(alike, [&](const Grid* one) { return one->layers[layer].values[i]; }).mean();
+    for (std::size_t i = 0; i < values_.size(); ++i)
+        pool_value(result.values[i], i, baseline, result.measures);
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+        auto cell = cells_[i].begin();
+        for (Grid::Layer& layer : result.spaces[i].layers) {
+            for (double& value : layer.values) value = (cell++)->mean();
         }
     }
+    return result;
 }
 
-}  // namespace
-
-Result pooled(const std::vector<Result>& replications) {
-    Result result = replications[0];
-    result.replications = replications.size();
-    result.model_time =
-        Sample(replications, [](const Result& one) { return one.model_time; }).mean();
-    for (std::size_t i = 0; i < result.measures.size(); ++i)
-        result.measures[i] = pooled(counterparts(replications, i));
-    for (Named& named : result.values) pool_value(replications, named, result.measures);
-    for (std::size_t i = 0; i < result.spaces.size(); ++i)
-        pool_space(replications, i, result.spaces[i]);
-    return result;
+std::vector<std::string> ResultPool::warnings(const Result& pooled) const {
+    std::vector<std::string> gaps;
+    std::vector<std::string> doubts;
+    for (std::size_t i = 0; i < measures_.size(); ++i) {
+        const Measure& measure = pooled.measures[i];
+        if (measure.replications > 0) {
+            gaps.push_back(
+                fmt::format("{} is from only {} of the {} replications; the others "
+                            "have observed nothing of it",
+                            name_of(measure), measure.replications, count_));
+        }
+        if (std::string doubt = measures_[i].doubt(measure); !doubt.empty())
+            doubts.push_back(std::move(doubt));
+    }
+    std::vector<std::string> all;
+    add_capped(gaps, all);
+    add_capped(doubts, all);
+    return all;
 }
 
 }  // namespace oopdes::detail

@@ -1,45 +1,87 @@
-// Sweeps and replications. A *trial* is one pass through a program's body, for one point of the
-// sweeps' grid and one replication.
+// Which trials a study needs, and what comes of them.
+//
+// It takes them strictly one after another, and decides by those alone. Free LSMs may run trials
+// ahead, also such as may turn out not to be needed, and so no result depends on the machines.
 #pragma once
 
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "oopdes/run/options.hpp"
+#include "oopdes/report/writer.hpp"
+#include "oopdes/study/judgement.hpp"
+#include "oopdes/study/points.hpp"
+#include "oopdes/study/pooling.hpp"
 
 namespace oopdes::detail {
 
 class Study {
 public:
-    static constexpr std::size_t most_trials = 1'000'000;
-
     explicit Study(const Options& options);
 
-    // The replications of a point follow each other, and the last sweep changes fastest.
-    std::size_t trials() const { return trials_; }
-    Settings settings_of(std::size_t trial) const;
+    const Points& points() const { return points_; }
+    bool is_one_trial() const { return points_.size() * points_.replications() == 1; }
 
-    // For messages: " (with rate=0.5, in replication 2)". Empty if there is only one trial.
-    std::string label_of(std::size_t trial, bool names_replication = true) const;
+    // The trial that it waits for; none once it is over.
+    std::optional<std::size_t> current() const;
+    bool is_at_start() const { return finished_ == 0; }
+    std::size_t finished() const { return finished_; }
+    std::size_t expected() const;  // as far as is known
 
-    // Trials are added in order. `place` counts the results of a trial's series.
+    // The next trial to run ahead, and those of them that are no longer needed.
+    std::optional<std::size_t> give();
+    std::vector<std::size_t> take_dropped() { return std::exchange(dropped_, {}); }
+
+    // `place` counts the results of a trial's series. Only a study that is broken off may be given
+    // those of later trials.
     void add(std::size_t trial, std::size_t place, Result result);
+    void finish_current(bool has_failed);
 
-    // Those of a point's replications are pooled.
+    // With their labels.
+    std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
     std::vector<Result> take_results();
+    Conclusions conclusions() const;
 
 private:
-    std::vector<Settings::Assignment> point_of(std::size_t trial) const;
+    struct Range {
+        std::size_t first;
+        std::size_t end;
+
+        std::size_t middle() const { return first + (end - first) / 2; }
+    };
+
+    bool is_adaptive() const {
+        return points_.replications() > 1 && (options_.precision || options_.search);
+    }
+    std::optional<std::size_t> give_from(std::size_t point, std::size_t limit);
+    std::optional<std::size_t> give_for_search();
+    std::vector<Result> pooled(std::size_t point) const;
+    void check_requirements();
+    void end_stage();
+    void judge_requirements();
     void close_point();
+    void keep_results(std::size_t point);
+    void warn_of_search();
 
-    const Options& options_;
-    std::size_t trials_;
-    std::size_t open_point_ = 0;
-    std::vector<std::vector<Result>> open_;  // by the place in a series, and then by replication
-    std::vector<Result> results_;
+    const StudyOptions& options_;
+    Points points_;
+
+    Range open_;  // the points that may still be needed
+    std::size_t point_ = 0;
+    std::size_t done_ = 0;   // its replications
+    std::size_t stage_ = 0;  // those that it is known to need
+    bool has_failed_ = false;
+    std::size_t finished_ = 0;
+
+    std::map<std::size_t, std::size_t> given_;  // replications, by point
+    std::size_t ahead_ = 0;
+    std::vector<std::size_t> dropped_;
+
+    std::map<std::size_t, std::vector<ResultPool>> pools_;  // by point, and by place in a series
+    std::map<std::size_t, std::vector<Result>> results_;    // by point
+    std::map<std::size_t, Conclusions::Search::Point> verdicts_;
+    std::vector<std::string> warnings_;
 };
-
-// One result from independent ones: their means, with intervals from how they differ.
-Result pooled(const std::vector<Result>& replications);
 
 }  // namespace oopdes::detail

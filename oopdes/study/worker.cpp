@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "lib/memory/arena.hpp"
+#include "lib/os/clock.hpp"
 #include "oopdes/engine/node.hpp"
 #include "oopdes/run/console.hpp"
 
@@ -24,7 +25,8 @@ public:
                const hitwarp::Sources& sources, Mailslot& slot)
         : Session(settings), job_(job), plan_(plan), sources_(sources), slot_(slot) {}
 
-    void run(Body body) {
+    // False if it has failed.
+    bool run(Body body) {
         try {
             body(*this);
             check_settings();
@@ -36,8 +38,9 @@ public:
         // If the owner of this turn has ended here too, nobody will look at a later one.
         while (!is_own_turn()) ++number_;
         turn_.is_last = true;
+        const bool is_sound = turn_.status == hitwarp::Status::ok;
         end_turn();
-        slot_.send(hitwarp::encode(Subject::done));
+        return is_sound;
     }
 
     const Plan& plan() const override { return plan_; }
@@ -81,6 +84,7 @@ private:
         send_said();
         turn_.trial = job_.trial;
         turn_.number = number_;
+        turn_.seconds = hitwarp::wall_seconds() - started_;
         turn_.results = take_results();
         if (is_own_turn()) slot_.send(hitwarp::encode(Subject::turn, turn_));
         turn_ = {};
@@ -91,7 +95,7 @@ private:
         course_ = Course();
         Outcome outcome = Node(plan_).run(world, limits, *this);
         turn_.execution.add(world, outcome, plan_);
-        if (plan_.profiles && job_.trial == 0 && number_ == 0)
+        if (plan_.profiles && replication_of(job_.trial) == 0 && number_ == 0)
             turn_.execution.course = course_.until(outcome.ending.time);
         return outcome;
     }
@@ -107,6 +111,7 @@ private:
     const Plan& plan_;
     const hitwarp::Sources& sources_;
     Mailslot& slot_;
+    double started_ = hitwarp::wall_seconds();
     std::uint64_t number_ = 0;
     std::string said_;
     Turn turn_;
@@ -118,19 +123,27 @@ private:
 Remark::Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity,
                const hitwarp::Sources& sources) {
     const std::string whole = hitwarp::render(diagnostic, severity, sources);
-    const std::string head = fmt::format("{}: {}", severity, diagnostic.message);
+    const std::string first_line = diagnostic.message.substr(0, diagnostic.message.find('\n'));
+    const std::string head = fmt::format("{}: {}", severity, first_line);
     message = whole.substr(0, whole.find(head) + head.size());
     excerpt = whole.substr(message.size());
 }
 
-Worker::Worker(const Job& job, const Settings& settings, const Plan& plan, Body body,
+Worker::Worker(const Job& job, const Points& points, const Plan& plan, Body body,
                const hitwarp::Sources& sources)
-    : step_(job.step) {
+    : step_(job.step), end_(job.trial + job.trials) {
     next_.trial = job.trial;
     next_.number = job.first_turn;
     Mailslot theirs;
     Mailslot::connect(slot_, theirs);
-    child_.emplace([&] { JobSession(job, settings, plan, sources, theirs).run(body); });
+    child_.emplace([&] {
+        for (Job one = job; one.trial < end_; ++one.trial) {
+            if (!JobSession(one, points.settings_of(one.trial), plan, sources, theirs).run(body))
+                break;
+            hitwarp::current_place = {};
+        }
+        theirs.send(hitwarp::encode(Subject::done));
+    });
 }
 
 bool Worker::attend(bool is_ready, double patience, News& news) {
@@ -161,16 +174,27 @@ bool Worker::take(const std::string& message, News& news) {
     if (topic == Subject::said) news.said.push_back(reader.read<Said>());
     if (topic == Subject::file)
         news.wanted_files.push_back(wanted_file_.emplace(reader.read<std::string>()));
-    if (topic == Subject::turn)
-        next_.number = news.turns.emplace_back(reader.read<Turn>()).number + step_;
+    if (topic == Subject::turn) {
+        const Turn& turn = news.turns.emplace_back(reader.read<Turn>());
+        next_.trial += turn.is_last ? 1 : 0;
+        next_.number = turn.is_last ? 0 : turn.number + step_;
+    }
+    if (topic == Subject::done) hand_back_rest(news);
     return topic != Subject::done;
 }
 
+void Worker::hand_back_rest(News& news) const {
+    if (next_.trial < end_) news.undone.push_back({next_.trial, 0, 1, end_ - next_.trial});
+}
+
 void Worker::give_up(const std::string& reason, News& news) {
+    if (next_.trial == end_) return;
     next_.is_last = true;
     next_.status = hitwarp::Status::environment;
     next_.error = {{{}, reason}, "error", {}};
     news.turns.push_back(next_);
+    ++next_.trial;
+    hand_back_rest(news);
 }
 
 void Worker::give_file(const std::string& answer) {

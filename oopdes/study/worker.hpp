@@ -24,6 +24,7 @@ struct Job {
     std::uint64_t trial = 0;
     std::uint64_t first_turn = 0;
     std::uint64_t step = 1;
+    std::uint64_t trials = 1;  // so many in a row, where one is too short to be worth a process
 };
 
 // A warning or an error. It is shown with a label between the two texts.
@@ -49,7 +50,9 @@ struct Said {
 };
 
 struct Turn {
-    auto fields() { return std::tie(trial, number, is_last, results, status, error, execution); }
+    auto fields() {
+        return std::tie(trial, number, is_last, results, status, error, execution, seconds);
+    }
 
     std::uint64_t trial = 0;
     std::uint64_t number = 0;
@@ -58,6 +61,7 @@ struct Turn {
     hitwarp::Status status = hitwarp::Status::ok;
     Remark error;
     Execution execution;
+    double seconds = 0;  // of its trial so far, with set-up
 };
 
 class Worker {
@@ -67,14 +71,16 @@ public:
         std::vector<Said> said;  // comes before the turns that it belongs to
         std::vector<Turn> turns;
         std::vector<std::string> wanted_files;
+        std::vector<Job> undone;  // what was left of a job when one of its trials failed
         std::uint64_t free_places = 0;
 
-        auto fields() { return std::tie(said, turns, wanted_files, free_places); }
+        auto fields() { return std::tie(said, turns, wanted_files, undone, free_places); }
     };
 
-    Worker(const Job& job, const Settings& settings, const Plan& plan, Body body,
+    Worker(const Job& job, const Points& points, const Plan& plan, Body body,
            const hitwarp::Sources& sources);
 
+    std::uint64_t trial() const { return next_.trial; }
     pollfd awaited() const { return slot_.awaited(); }
 
     // Never waits. False once the job is over; so it is after being stopped for `patience` seconds.
@@ -87,9 +93,11 @@ public:
 private:
     bool take(const std::string& message, News& news);
     void give_up(const std::string& reason, News& news);
+    void hand_back_rest(News& news) const;
 
     Turn next_;  // the one that it has not told of yet
     std::uint64_t step_;
+    std::uint64_t end_;  // of its trials
     Mailslot slot_;
     std::optional<hitwarp::Child> child_;
     std::optional<std::string> wanted_file_;

@@ -8,7 +8,7 @@
 #include <filesystem>
 
 #include "hislang/emit/emitter.hpp"
-#include "hislang/model.hpp"
+#include "hislang/imports/imports.hpp"
 #include "hislang/runtime/runtime.hpp"
 #include "hislang/solve/experiment.hpp"
 #include "lib/os/files.hpp"
@@ -25,6 +25,7 @@
 #include "oopdes/run/preview.hpp"
 #include "tools/command/compare.hpp"
 #include "tools/command/compiler.hpp"
+#include "tools/command/import.hpp"
 #include "tools/command/manual.hpp"
 
 namespace tools {
@@ -50,6 +51,7 @@ const std::vector<oopdes::detail::Command> commands = {
      .compares = true,
      .groups = groups()},
     {"check", "Report the errors in a .hit or .ma file", "FILE"},
+    {"import", "Write HI-SLANG for an LQN or JMT model, or for traces", "FILE...", "MODEL.hit"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
     {"graph",
@@ -94,6 +96,7 @@ void protect_sources(const hislang::Model& model, const Invocation& invocation) 
          {invocation.destination, invocation.options.output_file, invocation.options.trace_file,
           invocation.options.report_file, invocation.options.plan.map_file,
           invocation.options.graph_file}) {
+        hitwarp::protect_source(invocation.operand, target);
         for (const hitwarp::SourceFile& source : model.sources)
             hitwarp::protect_source(source.name, target);
     }
@@ -125,8 +128,7 @@ int work_on_file(const Invocation& invocation) {
     invocation.options.reject_restricted();
     if (command == "build" && invocation.destination.empty())
         hitwarp::usage_error("build needs -o PROGRAM");
-    const auto model =
-        hislang::read_model(invocation.operand, hitwarp::read_file(invocation.operand));
+    const auto model = read_any_model(invocation.operand);
     if (model->diagnostics.empty() && command != "check" && command != "translate")
         require_runnable(*model);
     if (!model->diagnostics.empty()) {
@@ -194,23 +196,28 @@ int graph(Invocation invocation) {
     return run(invocation);
 }
 
+int obey(const Invocation& invocation) try {
+    const std::string& command = invocation.command;
+    if (command == "node") oopdes::detail::serve_job();
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
+    setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
+    if (command == "models") return list_models();
+    if (command == "import") return import_files(invocation);
+    const bool draws = command == "run" && !invocation.options.graph_file.empty();
+    if (command == "graph" || draws) return graph(invocation);
+    if (command == "manual" || command == "completion") return describe(invocation);
+    return command == "run" || command == "compare" ? run(invocation) : work_on_file(invocation);
+} catch (const hislang::imports::Refusal& refusal) {
+    std::fputs(refusal.what(), stderr);
+    return static_cast<int>(hitwarp::Status::model);
+}
+
 }  // namespace
 }  // namespace tools
 
 int main(int argc, char** argv) {
     return hitwarp::run_as_program([&] {
         const auto invocation = oopdes::detail::parse_command_line(argc, argv, tools::commands);
-        if (!invocation) return 0;
-        if (invocation->command == "node") oopdes::detail::serve_job();
-        // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
-        setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
-        if (invocation->command == "models") return tools::list_models();
-        const bool draws = invocation->command == "run" && !invocation->options.graph_file.empty();
-        if (invocation->command == "graph" || draws) return tools::graph(*invocation);
-        if (invocation->command == "manual" || invocation->command == "completion")
-            return tools::describe(*invocation);
-        return invocation->command == "run" || invocation->command == "compare"
-                   ? tools::run(*invocation)
-                   : tools::work_on_file(*invocation);
+        return invocation ? tools::obey(*invocation) : 0;
     });
 }

@@ -35,6 +35,10 @@ foreach name, made : {
     install_dir: made[1])
 endforeach
 
+# Under /usr, this is where Debian's Python looks.
+install_subdir('../python/hitwarp', install_dir: 'lib/python3/dist-packages',
+  exclude_directories: '__pycache__')
+
 # The pages link to each other and to the examples, so they keep their places.
 install_data('../../README.md', install_dir: data / 'doc/hitwarp')
 install_subdir('../../docs', install_dir: data / 'doc/hitwarp/docs', strip_directory: true)

@@ -8,13 +8,13 @@
 #include <cmath>
 
 #include "hislang/code/refusal.hpp"
+#include "hislang/solve/analytical/layers.hpp"
 #include "hislang/solve/analytical/stations.hpp"
 
 namespace hislang::solve {
 namespace {
 
 using hit::solve::JobClass;
-using Kind = Move::Kind;
 
 class Analysis {
 public:
@@ -32,20 +32,18 @@ public:
         Solution solution;
         for (std::size_t i = 0; i < problem_.watches.all.size(); ++i)
             solution.totals.push_back(totals_of(i));
-        solution.is_exact = means_.is_exact;
+        if (!means_.is_exact) {
+            solution.approximation =
+                "the network is too large for exact mean value analysis, so results are "
+                "approximate (Bard-Schweitzer)";
+        }
         solution.values.push_back({"approximate", !means_.is_exact});
         return solution;
     }
 
 private:
-    // The processes of a stack that the watch sees, from that depth on.
     double seen(const Watch& watch, StackId stack, std::uint32_t depth = 0) const {
-        double count = 0;
-        for (; stack != no_stack && stacks_[stack].depth >= depth; stack = stacks_[stack].below) {
-            const Top& top = stacks_[stack];
-            if (top.is_process() && watch.sees(top.component, top.causes)) ++count;
-        }
-        return count;
+        return processes_seen(stacks_, watch, stack, depth);
     }
 
     std::vector<JobClass> classes_without(const Watch* watch) const {
@@ -73,16 +71,8 @@ private:
         }
         const auto worst = std::ranges::max_element(loads);
         if (worst == loads.end() || *worst < 1 - 1e-12) return;
-        const Component& bottleneck =
-            problem_
-                .system[stations_.component_of(static_cast<std::size_t>(worst - loads.begin()))];
-        throw hitwarp::Error(hitwarp::Status::model,
-                             fmt::format("the network is overloaded: the bottleneck {} is asked "
-                                         "for {:.6g} times the work that it can do, so its "
-                                         "queue grows without bound\nThere is no steady state; "
-                                         "--method simulative shows the growth.",
-                                         bottleneck.path, *worst),
-                             bottleneck.place);
+        const auto station = static_cast<std::size_t>(worst - loads.begin());
+        report_overload(problem_.system[stations_.component_of(station)], *worst);
     }
 
     Totals totals_of(std::size_t index) {
@@ -91,15 +81,8 @@ private:
         totals.level = routes_.lasting_level(index);
         for (std::size_t c = 0; c < routes_.all().size(); ++c) {
             for (const Leg& leg : routes_.all()[c].legs) {
-                const double flow = leg.visits * means_.classes[c].throughput;
-                const Top& top = stacks_[leg.stack];
                 if (leg.takes_time()) add_presence(index, c, leg, totals);
-                if (leg.move.kind == Kind::leave && top.is_process() &&
-                    watch.sees(top.component, top.causes))
-                    totals.departures += flow;
-                if (!feeds(watch, top, leg.move) || leg.move.kind == Kind::start) continue;
-                totals.updates += flow;
-                totals.sum += flow * leg.move.amount.mean();
+                add_events(stacks_, watch, leg, leg.visits * means_.classes[c].throughput, totals);
             }
         }
         if (watch.source == Watch::Source::occupation) totals.occupation = occupation(watch);
@@ -170,7 +153,11 @@ Solution solve_analytically(const Problem& problem) {
         if (component.control.bound != unlimited)
             refuse(component.path + " is bounded, and so may refuse jobs", component.place);
     }
-    return Analysis(problem).solve();
+    try {
+        return Analysis(problem).solve();
+    } catch (const Inseparable&) {
+        return solve_in_layers(problem);
+    }
 }
 
 }  // namespace hislang::solve

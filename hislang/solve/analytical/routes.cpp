@@ -32,7 +32,6 @@ bool ends(const Leg& leg) {
 void reject_interruption(const Move& move) {
     switch (move.kind) {
         case Kind::fail: refuse("a process may fail", move.place);
-        case Kind::reply: refuse("a process may reply before its end", move.place);
         case Kind::watch: refuse("a process waits with WAIT UNTIL", move.place);
         case Kind::crash: refuse("a component may crash", move.place);
         case Kind::set_places: refuse("set_places changes a component", move.place);
@@ -79,14 +78,20 @@ struct Routes::Graph {
         const std::vector<double> shares = steady_state(chain, classes[0]).probabilities;
         std::vector<Leg> kept;
         kept.reserve(shares.size());
-        for (std::size_t i = 0; i < shares.size(); ++i)
-            kept.emplace_back(std::move(legs[classes[0][i]])).visits = shares[i];
+        for (std::size_t i = 0; i < shares.size(); ++i) {
+            Leg& leg = kept.emplace_back(std::move(legs[classes[0][i]]));
+            leg.visits = shares[i];
+            std::erase_if(leg.ways, [](const auto& way) { return way.second == 0; });
+            for (auto& [next, chance] : leg.ways)
+                next = static_cast<std::size_t>(std::ranges::lower_bound(classes[0], next) -
+                                                classes[0].begin());
+        }
         return kept;
     }
 };
 
-Routes::Routes(const Problem& problem, Stacks& stacks)
-    : problem_(problem), stacks_(stacks), lasting_(problem.watches.all.size()) {
+Routes::Routes(const Problem& problem, Stacks& stacks, Replies replies)
+    : problem_(problem), stacks_(stacks), replies_(replies), lasting_(problem.watches.all.size()) {
     Variables variables;
     Starts starts;
     for (ComponentId id = 0; id < problem.system.size(); ++id) begin(id, variables, starts);
@@ -105,9 +110,46 @@ Routes::Routes(const Problem& problem, Stacks& stacks)
         }
     }
     for (const auto& [start, rate] : arrivals_) add_open(explore(start, true, variables), rate);
+    add_second_phases(variables);
     if (routes_.empty())
         refuse("all processes end, so the model has no steady state to speak of",
                problem.system[0].place);
+}
+
+// One may lead to further ones. Until here, legs name them by their number among themselves.
+void Routes::add_second_phases(Variables& variables) {
+    const std::size_t first = routes_.size();
+    while (routes_.size() - first < second_phases_.size()) {
+        const auto [start, levels] = second_phases_[routes_.size() - first];
+        add_open(explore(start, true, variables, levels), 1);
+        routes_.back().is_second_phase = true;
+    }
+    for (Route& route : routes_) {
+        for (Leg& leg : route.legs) {
+            if (leg.second_phase) *leg.second_phase += first;
+        }
+    }
+}
+
+// The process takes its own component's levels along, and the caller keeps the others.
+void Routes::part_at_reply(Leg& leg, Leg& next) {
+    if (replies_ == Replies::inseparable) throw Inseparable();
+    if (!stacks_[leg.stack].is_process()) refuse("only a process can reply");
+    const auto result = leg.move.count > 0 ? std::optional(leg.move.amount) : std::nullopt;
+    const auto [caller, process] = stacks_.after_reply(leg.move.next, result);
+    leg.move.next = caller == no_stack ? process : caller;
+    if (caller == no_stack) return;
+    Sums own;
+    Sums others;
+    for (const auto& [watch, level] : sums_[leg.levels])
+        (problem_.watches.all[watch].component == stacks_[process].component ? own
+                                                                             : others)[watch] =
+            level;
+    next.levels = number_of(others);
+    const auto [entry, is_new] =
+        numbers_of_phases_.try_emplace({process, number_of(own)}, second_phases_.size());
+    if (is_new) second_phases_.push_back(entry->first);
+    leg.second_phase = entry->second;
 }
 
 // Runs a BEGIN part until it first holds or chooses. No process of its component comes before.
@@ -134,10 +176,11 @@ void Routes::begin(ComponentId component, Variables& variables, Starts& starts) 
     }
 }
 
-Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables) {
+Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables,
+                              std::uint32_t levels) {
     Graph graph;
     std::map<std::tuple<StackId, std::uint32_t, bool, bool>, StateId> numbers;
-    const auto number_of = [&](Leg leg, StackId stack) -> StateId {
+    const auto state_of = [&](Leg leg, StackId stack) -> StateId {
         if (stack == no_stack) return 0;
         leg.stack = stack;
         const auto [entry, is_new] = numbers.try_emplace(
@@ -145,7 +188,11 @@ Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables)
         if (is_new) graph.legs.push_back(std::move(leg));
         return entry->second;
     };
-    std::vector<hit::solve::Transition> ways{{number_of({start}, start), is_open ? 1.0 : 0.0}};
+    std::vector<hit::solve::Transition> ways{
+        {state_of({start, levels}, start), is_open ? 1.0 : 0.0}};
+    graph.legs[0].move.next = start;
+    graph.legs[0].levels = levels;
+    graph.legs[0].ways = {{1, 1}};
     graph.chain.add_state(ways);
     for (std::size_t i = 1; i < graph.legs.size(); ++i) {
         hitwarp::check_interrupt();
@@ -159,12 +206,15 @@ Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables)
                             "STATE stream may grow without bound",
                             problem_.most_states));
         }
+        Leg next = after(graph.legs[i]);
+        if (move.kind == Kind::reply) part_at_reply(graph.legs[i], next);
         std::vector<Alternative> alternatives = std::exchange(move.alternatives, {});
         if (alternatives.empty()) alternatives.push_back({1, move.next});
-        const Leg next = after(graph.legs[i]);
         ways.clear();
         for (const auto& [probability, stack] : alternatives)
-            ways.push_back({number_of(next, stack), probability});
+            ways.push_back({state_of(next, stack), probability});
+        for (const auto& [target, probability] : ways)
+            graph.legs[i].ways.emplace_back(target, probability);
         graph.chain.add_state(ways);
     }
     graph.classes = closed_classes(graph.chain);
@@ -176,11 +226,11 @@ Routes::Graph Routes::explore(StackId start, bool is_open, Variables& variables)
 void Routes::check(const Leg& leg) const {
     reject_interruption(leg.move);
     if (leg.move.kind == Kind::fork)
-        refuse("CONCURRENT splits a job, which a separable network cannot express", leg.move.place);
+        refuse("CONCURRENT splits a job, which a queueing network cannot express", leg.move.place);
     if (leg.move.kind != Kind::call) return;
     const Component& callee = problem_.system[stacks_[leg.move.next].component];
     if (!callee.is_passive()) return;
-    refuse(fmt::format("{} is a {}, and a separable network has nothing that blocks a job",
+    refuse(fmt::format("{} is a {}, and a queueing network has nothing that blocks a job",
                        callee.path, callee.type->name()));
 }
 
@@ -200,10 +250,14 @@ Leg Routes::after(const Leg& leg) {
         sums[i] = levels_.add(sums[i], change_of_level(watch, leg.move));
         if (sums[i] == 0) sums.erase(i);
     }
+    next.levels = number_of(std::move(sums));
+    return next;
+}
+
+std::uint32_t Routes::number_of(Sums sums) {
     const auto [entry, is_new] = numbers_.try_emplace(sums, sums_.size());
     if (is_new) sums_.push_back(std::move(sums));
-    next.levels = entry->second;
-    return next;
+    return entry->second;
 }
 
 double Routes::level_of(const Leg& leg, std::size_t watch) const {
@@ -310,7 +364,6 @@ void Routes::add_open(Graph graph, double rate) {
     }
     Route route{0, graph.recurrent()};
     const double scale = rate / route.legs[0].visits;
-    route.legs.erase(route.legs.begin());
     for (Leg& leg : route.legs) {
         hitwarp::current_place = leg.move.place;
         if (creates(leg))
@@ -321,6 +374,37 @@ void Routes::add_open(Graph graph, double rate) {
         leg.visits *= scale;
     }
     routes_.push_back(std::move(route));
+}
+
+double processes_seen(const Stacks& stacks, const Watch& watch, StackId stack,
+                      std::uint32_t depth) {
+    double count = 0;
+    for (; stack != no_stack && stacks[stack].depth >= depth; stack = stacks[stack].below) {
+        const Top& top = stacks[stack];
+        if (top.is_process() && watch.sees(top.component, top.causes)) ++count;
+    }
+    return count;
+}
+
+void add_events(const Stacks& stacks, const Watch& watch, const Leg& leg, double rate,
+                Totals& totals) {
+    const Top& top = stacks[leg.stack];
+    if (leg.move.kind == Kind::leave && top.is_process() && watch.sees(top.component, top.causes))
+        totals.departures += rate;
+    if (!feeds(watch, top, leg.move) || leg.move.kind == Kind::start) return;
+    totals.updates += rate;
+    totals.sum += rate * leg.move.amount.mean();
+}
+
+void report_overload(const Component& bottleneck, double load) {
+    throw hitwarp::Error(
+        hitwarp::Status::model,
+        fmt::format("the network is overloaded: the bottleneck {} is asked for {:.6g} "
+                    "times the work that it can do, so its queue grows without "
+                    "bound\nThere is no steady state; --method simulative shows the "
+                    "growth.",
+                    bottleneck.path, load),
+        bottleneck.place);
 }
 
 }  // namespace hislang::solve

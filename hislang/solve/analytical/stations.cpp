@@ -40,11 +40,7 @@ Stations::Stations(const System& system, const Stacks& stacks, const Routes& rou
         if (is_roomy(station, most_jobs_[id])) continue;
         if (std::ranges::count(station.speeds, 0) > 0)
             refuse(fmt::format("{} has a speed of 0", component.path), component.place);
-        if (component.control.order == Order::roundrobin)
-            refuse(fmt::format("{} is scheduled by roundrobin, which is not separable; 'dispatch "
-                               ":= shared' is its limit for a short quantum",
-                               component.path),
-                   component.place);
+        if (component.control.order == Order::roundrobin) throw Inseparable();
         numbers_[id] = stations_.size();
         stations_.push_back(std::move(station));
         components_.push_back(id);
@@ -72,7 +68,8 @@ void Stations::count_jobs(const Route& route) {
 }
 
 std::optional<std::size_t> Stations::station_at(StackId stack) const {
-    return stacks_[stack].is_process() ? numbers_[stacks_[stack].component] : std::nullopt;
+    return stack != no_stack && stacks_[stack].is_process() ? numbers_[stacks_[stack].component]
+                                                            : std::nullopt;
 }
 
 // In Kelly's sense: only the mean of the work matters. lcfspr with several places is not.
@@ -96,49 +93,26 @@ Stations::Demand Stations::demand_of(const Leg& leg) const {
 void Stations::check(const Leg& leg) {
     const std::optional<std::size_t> station = station_at(leg.stack);
     if (!station) return;
-    const Component& component = system_[components_[*station]];
-    const Control& control = component.control;
-    hitwarp::current_place = leg.move.place;
-    if (leg.move.kind == Kind::call) {
-        refuse(
-            fmt::format("a job keeps its place in {} during this call, and that place can run "
-                        "short or slow others down: it holds two "
-                        "resources at once",
-                        component.path));
-    }
-    if (leg.move.kind == Kind::hold && leg.takes_time() &&
-        (control.preempts() || !control.has_one_speed()))
-        refuse(
-            fmt::format("a job in {} holds here, and meanwhile takes speed or a place from others "
-                        "without working",
-                        component.path));
+    const Control& control = system_[components_[*station]].control;
+    const bool holds = leg.move.kind == Kind::hold && leg.takes_time();
+    if (leg.move.kind == Kind::call || (holds && (control.preempts() || !control.has_one_speed())))
+        throw Inseparable();
     if (!is_symmetric(*station)) check_queue(leg, *station);
 }
 
+// Each visit must be one exponential amount, with the same mean and the same priority.
 void Stations::check_queue(const Leg& leg, std::size_t station) {
-    const Component& component = system_[components_[station]];
-    const std::string rule = fmt::format(
-        "{} makes jobs queue, so each visit must be one exponential amount with the same mean",
-        component.path);
-    if (leg.move.kind == Kind::leave && !leg.has_waited)
-        refuse(rule + ", and this one can be without any work");
+    if (leg.move.kind == Kind::leave && !leg.has_waited) throw Inseparable();
     if (!leg.takes_time()) return;
-    if (leg.has_waited) refuse(rule + ", and this is a second amount");
     const Law* law = leg.move.amount.law();
-    if (!law || !law->is_exponential() || law->is_reused)
-        refuse(fmt::format("{}, and this is {}", rule, describe(leg.move.amount)));
+    if (law && !law->has_mean()) refuse(law->mystery(), leg.move.place);
+    if (leg.has_waited || !law || !law->is_exponential() || law->is_reused) throw Inseparable();
     if (!first_legs_[station]) first_legs_[station] = &leg;
     const Leg& first = *first_legs_[station];
-    const double mean = demand_of(leg).amount;
     const double usual = demand_of(first).amount;
-    if (std::abs(mean - usual) > 1e-9 * usual)
-        refuse(fmt::format("{}, and this mean is {:.6g} where line {} has {:.6g}", rule, mean,
-                           first.move.place.line, usual));
-    if (stacks_[leg.stack].priority != stacks_[first.stack].priority) {
-        refuse(fmt::format(
-            "{} serves by priority, which is not separable: this job has {} and another {}",
-            component.path, stacks_[leg.stack].priority, stacks_[first.stack].priority));
-    }
+    if (std::abs(demand_of(leg).amount - usual) > 1e-9 * usual ||
+        stacks_[leg.stack].priority != stacks_[first.stack].priority)
+        throw Inseparable();
 }
 
 bool Stations::keeps_step(const Route& route) const {

@@ -16,7 +16,7 @@ struct Problem {
 struct Solution {
     std::vector<Totals> totals;  // for each watch
     std::vector<oopdes::Named> values{};
-    bool is_exact = true;
+    std::string approximation{};  // a warning; empty if it is exact
 };
 
 }  // namespace hislang::solve

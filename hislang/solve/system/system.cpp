@@ -175,15 +175,21 @@ void System::bind(ComponentId id) {
     }
 }
 
-ComponentId System::find(const std::vector<hislang::Step>& path) const {
-    ComponentId id = 0;
+std::vector<System::Element> System::find(const std::vector<hislang::Step>& path) const {
+    std::vector<Element> found{{0, ""}};
     for (const hislang::Step& step : std::span(path).subspan(1)) {
         const Integer index =
             step.index ? prelude_.value(*step.index, Base::integer, prelude_.experiment()).integer()
                        : 1;
-        id = parts_named(id, *step.part)[index];
+        for (const auto& [id, indices] : std::exchange(found, {})) {
+            const Parts& parts = parts_named(id, *step.part);
+            if (!step.is_all) found.push_back({parts[index], indices});
+            for (Integer i = 0; step.is_all && i < std::ssize(parts.components); ++i)
+                found.push_back(
+                    {parts[parts.first + i], fmt::format("{}[{}]", indices, parts.first + i)});
+        }
     }
-    return id;
+    return found;
 }
 
 }  // namespace hislang::solve

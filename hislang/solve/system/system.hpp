@@ -83,7 +83,12 @@ public:
 
     const Component& operator[](ComponentId id) const { return components_[id]; }
     ComponentId size() const { return static_cast<ComponentId>(components_.size()); }
-    ComponentId find(const std::vector<hislang::Step>& path) const;
+    // One, unless the path has [*].
+    struct Element {
+        ComponentId id;
+        std::string indices;  // "[2][5]"
+    };
+    std::vector<Element> find(const std::vector<hislang::Step>& path) const;
 
     Prelude& prelude() const { return prelude_; }
     const Evaluation& evaluation() const { return evaluation_; }

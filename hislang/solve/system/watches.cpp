@@ -37,12 +37,17 @@ hit::Estimators estimators_of(const Measure& measure, Prelude& prelude) {
         if (kind == Kind::variance) wanted.variance = true;
         if (kind == Kind::stddev) wanted.stddev = true;
         if (kind == Kind::bounds) wanted.bounds = true;
+        if (kind == Kind::breakdown) wanted.breakdown = true;
         if (kind == Kind::confidence) wanted.level = values[0];
         if (kind == Kind::quantile) wanted.quantiles.push_back(values[0]);
         for (std::size_t i = 0; kind == Kind::frequency && i < values.size(); i += 2)
             wanted.frequency.emplace_back(values[i], values[i + 1]);
     }
     hitwarp::current_place = measure.place;
+    if (measure.every) {
+        wanted.every = hit::window_length(
+            prelude.value(*measure.every, Base::real, prelude.experiment()).real());
+    }
     hit::check(wanted);
     return wanted;
 }
@@ -104,33 +109,68 @@ void add_estimates(const hit::Estimators& wanted, const std::map<double, double>
 
 }  // namespace
 
-Watches::Watches(const System& system) {
+Watches::Watches(const System& system, const oopdes::Settings& settings) {
     const Evaluation& evaluation = system.evaluation();
-    std::map<std::string, ComponentId> objects;
+    std::map<std::string, std::pair<std::vector<System::Element>, bool>> objects;
     for (const Evaluation::Object& object : evaluation.objects)
-        objects[object.name.text] = system.find(object.path);
-    objects.emplace(evaluation.model.text, 0);
+        objects[object.name.text] = {system.find(object.path), object.is_array()};
+    objects.try_emplace(evaluation.model.text, std::vector<System::Element>{{0, ""}}, false);
     for (const Measure& measure : evaluation.measures) {
-        const hit::Estimators estimators = estimators_of(measure, system.prelude());
-        oopdes::Measure labels;
-        labels.level = labels.half_width = unknown;
-        if (measure.due_to_type)
-            labels.due_to = measure.due_to_type.text + "." + measure.due_to_service.text;
-        const std::uint64_t bit = measure.due_to_type ? cause_bit(causes, labels.due_to) : 0;
-        for (const Name& object : measure.objects) {
-            const ComponentId id = objects.at(labels.object = object.text);
-            for (const Name& name : measure.streams) {
-                const auto [source, stream] =
-                    source_of(*system[id].type, labels.stream = name.text);
-                all.push_back({id, source, stream, bit, estimators, labels, measure.place});
+        Watch common{0, {}, 0, 0, estimators_of(measure, system.prelude()), {}, measure.place};
+        common.labels.level = common.labels.half_width = unknown;
+        if (measure.due_to_type) {
+            common.labels.due_to = measure.due_to_type.text + "." + measure.due_to_service.text;
+            common.causes = cause_bit(causes, common.labels.due_to);
+        }
+        const auto watch_of = [&](const std::string& object, const Name& stream) {
+            Watch watch = common;
+            watch.labels.object = object;
+            watch.labels.stream = stream.text;
+            settings.add_quantiles(watch.labels, watch.estimators.quantiles);
+            return watch;
+        };
+        for (const Measure::Object& object : measure.objects) {
+            const auto& [elements, is_array] = objects.at(object.text);
+            for (const Name& stream : measure.streams) {
+                if (!object.is_each) add(system, watch_of(object.text, stream), elements, is_array);
+                for (std::size_t i = 0; object.is_each && i < elements.size(); ++i)
+                    add(system, watch_of(object.text + elements[i].indices, stream),
+                        {&elements[i], 1}, false);
             }
         }
     }
 }
 
+void Watches::add(const System& system, Watch watch, std::span<const System::Element> elements,
+                  bool is_array) {
+    const std::size_t first = all.size();
+    for (const System::Element& element : elements) {
+        watch.component = element.id;
+        std::tie(watch.source, watch.stream) =
+            source_of(*system[element.id].type, watch.labels.stream);
+        all.push_back(watch);
+    }
+    measures.push_back({std::move(watch), first, elements.size(), is_array});
+}
+
 std::uint64_t Watches::causes_of(const ComponentType& type, const std::string& service) const {
     const auto found = std::ranges::find(causes, type.name() + "." + service);
     return found == causes.end() ? 0 : std::uint64_t{1} << (found - causes.begin());
+}
+
+Totals average_of(std::span<const Totals> elements) {
+    Totals average;
+    for (double Totals::* const member :
+         {&Totals::population, &Totals::occupation, &Totals::utilization, &Totals::passing,
+          &Totals::waiting, &Totals::departures, &Totals::level, &Totals::updates, &Totals::sum}) {
+        for (const Totals& element : elements) average.*member += element.*member;
+        average.*member /= static_cast<double>(elements.size());
+    }
+    for (const Totals& element : elements) {
+        for (const auto& [value, weight] : element.distribution)
+            average.distribution[value] += weight;
+    }
+    return average;
 }
 
 oopdes::Measure measure_of(const Watch& watch, const Totals& totals) {

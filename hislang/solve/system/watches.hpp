@@ -3,7 +3,7 @@
 
 #include "hislang/solve/system/system.hpp"
 #include "hit/measure/estimators.hpp"
-#include "oopdes/report/results.hpp"
+#include "oopdes/run/session.hpp"
 
 namespace hislang::solve {
 
@@ -39,13 +39,26 @@ struct Watch {
 };
 
 struct Watches {
-    explicit Watches(const System& system);
+    // A measure: one watch, or those of an array's elements, which follow each other.
+    struct Group {
+        Watch watch;
+        std::size_t first;
+        std::size_t count;
+        bool is_array;
+    };
+
+    Watches(const System& system, const oopdes::Settings& settings);
 
     // The bits of the DUE TO clauses that name this service.
     std::uint64_t causes_of(const ComponentType& type, const std::string& service) const;
 
     std::vector<Watch> all;
+    std::vector<Group> measures;
     std::vector<std::string> causes;
+
+private:
+    void add(const System& system, Watch watch, std::span<const System::Element> elements,
+             bool is_array);
 };
 
 // Means over time, and amounts per unit of time, of what one watch sees.
@@ -65,6 +78,9 @@ struct Totals {
     // The weight of each value, where that is wanted and known.
     std::map<double, double> distribution;
 };
+
+// Those of a typical element.
+Totals average_of(std::span<const Totals> elements);
 
 // Estimators that need a distribution are NaN without one.
 oopdes::Measure measure_of(const Watch& watch, const Totals& totals);

@@ -155,8 +155,7 @@ void check_options(const Options& options) {
     const auto cells = options.own<CellOptions>();
     if (cells.quantum_growth != 0 && cells.quantum == 0)
         hitwarp::usage_error("--quantum-growth needs --quantum");
-    const bool is_study = !options.sweeps.empty() || options.replications > 1;
-    if (is_study && (cells.has_frames() || !cells.log.empty()))
+    if (options.study.has_several_runs() && (cells.has_frames() || !cells.log.empty()))
         hitwarp::usage_error("--log and frames are for one run, not for --sweep or --replications");
     if (!cells.frames.empty() &&
         *cells.frames.rbegin() > options.settings.until.value_or(devs::forever)) {

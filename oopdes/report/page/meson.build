@@ -12,7 +12,14 @@ if chart_js == ''
   error('Chart.js is not found. Install it, or name its chart.min.js with -Dchart_js=FILE.')
 endif
 
+page_modules = files('dom.js', 'findings.js', 'gallery.js', 'names.js', 'numbers.js', 'study.js',
+  'plot/axes.js', 'plot/bars.js', 'plot/cells.js', 'plot/chart.js', 'plot/lines.js',
+  'plot/marks.js', 'plot/style.js',
+  'sections/breakdown.js', 'sections/differences.js', 'sections/measures.js',
+  'sections/messages.js', 'sections/model.js', 'sections/portraits.js', 'sections/run.js',
+  'sections/search.js', 'sections/series.js', 'sections/spaces.js', 'sections/sweep.js')
+
 # Translated models write reports too, so the page goes into the library.
 sources += custom_target(output: 'report_page.cpp',
-  input: ['embed.py', 'page.html', 'page.js', chart_js],
-  command: [python, '@INPUT0@', '@OUTPUT@', '@INPUT1@', '@INPUT2@', '@INPUT3@'])
+  input: ['embed.py', chart_js, 'page.html', 'page.css', 'main.js'], depend_files: page_modules,
+  command: [python, '@INPUT0@', '@OUTPUT@', '@INPUT1@', '@INPUT2@', '@INPUT3@', '@INPUT4@'])

@@ -1,5 +1,7 @@
 // Draws a picture. A component is a table: its services on top, its used services at the bottom,
 // and a line from each of those to the service of a part below.
+#include "oopdes/report/picture.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -7,12 +9,11 @@
 #include <array>
 #include <set>
 
-#include "hit/picture/picture.hpp"
 #include "lib/error.hpp"
 #include "lib/text/source.hpp"
 #include "lib/text/text.hpp"
 
-namespace hit {
+namespace oopdes::detail {
 namespace {
 
 using Box = Picture::Box;
@@ -202,4 +203,4 @@ std::string as_dot(const Picture& picture) {
     return text + lines + legend(lines) + "}\n";
 }
 
-}  // namespace hit
+}  // namespace oopdes::detail
