@@ -1,7 +1,10 @@
 """DEVS models, protocols, Cell-DEVS and studies."""
+import statistics
+import subprocess
+import time
 from typing import Any
 
-from measure import Bench, Command, Run, hitwarp, table
+from measure import Bench, Command, Run, hitwarp, run_once, table
 from headlines import HEADS, MM1, speed_row
 
 CELLS = "models/examples/cells"
@@ -57,6 +60,39 @@ def study(bench: Bench) -> str:
     return table(HEADS, [["`mm1.hit` to 1e6, 3 rates × 8 replications, 2 LSMs, whole command",
                           f"{two.whole_seconds:.3g} s", f"1 LSM: {one.whole_seconds:.3g} s",
                           f"{one.whole_seconds / two.whole_seconds:.2f} ×"]])
+
+
+def precision(bench: Bench) -> str:
+    rows = []
+    for horizon in ("1e5", "5e3"):
+        study = f"{MM1} --set horizon={horizon} --precision 0.5"
+        one, two = bench.medians(hitwarp(study), hitwarp(f"{study} --lsms 2"))
+        rows.append([f"`mm1.hit` to {horizon}", str(one.results[0]["replications"]),
+                     f"{one.whole_seconds:.3g} s", f"{two.whole_seconds:.3g} s",
+                     f"{two.whole_seconds / one.whole_seconds:.2f}"])
+    return table(["`--precision 0.5`", "replications", "1 LSM", "2 LSMs", "their share"], rows)
+
+
+def layered(bench: Bench) -> str:
+    """The peers' folder has lqsim and the models. The same model time gives the same precision."""
+    if bench.peers is None or not (bench.peers / "lqsim").exists():
+        return ""
+    rows = []
+    for model in sorted([*bench.peers.glob("*.lqnx"), *bench.peers.glob("*.in")]):
+        own = hitwarp(f"{model} --set precision=1")
+        length = run_once(own).results[0]["model_time"]
+        peer = [f"{bench.peers}/lqsim", "-w", "-o/dev/null", f"-B2,{length / 2:.0f},0", str(model)]
+        turns = [(run_once(own).whole_seconds, seconds_of(peer)) for _ in range(3)]
+        ours, theirs = (statistics.median(turn[i] for turn in turns) for i in (0, 1))
+        rows.append([f"`{model.stem}`", f"{ours:.3g} s", f"lqsim: {theirs:.3g} s",
+                     f"{theirs / ours:.1f} ×"])
+    return table(HEADS, rows)
+
+
+def seconds_of(command: list[str]) -> float:
+    start = time.monotonic()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.monotonic() - start
 
 
 def rate(run: Run) -> float:

@@ -1,4 +1,4 @@
-"""Measures the tables of docs/performance.md. Nothing else should run meanwhile."""
+"""Measures the tables of the manual. Nothing else should run meanwhile."""
 import argparse
 import re
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import baseline
 import headlines
+import intervals
 import others
 import solvers
 import speedups
@@ -23,13 +24,15 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "first-run": translation.first_runs, "speedups": speedups.speedups, "busy": speedups.busy,
     "conservative": speedups.conservative, "encrypted": speedups.encrypted,
     "granularity": speedups.granularity, "scaling": speedups.scaling,
-    "timeouts": headlines.timeouts,
+    "timeouts": headlines.timeouts, "layered": others.layered,
+    "precision": others.precision, "coverage": intervals.coverage,
 }
 
 
 def write_into_page(name: str, text: str) -> None:
     pattern = rf"(<!-- {name} -->\n)(\|.*\n)*"
-    PAGE.write_text(re.sub(pattern, lambda found: found[1] + text, PAGE.read_text()))
+    for page in (PAGE, Path("docs/statistics.md")):
+        page.write_text(re.sub(pattern, lambda found: found[1] + text, page.read_text()))
 
 
 def main() -> None:
@@ -38,7 +41,7 @@ def main() -> None:
     parser.add_argument("--peers", type=Path, help=f"a folder of other simulators; see {PAGE}")
     parser.add_argument("--baseline", type=Path, help="the hitwarp command of another build")
     parser.add_argument("--rounds", type=int, default=11, help="runs of each command (11)")
-    parser.add_argument("--write", action="store_true", help=f"also put the tables into {PAGE}")
+    parser.add_argument("--write", action="store_true", help="also put the tables into the manual")
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"there is no table {min(unknown)}")

@@ -15,8 +15,11 @@ executable('unit_tests', files(
   'oopdes/engine/switchboard_test.cpp',
   'oopdes/kernel/event_list_test.cpp', 'oopdes/kernel/kernel_test.cpp',
   'oopdes/mapping/inland_test.cpp',
+  'oopdes/parallel/breeding_test.cpp',
   'oopdes/parallel/rollback_test.cpp', 'oopdes/parallel/time_warp_test.cpp',
   'oopdes/protocol/protocol_test.cpp',
+  'oopdes/report/advice_test.cpp', 'oopdes/report/details_test.cpp',
+  'oopdes/report/panels_test.cpp',
   'oopdes/state/store_test.cpp',
   'support/main.cpp', 'support/seeded_cluster.cpp', 'support/session.cpp'),
   dependencies: [hitwarp_dep, doctest, jemalloc], override_options: for_checks_alone)

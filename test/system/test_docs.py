@@ -20,7 +20,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = ["tutorial", "language", "statistics", "cpp", "command", "cluster", "devs", "protocols",
          "architecture", "graph", "embedding", "installation", "cell-devs", "studies", "solvers",
-         "glossary", "changing", "interruptions"]
+         "glossary", "report", "changing", "interruptions", "importing", "import-jmt",
+         "import-traces"]
 PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
 EXAMPLES = ROOT / "models" / "examples"
 QUOTED = [*EXAMPLES.glob("**/*.cpp"), *EXAMPLES.glob("**/meson.build"),

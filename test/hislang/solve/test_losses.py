@@ -47,7 +47,7 @@ def test_direct_calls_own_calls_and_failures(hitwarp, method, ending, expected):
 
 
 @pytest.mark.parametrize("ending, word", [
-    ("fail;", "may fail"), ("reply (1);", "may reply"), ("crash;", "may crash"),
+    ("fail;", "may fail"), ("crash;", "may crash"),
     ("set_speed (2);", "set_speed"), ("WAIT UNTIL FALSE;", "WAIT UNTIL"),
     ("CONCURRENT hold (1); END CONCURRENT UNTIL TRUE;", "CONCURRENT")])
 def test_the_analytical_method_refuses_the_rest_by_name(hitwarp, ending, word):

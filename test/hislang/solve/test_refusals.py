@@ -17,13 +17,9 @@ def cycle(body):
 
 # The model, the line, a part of the reason, and whether the other exact method takes it.
 NOT_SEPARABLE = [
-    (station("work (1);"), 4, "the fixed amount 1", False),
-    (station(cycle("work (erlang (1, 2));"), CLOSED), 4, "an Erlang amount", True),
-    (station(cycle("work (negexp (1 + kind));"), MIXED), 4, "the same mean", True),
-    (station(cycle("work (cox (1, 2));"), CLOSED, "LET schedule := lcfspr (2)"), 4, "Coxian", True),
-    (station(cycle("work (randint (0, 1) * negexp (1));"), CLOSED), 4, "without any work", True),
-    (station("x := negexp (1); work (x); hold (x);"), 4, "used more than once", False),
-    (station(WORK, control="LET schedule := roundrobin (1)"), 6, "roundrobin", False),
+    (station("work (pareto (1.5, 0.1));"), 4, "no finite variance", False),
+    (station("work (1); hold (1);").replace("m : shop;", f"m : shop ({SHARED});"), 4,
+     "without working", False),
     (station(WORK, control="LET dispatch := sdshared ([0, 1])"), 6, "speed of 0", False),
     (station(WORK, "CREATE 1 PROCESS job EVERY 2;"), 8, "must be Poisson", False),
     (station(WORK, "CREATE 2 PROCESS job EVERY negexp (0.1);"), 8, "several at a time", False),
@@ -48,7 +44,7 @@ NOT_SEPARABLE = [
     (station("UPDATE s BY 1;", members="STREAM s : STATE;", measure="MEASURE s AT m;"), 5,
      "STATE stream", False),
     (station(cycle(WORK), CLOSED).replace("m : shop;", "m : shop (LET accept := limited (2));"), 4,
-     "two resources", False),
+     "keeps its place in m for ever", False),
 ]
 NOT_MARKOVIAN = [
     (station(cycle("work (1);"), CLOSED, SHARED), 4, "the fixed amount 1", True),
@@ -98,9 +94,7 @@ def test_not_markovian(hitwarp, case):
 
 
 @pytest.mark.parametrize("name, method, reason", [
-    ("test/cases/control/priorities", "analytical", "m.polite serves by priority"),
     ("test/cases/standard_types/tokens", "analytical", "m.memory is a tokenpool"),
-    ("models/examples/web_service", "analytical", "two resources at once"),
     ("test/cases/language/fork_join", "numerical", "infinitely many states"),
 ])
 def test_cases_outside_a_method(hitwarp, name, method, reason):
@@ -111,6 +105,8 @@ def test_preempt_and_repeat_is_not_markovian(hitwarp):
     model = (hitwarp.root / "test/cases/control/priorities.hit").read_text()
     error = error_of(hitwarp, model.replace("priopres", "prioprep"), "numerical")
     assert "repeat the same amount" in error
+    error = error_of(hitwarp, model.replace("priopres", "prioprep"), "analytical")
+    assert "repeats work after a preemption" in error
 
 
 def test_an_overloaded_network_names_its_bottleneck(hitwarp):

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -41,6 +42,10 @@ def test_the_package(hitwarp):
                         "--format", "json", cwd="/",
                         env={**os.environ, "HITWARP_CACHE": str(folder)})
     assert json.loads(printed)["results"] == hitwarp.simulate(model, "--until", "500")["results"]
+
+    script = "import hitwarp; print(hitwarp.run('word')[0].values)"
+    paths = {"PATH": f"{folder}/usr/bin", "PYTHONPATH": f"{folder}/usr/lib/python3/dist-packages"}
+    assert output_of(sys.executable, "-c", script, cwd="/", env=paths) == "{'value': 9}\n"
 
 
 def test_the_manual_page_has_every_command_and_option(hitwarp):
