@@ -32,6 +32,8 @@ public:
     bool empty() const { return errors_.empty(); }
     bool full() const { return errors_.size() >= most_errors; }
 
+    const std::vector<Diagnostic>& errors() const { return errors_; }
+
     // In the order of the text.
     std::string render(const Sources& sources) const;
 

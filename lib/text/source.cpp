@@ -16,7 +16,8 @@ using namespace std::string_view_literals;
 
 class Converter {
 public:
-    explicit Converter(const char* encoding) : handle_(iconv_open("UTF-8", encoding)) {
+    explicit Converter(const char* encoding, const char* target = "UTF-8")
+        : handle_(iconv_open(target, encoding)) {
         if (reinterpret_cast<std::intptr_t>(handle_) == -1)
             system_error(std::string("cannot convert text from ") + encoding);
     }
@@ -83,14 +84,29 @@ bool mostly_zero(std::string_view bytes, std::size_t first) {
     return zeros > bytes.size() / 4;
 }
 
+struct Wide {
+    const char* encoding;
+    std::size_t unit;
+};
+
+std::optional<Wide> wide_encoding_of(std::string_view bytes) {
+    if (bytes.size() >= 4 && bytes.substr(2, 2) == "\0\0"sv) return Wide{"UTF-32LE", 4};
+    if (bytes.starts_with("\0\0"sv)) return Wide{"UTF-32BE", 4};
+    if (bytes.starts_with("\xFF\xFE") || mostly_zero(bytes, 1)) return Wide{"UTF-16LE", 2};
+    if (bytes.starts_with("\xFE\xFF") || mostly_zero(bytes, 0)) return Wide{"UTF-16BE", 2};
+    return std::nullopt;
+}
+
 std::string to_utf8(std::string_view bytes) {
-    if (bytes.size() >= 4 && bytes.substr(2, 2) == "\0\0"sv) return convert(bytes, "UTF-32LE", 4);
-    if (bytes.starts_with("\0\0"sv)) return convert(bytes, "UTF-32BE", 4);
-    if (bytes.starts_with("\xFF\xFE") || mostly_zero(bytes, 1))
-        return convert(bytes, "UTF-16LE", 2);
-    if (bytes.starts_with("\xFE\xFF") || mostly_zero(bytes, 0))
-        return convert(bytes, "UTF-16BE", 2);
-    return convert_bytes(bytes);
+    const std::optional<Wide> wide = wide_encoding_of(bytes);
+    return wide ? convert(bytes, wide->encoding, wide->unit) : convert_bytes(bytes);
+}
+
+std::string_view first_line_end(std::string_view text) {
+    const std::size_t end = text.find_first_of("\r\n");
+    if (end == std::string_view::npos || text[end] == '\n') return "\n";
+    return text.substr(end + 1).starts_with('\n') || text.substr(end).starts_with("\r\r\n") ? "\r\n"
+                                                                                            : "\r";
 }
 
 }  // namespace
@@ -110,6 +126,19 @@ std::string decode_text(std::string_view bytes) {
         }
     }
     return text;
+}
+
+std::string encode_like(std::string_view earlier, std::string_view text) {
+    const std::string decoded = to_utf8(earlier);
+    const std::string_view line_end = first_line_end(decoded);
+    std::string utf8 = decoded.starts_with("\uFEFF") ? "\uFEFF" : "";
+    for (const char c : text) utf8 += c == '\n' ? line_end : std::string_view(&c, 1);
+    if (decoded == earlier) return utf8;
+    const std::optional<Wide> wide = wide_encoding_of(earlier);
+    std::string bytes;
+    std::string_view rest = utf8;
+    Converter("UTF-8", wide ? wide->encoding : "WINDOWS-1252").append_prefix(rest, bytes);
+    return rest.empty() && to_utf8(bytes) == utf8 ? bytes : utf8;
 }
 
 std::string_view SourceFile::line(std::uint32_t number) const {

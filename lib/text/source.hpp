@@ -12,6 +12,10 @@ namespace hitwarp {
 // taken as Windows-1252. CRLF and CR become LF.
 std::string decode_text(std::string_view bytes);
 
+// The way back, for a file that is rewritten: `text` with the encoding, byte-order mark and line
+// ends of the bytes `earlier`. It stays UTF-8 if Windows-1252 lacks one of its characters.
+std::string encode_like(std::string_view earlier, std::string_view text);
+
 struct SourceFile {
     std::string name;
     std::string text;

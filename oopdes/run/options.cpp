@@ -248,14 +248,25 @@ void reject_extras(const CLI::App& app) {
 void add_command(CLI::App& program, const Command& command, Invocation& invocation) {
     CLI::App& app = *program.add_subcommand(command.name, command.description);
     if (command.operand.ends_with("...")) {
-        app.add_option(command.operand.substr(0, command.operand.size() - 3), invocation.operands)
-            ->type_name("");
+        app.add_option(command.operand_name(), invocation.operands)->type_name("");
     } else if (!command.operand.empty()) {
-        app.add_option(command.operand, invocation.operand)->type_name("");
+        app.add_option(command.operand_name(), invocation.operand)->type_name("");
     }
     if (!command.destination.empty()) {
         app.add_option("-o", invocation.destination, "the file to write")
             ->type_name(command.destination);
+    }
+    for (const OptionHelp& option : command.own) {
+        const auto keep = [&invocation, name = option.name](const std::string& value) {
+            invocation.own[name] = value;
+        };
+        if (option.value.empty()) {
+            app.add_flag_callback(option.name, [keep] { keep(""); }, option.help);
+        } else {
+            app.add_option_function<std::string>(option.name, keep, option.help)
+                ->type_name(option.value)
+                ->take_last();
+        }
     }
     if (command.runs) add_run_options(app, invocation.options, command);
     for (CLI::Option* option : app.get_options()) {
@@ -274,13 +285,17 @@ void choose_command(const CLI::App& program, const std::vector<Command>& command
     invocation.command = app.get_name();
     const Command& command = *std::ranges::find(commands, invocation.command, &Command::name);
     if (!invocation.operands.empty()) invocation.operand = invocation.operands[0];
-    if (!command.operand.empty() && invocation.operand.empty()) {
-        usage_error(fmt::format("{} needs a {}", command.name,
-                                command.operand.substr(0, command.operand.find('.'))));
-    }
+    if (!command.operand.empty() && command.operand[0] != '[' && invocation.operand.empty())
+        usage_error(fmt::format("{} needs a {}", command.name, command.operand_name()));
 }
 
 }  // namespace
+
+std::string Command::operand_name() const {
+    std::string name = operand;
+    std::erase_if(name, [](char c) { return c == '.' || c == '[' || c == ']'; });
+    return name;
+}
 
 void Options::reject_restricted() const {
     if (!restriction.empty()) usage_error(restriction);

@@ -68,16 +68,27 @@ struct OptionGroup {
     std::vector<RunOption> options;
 };
 
+struct OptionHelp {
+    std::string name;
+    std::string value;  // such as FILE; empty for a flag
+    std::string help;
+    std::string group{};
+};
+
 // A program's own part of the command line.
 struct Command {
     std::string name;
     std::string description;
-    std::string operand{};            // its name in the help, such as FILE or FILE...; may be empty
+    std::string operand{};            // its name in the help, such as FILE, FILE... or [FILE]
     std::string destination{};        // likewise for the value of -o
     bool runs = false;                // takes the options of `run`
     bool compares = false;            // and lists for some of them
     std::vector<std::string> only{};  // if it takes just these of them
     std::vector<const OptionGroup*> groups{};
+    std::vector<OptionHelp> own{};  // options that no other command has
+
+    // Without dots and brackets.
+    std::string operand_name() const;
 };
 
 struct Invocation {
@@ -85,6 +96,7 @@ struct Invocation {
     std::string operand;
     std::vector<std::string> operands;  // all, for a command that takes several
     std::string destination;
+    std::map<std::string, std::string> own;  // the command's own options that are given
     Options options;
 };
 
@@ -92,13 +104,6 @@ struct Invocation {
 // Returns nothing after it has printed the help or the version. Anything wrong is a usage error.
 std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands = {});
-
-struct OptionHelp {
-    std::string name;
-    std::string value;  // such as FILE; empty for a flag
-    std::string help;
-    std::string group;
-};
 
 // What `--help` lists for a command.
 std::vector<OptionHelp> options_of(const Command& command);
