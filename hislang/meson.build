@@ -27,6 +27,6 @@ command_folders += {
   'hislang/solve/numerical': ['explorer', 'instant', 'interruptions', 'long_run', 'numerical', 'passive',
     'shared_data', 'state', 'unbounded'],
   'hislang/solve/system': ['prelude', 'stacks', 'stopping', 'system', 'watches'],
-  'hislang/syntax': ['lexer', 'parse_declarations', 'parse_experiment', 'parse_expressions',
-    'parse_statements', 'parser'],
+  'hislang/syntax': ['lexer', 'parse_components', 'parse_declarations', 'parse_experiment',
+    'parse_expressions', 'parse_statements', 'parser', 'recovery'],
 }

@@ -13,7 +13,8 @@ namespace hislang {
 struct Model {
     hitwarp::Sources sources;
     hitwarp::Diagnostics diagnostics;
-    File file;  // to be used only if there are no diagnostics
+    Tokens tokens;
+    File file;  // back ends may use it only if there are no diagnostics
 };
 
 // `name` is the file's path, for messages and for %COPY.

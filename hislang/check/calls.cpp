@@ -22,6 +22,7 @@ Type Checker::check_call(Expr& call, const Context& context) {
     if (!call.receiver.empty()) return check_direct_call(call, context);
     if (const Routine* service = call.subscript.empty() ? sibling(call.name, context) : nullptr) {
         file_.has_interruptions = true;
+        mention(call.name, service);
         check_actuals(call, service->signature, context);
         return service->signature.result.type;
     }
@@ -107,6 +108,7 @@ void Checker::check_bound_function(Expr& call, const Context& context) {
                                : nullptr;
     if (symbol && symbol->signature && symbol->signature->is_array) {
         array.signature = symbol->signature;
+        mention(array.name, *symbol);
     } else if (const Type type = value(array, context); type.is_known() && type.rank == 0) {
         error(array.start(),
               fmt::format("{} needs an ARRAY, not {}", call.name.text, name_of(type)));
@@ -132,7 +134,10 @@ std::optional<std::size_t> Checker::slot_of(const Expr& call, const Expr& actual
     }
     std::vector<std::string> known;
     for (const Variable& parameter : parameters) {
-        if (parameter.name.text == actual.label.text) return known.size();
+        if (parameter.name.text == actual.label.text) {
+            mention(actual.label, &parameter);
+            return known.size();
+        }
         known.push_back(parameter.name.text);
     }
     if (call.signature->of == Signature::Of::component) {
@@ -145,6 +150,7 @@ std::optional<std::size_t> Checker::slot_of(const Expr& call, const Expr& actual
 // Actuals without LET take the parameters in order. Control procedures are checked already.
 void Checker::check_actuals(Expr& call, const Signature& signature, const Context& context) {
     call.signature = &signature;
+    if (signature.is_broken) return;
     std::vector<bool> is_given(signature.parameters.size());
     std::size_t position = 0;
     bool is_sound = true;

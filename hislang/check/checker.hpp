@@ -46,6 +46,13 @@ private:
     template <class T>
     using Index = std::map<std::string, const T*>;
 
+    // An evaluation object. One whose path is faulty has no type.
+    struct Measured {
+        const ComponentType* type;
+        Meaning meaning;
+    };
+    using Objects = std::map<std::string, Measured>;
+
     struct Members {
         Index<Routine> services;
         Index<Signature> provides;
@@ -53,7 +60,16 @@ private:
         Index<Stream> streams;
     };
 
-    void error(Place place, std::string message) { diagnostics_.error(place, std::move(message)); }
+    void error(Place place, std::string message) {
+        if (!file_.doubtful.contains(key_of(place))) diagnostics_.error(place, std::move(message));
+    }
+    void mention(const Name& name, Meaning meaning) {
+        if (name.order != Name::nowhere) file_.mentions.push_back({name.order, meaning});
+    }
+    void mention(const Name& name, const Symbol& symbol);
+    bool is_futile(const Name& name) const {  // to look for a name that was meant
+        return diagnostics_.full() || file_.doubtful.contains(key_of(name.place));
+    }
     void reject_duplicate(const Name& name, Place earlier);
     void reject_unknown(const Name& name, std::string_view problem,
                         const std::vector<std::string>& known);
@@ -61,6 +77,7 @@ private:
     template <class T>
     void add(Index<T>& index, const Name& name, const T& declaration) {
         const auto [entry, is_new] = index.emplace(name.text, &declaration);
+        mention(name, &declaration);
         if (is_new) {
             declared_at_[&declaration] = name.place;
         } else {
@@ -72,8 +89,11 @@ private:
     template <class T>
     const T* find(const Index<T>& index, const Name& name, std::string_view problem) {
         const auto found = index.find(name.text);
-        if (found != index.end()) return found->second;
-        if (diagnostics_.full()) return nullptr;
+        if (found != index.end()) {
+            mention(name, found->second);
+            return found->second;
+        }
+        if (is_futile(name)) return nullptr;
         std::vector<std::string> known;
         known.reserve(index.size());
         for (const auto& entry : index) known.push_back(entry.first);
@@ -125,9 +145,8 @@ private:
     const ComponentType* check_path(Evaluation::Object& object, const Evaluation& evaluation,
                                     const Context& context);
     void check_arrays(const Evaluation& evaluation);
-    void check_measure(Measure& measure, const Index<ComponentType>& objects,
-                       const Context& context);
-    void check_stream(const Name& stream, const Name& object, const Index<ComponentType>& objects);
+    void check_measure(Measure& measure, const Objects& objects, const Context& context);
+    void check_stream(const Name& stream, const Name& object, const Objects& objects);
 
     // expressions.cpp
     Type check(Expr& expr, const Context& context);

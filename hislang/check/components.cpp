@@ -13,6 +13,7 @@ constexpr int deepest_parts = 199;
 
 // `message` takes the place of a channel's own type.
 std::vector<Type> types_of(const Signature& signature, const Type& message = {}) {
+    if (signature.is_broken) return {};
     std::vector<Type> types{signature.result.type};
     for (const Variable& parameter : signature.parameters) types.push_back(parameter.declared.type);
     std::ranges::replace(types, Type{Base::message}, message);
@@ -20,9 +21,9 @@ std::vector<Type> types_of(const Signature& signature, const Type& message = {})
 }
 
 bool agree(const std::vector<Type>& a, const std::vector<Type>& b) {
-    return std::ranges::equal(a, b, [](const Type& x, const Type& y) {
-        return x == y || !x.is_known() || !y.is_known();
-    });
+    return a.empty() || b.empty() || std::ranges::equal(a, b, [](const Type& x, const Type& y) {
+               return x == y || !x.is_known() || !y.is_known();
+           });
 }
 
 std::string shown(const std::vector<Type>& types) {
@@ -121,6 +122,7 @@ void Checker::check_provides(ComponentType& type, const Context& context) {
         check_parameters(provided, own, context);
         const Routine* service =
             find(members_[&type].services, name, "the provided service '{}' is not defined");
+        if (service) file_.namesakes.emplace_back(name.order, service->signature.name.order);
         if (service && !agree(types_of(provided), types_of(service->signature))) {
             error(service->signature.name.place,
                   fmt::format("the service '{}' is {}, but is provided as {}", name.text,
@@ -168,6 +170,7 @@ void Checker::check_control(Expr& actual, Predefined::Kind kind, const Context& 
         if (known.emplace_back(procedure.signature.name.text) == actual.name.text && is_named &&
             actual.subscript.empty()) {
             actual.kind = Expr::Kind::call;
+            mention(actual.name, &procedure);
             check_actuals(actual, procedure.signature, context);
             return;
         }
@@ -181,7 +184,7 @@ void Checker::check_control(Expr& actual, Predefined::Kind kind, const Context& 
 void Checker::check_refers(ComponentType& type, const Context& context) {
     const Members& members = members_[&type];
     std::map<const Signature*, Place> bound;
-    bool is_sound = true;
+    bool is_sound = type.is_whole;
     for (Refer& refer : type.refers) {
         for (const Name& name : refer.services)
             find(members.services, name, "unknown service '{}'");
@@ -215,11 +218,11 @@ void Checker::check_binding(Binding& binding, const Refer& refer, const Context&
                             "'" + binding.service.text + "' uses no service '{}'");
     }
     provider.part = find(members.parts, provider.name, "unknown component '{}'");
-    if (!lists(refer.services, binding.service)) {
+    if (context.component->is_whole && !lists(refer.services, binding.service)) {
         error(binding.service.place,
               fmt::format("'{}' is not listed after REFER", binding.service.text));
     }
-    if (!lists(refer.parts, provider.name)) {
+    if (context.component->is_whole && !lists(refer.parts, provider.name)) {
         error(provider.name.place, fmt::format("'{}' is not listed after TO", provider.name.text));
     }
     if (!binding.used || !provider.part || !provider.part->type) return;
@@ -291,6 +294,8 @@ void Checker::match_enclosures() {
             if (!seen.emplace(parent, enclosed).second) continue;
             const Index<Part>& parts = members_[parent].parts;
             const auto found = parts.find(enclosed->name.text);
+            if (found != parts.end())
+                file_.namesakes.emplace_back(enclosed->name.order, found->second->name.order);
             if (found == parts.end() || found->second->is_enclosed) {
                 open.emplace_back(parent, enclosed);
             } else if (found->second->type && shown(*found->second) != shown(*enclosed)) {

@@ -39,6 +39,12 @@ std::string name_of(const Type& type) {
     }
 }
 
+void Checker::mention(const Name& name, const Symbol& symbol) {
+    if (symbol.variable) mention(name, symbol.variable);
+    if (symbol.signature) mention(name, symbol.signature);
+    if (symbol.predefined) mention(name, symbol.predefined);
+}
+
 void Checker::reject_duplicate(const Name& name, Place earlier) {
     const bool is_reversed = earlier.file == name.place.file && earlier.line > name.place.line;
     error(is_reversed ? earlier : name.place,
@@ -114,6 +120,7 @@ void Checker::resolve(TypeExpr& declared) {
     const Name& name = declared.record;
     if (const auto found = records_.find(name.text); found != records_.end()) {
         declared.type.record = found->second;
+        mention(name, found->second);
         return;
     }
     declared.type = {};
@@ -121,7 +128,7 @@ void Checker::resolve(TypeExpr& declared) {
         error(
             name.place,
             fmt::format("'{}' is a component type; declare such parts under COMPONENT", name.text));
-    } else if (!diagnostics_.full()) {
+    } else if (!is_futile(name)) {
         std::vector<std::string> known{"INTEGER", "REAL", "BOOLEAN", "TEXT"};
         for (const auto& entry : records_) known.push_back(entry.first);
         reject_unknown(name, "unknown type '{}'", known);
@@ -139,6 +146,7 @@ void Checker::resolve(Signature& signature) {
 }
 
 void Checker::declare(Scope& scope, const Name& name, const Symbol& symbol) {
+    mention(name, symbol);
     if (const Symbol* earlier = scope.add(name.text, symbol))
         reject_duplicate(name, earlier->place);
 }

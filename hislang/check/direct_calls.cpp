@@ -52,6 +52,7 @@ Type Checker::check_direct_call(Expr& call, const Context& context) {
               "only a service or a BEGIN part can call a service, since that takes model time");
         return {};
     }
+    mention(receiver.kind == Expr::Kind::index ? receiver.operands[0].name : receiver.name, part);
     Step step{{part->name.text, call.place}, {}, part};
     if (receiver.kind == Expr::Kind::index) step.index = std::move(receiver.operands[1]);
     check_step(step, context, false);
@@ -76,6 +77,7 @@ const Signature& Checker::use_for(const Part& part, const Signature& provided, P
     use.name = {name, place};
     use.of = Signature::Of::use;
     use.is_direct = true;
+    use.is_broken = provided.is_broken;
     use.is_array = part.is_array;
     use.result = without_bounds(provided.result.type, part);
     // A failed call needs bounds for its zeros.

@@ -20,15 +20,17 @@ void Checker::check_evaluation(Evaluation& evaluation, const Context& context) {
                                                 name.text, enclosed->name.text));
     }
 
-    // An object whose path is faulty has no type.
-    Index<ComponentType> objects;
+    Objects objects;
+    mention(evaluation.model, &evaluation);
     for (Evaluation::Object& object : evaluation.objects) {
-        if (!objects.emplace(object.name.text, check_path(object, evaluation, context)).second) {
+        mention(object.name, &object);
+        const Measured measured{check_path(object, evaluation, context), &object};
+        if (!objects.emplace(object.name.text, measured).second) {
             error(object.name.place,
                   fmt::format("the evaluation object '{}' is already declared", object.name.text));
         }
     }
-    objects.emplace(evaluation.model.text, evaluation.type);
+    objects.emplace(evaluation.model.text, Measured{evaluation.type, &evaluation});
 
     for (Measure& measure : evaluation.measures) check_measure(measure, objects, context);
     if (evaluation.start) require(*evaluation.start, {Base::real}, "a time", context);
@@ -69,6 +71,7 @@ const ComponentType* Checker::check_path(Evaluation::Object& object, const Evalu
               fmt::format("a path must start with the model's name, '{}'", evaluation.model.text));
         return nullptr;
     }
+    mention(first.name, &evaluation);
     const ComponentType* type = evaluation.type;
     for (std::size_t i = 1; type && i < object.path.size(); ++i) {
         Step& step = object.path[i];
@@ -82,20 +85,26 @@ const ComponentType* Checker::check_path(Evaluation::Object& object, const Evalu
 }
 
 // Without a stream, only the object is checked.
-void Checker::check_stream(const Name& stream, const Name& object,
-                           const Index<ComponentType>& objects) {
-    const ComponentType* type = find(objects, object, "unknown evaluation object '{}'");
+void Checker::check_stream(const Name& stream, const Name& object, const Objects& objects) {
+    const auto found = objects.find(object.text);
+    if (found == objects.end()) {
+        std::vector<std::string> known;
+        for (const auto& entry : objects) known.push_back(entry.first);
+        return reject_unknown(object, "unknown evaluation object '{}'", known);
+    }
+    mention(object, found->second.meaning);
+    const ComponentType* type = found->second.type;
     if (!type || !stream) return;
-    std::vector<std::string> known{"throughput", "turnaroundtime", "waitingtime",
-                                   "population", "occupation",     "utilization",
-                                   "cancelled",  "rejected",       "failures"};
+    const Index<Stream>& streams = members_[type].streams;
+    if (const auto own = streams.find(stream.text); own != streams.end())
+        return mention(stream, own->second);
+    std::vector<std::string> known(standard_streams.begin(), standard_streams.end());
     for (const Stream& own : type->streams) known.push_back(own.name.text);
     if (std::ranges::find(known, stream.text) != known.end()) return;
     reject_unknown(stream, "'" + object.text + "' has no stream '{}'", known);
 }
 
-void Checker::check_measure(Measure& measure, const Index<ComponentType>& objects,
-                            const Context& context) {
+void Checker::check_measure(Measure& measure, const Objects& objects, const Context& context) {
     constexpr std::size_t most_measures = 10'000;
     if (measure.objects.size() * measure.streams.size() > most_measures) {
         error(measure.place,

@@ -43,11 +43,12 @@ void Checker::require(Expr& expr, const Type& wanted, std::string_view role,
 
 const Symbol* Checker::lookup(const Name& name, const Context& context) {
     if (const Symbol* symbol = context.scope->find(name.text, name.order)) {
+        mention(name, *symbol);
         note_use(context, symbol->variable);
         note_use(context, symbol->signature);
         return symbol;
     }
-    if (diagnostics_.full()) return nullptr;
+    if (is_futile(name)) return nullptr;
     const auto complain = [&](std::string_view problem) { reject_unknown(name, problem, {}); };
     const Members* members = context.component ? &members_[context.component] : nullptr;
     if (context.scope->find(name.text, SIZE_MAX)) {
@@ -104,6 +105,7 @@ Type Checker::check_index(Expr& expr, const Context& context) {
         call.kind = ExprKind::call;
         call.label = std::move(expr.label);
         call.slot = expr.slot;
+        call.span = expr.span;
         call.subscript.push_back(std::move(expr.operands[1]));
         expr = std::move(call);
         return check_call(expr, context);

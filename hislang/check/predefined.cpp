@@ -15,8 +15,11 @@ void resolve(TypeExpr& declared) {
 Signature parse_signature(const std::string& text, Signature::Of of) {
     hitwarp::Sources sources{{"", text}};
     hitwarp::Diagnostics diagnostics;
-    Signature signature = Parser(tokenize(sources, diagnostics), diagnostics).signature(of);
+    const Tokens tokens = tokenize(sources, diagnostics);
+    Signature signature = Parser(tokens, diagnostics).signature(of);
+    signature.name.order = Name::nowhere;
     for (Variable& parameter : signature.parameters) {
+        parameter.name.order = Name::nowhere;
         resolve(parameter.declared);
         if (parameter.initial) parameter.initial->type = {Base::integer};
     }

@@ -1,6 +1,7 @@
 // The built-ins as the checker enters them into the outermost scope, with their signatures parsed.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 #include <variant>
@@ -42,6 +43,10 @@ struct Predefined {
     }
     bool is_control() const { return kind >= Kind::accept; }
 };
+
+inline constexpr std::array<std::string_view, 9> standard_streams{
+    "throughput",  "turnaroundtime", "waitingtime", "population", "occupation",
+    "utilization", "cancelled",      "rejected",    "failures"};
 
 const std::vector<Predefined>& predefined_functions();
 const std::vector<ComponentType>& standard_types();

@@ -8,6 +8,8 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <utility>
+#include <variant>
 #include <vector>
 
 #include "hislang/builtin/builtins.hpp"
@@ -24,10 +26,23 @@ struct Routine;
 struct Signature;
 struct Variable;
 
+// Tokens, by their positions across copied files. That of a declaration or a statement ends before
+// its semicolon. The names of `a, b : REAL` share one. What the checker adds has an empty one.
+struct Span {
+    std::uint32_t first = 0;
+    std::uint32_t end = 0;
+
+    bool empty() const { return first == end; }
+    bool contains(std::size_t token) const { return first <= token && token < end; }
+    bool operator==(const Span&) const = default;
+};
+
 struct Name {
+    static constexpr std::size_t nowhere = ~std::size_t{0};
+
     std::string text;  // in lower case
     Place place;
-    std::size_t order = 0;  // its token's position, across copied files
+    std::size_t order = nowhere;  // its token's position, if it stands in the model's text
 
     explicit operator bool() const { return !text.empty(); }
 };
@@ -74,6 +89,7 @@ struct Expr {
     Name label;                  // as an actual with LET
     bool follows_comma = false;  // a number written like the 5 in 0,5
     int height = 1;
+    Span span;  // with its brackets, but without its LET
 
     // Checked. A name that turns out to be a call becomes one.
     Type type;
@@ -100,6 +116,7 @@ struct TypeExpr {
     std::vector<std::optional<Range>> dimensions;
     Base base = Base::nothing;
     Name record;
+    Span span{};
 
     Type type{Base::nothing};  // checked
 
@@ -115,6 +132,7 @@ struct Variable {
     std::optional<Expr> initial;
     bool is_constant = false;
     std::size_t visible_from = 0;
+    Span span;
 };
 
 struct Signature {
@@ -135,6 +153,8 @@ struct Signature {
     bool is_direct = false;  // made for a call such as `cpu.request`, which is then its name
     std::optional<StandardService> standard;
     std::size_t visible_from = 0;
+    Span span;
+    bool is_broken = false;  // by a syntax error, so it agrees with everything
 };
 
 struct Part;
@@ -144,6 +164,7 @@ struct Step {
     std::optional<Expr> index;
     const Part* part = nullptr;  // checked
     bool is_all = false;         // [*]
+    Span span{};
 };
 
 struct Estimator {
@@ -174,6 +195,7 @@ struct Measure {
     Name due_to_service;
     std::optional<Expr> every;
     std::vector<Estimator> estimators;
+    Span span;
 };
 
 struct Stop {
@@ -184,12 +206,14 @@ struct Stop {
     std::vector<Expr> values;
     Name stream;
     Name object;
+    Span span;
 };
 
 struct Evaluation {
     struct Object {
         Name name;
         std::vector<Step> path;
+        Span span;
 
         bool is_array() const { return std::ranges::any_of(path, &Step::is_all); }
     };
@@ -201,6 +225,9 @@ struct Evaluation {
     std::optional<Expr> start;
     bool starts_auto = false;
     std::vector<Stop> stops;
+    Span span;
+    Span inside;   // between BEGIN and END
+    Span control;  // from CONTROL on
 
     const ComponentType* type = nullptr;  // checked
 };
@@ -212,6 +239,7 @@ using Statements = std::vector<Statement>;
 struct Arm {
     std::vector<Expr> exprs;
     Statements body;
+    Span inside{};  // of the body
 };
 
 struct Statement {
@@ -244,6 +272,7 @@ struct Statement {
     When when = When::now;
     Name stream;
     std::vector<Evaluation> evaluation;  // at most one
+    Span span;
 
     bool is_fan_out() const { return kind == Kind::concurrent && !exprs.empty(); }
     bool is_race() const { return kind == Kind::concurrent && (until || is_fan_out()); }
@@ -257,6 +286,9 @@ struct Routine {
     Statements body;
     Statements cleanup;  // WHEN CANCELLED
     Place end;
+    Span span;
+    Span use_clause;
+    Span inside;  // of the body
 
     bool replies = false;  // checked
 };
@@ -264,6 +296,7 @@ struct Routine {
 struct Record {
     Name name;
     std::vector<Variable> fields;
+    Span span;
 };
 
 // A subcomponent, or an enclosed one.
@@ -274,6 +307,7 @@ struct Part {
     std::optional<Range> range;
     Expr instance;  // a call of its type
     std::optional<TypeExpr> message;
+    Span span;
 
     // Checked.
     const ComponentType* type = nullptr;
@@ -297,6 +331,8 @@ struct Binding {
     const Signature* used = nullptr;
     const Signature* target = nullptr;
 
+    Span span{};
+
     // Bounds that an ENCLOSE declares for a channel's messages. Like those of a USE, they are the
     // caller's business.
     const TypeExpr* enclosed_message() const {
@@ -309,6 +345,7 @@ struct Refer {
     std::vector<Name> services;
     std::vector<Name> parts;
     std::vector<Binding> bindings;
+    Span span;
 };
 
 struct ComponentType {
@@ -322,6 +359,9 @@ struct ComponentType {
     std::vector<Part> parts;
     std::vector<Refer> refers;
     Routine begin;
+    Span span;
+    Span provide_clause;
+    bool is_whole = true;  // it has no syntax error
 
     // Checked: whether any of its code does that.
     bool may_fail = false;
@@ -339,6 +379,16 @@ struct Experiment {
     Routine routine;
 };
 
+// What a name stands for.
+using Meaning = std::variant<const Variable*, const Signature*, const Routine*, const Record*,
+                             const ComponentType*, const Part*, const Stream*, const Evaluation*,
+                             const Evaluation::Object*, const Predefined*>;
+
+struct Mention {
+    std::size_t token;
+    Meaning meaning;
+};
+
 struct File {
     std::vector<Variable> constants;
     std::vector<Routine> procedures;
@@ -347,11 +397,26 @@ struct File {
     std::optional<Experiment> experiment;
     Place end;
 
+    // After a syntax error the tree lacks what was broken. `doubtful` has the places of all names
+    // that it may have declared, so that their uses give no further errors.
+    bool is_whole = true;
+    bool is_given_up = false;  // the parser has not come to the end
+    std::set<std::uint64_t> doubtful;
+
+    // Pairs of tokens that must have one name, such as those after TYPE and after its END TYPE.
+    // The checker adds to them.
+    std::vector<std::pair<std::size_t, std::size_t>> namesakes;
+
     // Checked.
+    std::vector<Mention> mentions;                // declarations too
     std::vector<const Record*> records_in_order;  // each after those that it contains
     std::set<std::string> adjusted_parts;         // the names of servers that some code adjusts
     bool has_interruptions =
         false;  // messages may go otherwise than by the calls and ends of services
 };
+
+inline std::uint64_t key_of(Place place) {
+    return std::uint64_t{place.line} << 32U | std::uint64_t{place.column} << 8U | place.file;
+}
 
 }  // namespace hislang

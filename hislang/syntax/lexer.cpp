@@ -64,7 +64,7 @@ struct Shared {
     hitwarp::Sources& sources;
     hitwarp::Diagnostics& diagnostics;
     const CopyReader& read;
-    std::vector<Token> tokens{};
+    Tokens tokens{};
     std::set<std::filesystem::path> seen{};
 
     bool is_new(const std::string& path) {
@@ -85,13 +85,14 @@ public:
     // Returns the place of the end.
     Place run() {
         while (!rest_.empty() && !shared_.diagnostics.full()) {
-            if (shared_.tokens.size() >= most_tokens) {
+            if (shared_.tokens.list.size() >= most_tokens) {
                 error(place_,
                       fmt::format("the model has more than {} words and symbols", most_tokens));
                 break;
             }
             scan();
         }
+        if (!rest_.empty()) shared_.tokens.is_whole = false;
         return place_;
     }
 
@@ -128,10 +129,15 @@ private:
         return taken;
     }
 
-    void emit(Kind kind, std::size_t length, std::string text) {
-        const Place start = place_;
+    std::uint32_t offset() const { return static_cast<std::uint32_t>(text_.size() - rest_.size()); }
+
+    void emit(Kind kind, std::size_t length, std::string text = {}) {
+        Token token{kind, std::move(text), place_, 0, offset()};
         take(length);
-        shared_.tokens.push_back({kind, std::move(text), start, place_.column});
+        token.end_column = place_.column;
+        token.to = offset();
+        Tokens& tokens = shared_.tokens;
+        (kind == Kind::comment ? tokens.comments : tokens.list).push_back(std::move(token));
     }
 
     void scan() {
@@ -165,7 +171,7 @@ private:
         for (const auto& [foreign, own] : foreign_symbols) {
             if (!rest_.starts_with(foreign)) continue;
             error(place_, fmt::format("'{}' is written '{}' here", foreign, own));
-            take(foreign.size());
+            emit(Kind::invalid, foreign.size());
             return;
         }
         if (const std::size_t length = length_of_any(symbols); length > 0) {
@@ -177,8 +183,12 @@ private:
 
     void block_comment() {
         const auto end = rest_.find('}');
-        if (end == std::string_view::npos) error(place_, "this comment has no closing '}'");
-        take(end == std::string_view::npos ? end : end + 1);
+        if (end == std::string_view::npos) {
+            error(place_, "this comment has no closing '}'");
+            shared_.tokens.is_whole = false;
+            return emit(Kind::invalid, end);
+        }
+        emit(Kind::comment, end + 1);
         at_line_start_ = false;
     }
 
@@ -203,6 +213,7 @@ private:
         }
         if (is_name_part(peek(length))) {
             error(place_, "a number runs into a name here; names start with a letter");
+            return emit(Kind::invalid, skip_while(length, is_name_part));
         }
         emit(length == whole ? Kind::integer : Kind::real, length,
              std::string(rest_.substr(0, length)));
@@ -224,7 +235,7 @@ private:
         error(place_, std::ranges::any_of(typographic_quotes, is_inside)
                           ? std::string(quote_advice)
                           : "this text has no closing quote on its line");
-        take(at);
+        emit(Kind::invalid, at);
     }
 
     void stray() {
@@ -245,11 +256,15 @@ private:
                   fmt::format("unexpected character '{}'{}", rest_.substr(0, length),
                               byte > 0x7F ? "; names consist of ASCII letters, digits and _" : ""));
         }
-        take(length);
+        emit(Kind::invalid, length);
     }
 
     void line_comment(bool starts_line) {
         const Place start = place_;
+        const std::size_t length = std::min(rest_.find('\n'), rest_.size());
+        shared_.tokens.comments.push_back(
+            {Kind::comment, "", start, 0, offset(), offset() + static_cast<std::uint32_t>(length)});
+        const std::size_t position = shared_.tokens.comments.size() - 1;
         const bool is_copy =
             hitwarp::lower_case(rest_.substr(0, 5)) == "%copy" && !is_name_part(peek(5));
         if (starts_line && is_copy) {
@@ -260,6 +275,12 @@ private:
             copy_directive(start);
         }
         take(rest_.find('\n'));
+        shared_.tokens.comments[position].end_column = place_.column;
+    }
+
+    void lose_file(Place place, std::string message) {
+        error(place, std::move(message));
+        shared_.tokens.is_whole = false;
     }
 
     // A comment may well start with the word "copy", but then several words follow.
@@ -269,27 +290,28 @@ private:
         if (line.starts_with('"') && close != std::string_view::npos) {
             copy(std::string(line.substr(1, close - 1)), place_);
         } else if (length_of_any(typographic_quotes) > 0) {
-            error(place_, std::string(quote_advice));
+            lose_file(place_, std::string(quote_advice));
         } else if (line.starts_with('"') || line.find(' ') == std::string_view::npos) {
-            error(start, "%COPY needs a file name in double quotes");
+            lose_file(start, "%COPY needs a file name in double quotes");
         }
     }
 
     void copy(std::string name, Place place) {
         namespace fs = std::filesystem;
+        if (!shared_.read) return;
         const fs::path folder = fs::path(shared_.sources[place_.file].name).parent_path();
         std::error_code ignored;
         if (!fs::exists(folder / name, ignored)) std::ranges::replace(name, '\\', '/');
         const std::string path = folder / name;
         if (!shared_.is_new(path)) return;
         if (shared_.sources.size() >= most_files) {
-            error(place, fmt::format("a model may consist of {} files at most", most_files));
+            lose_file(place, fmt::format("a model may consist of {} files at most", most_files));
         } else {
             try {
                 shared_.sources.push_back({path, hitwarp::decode_text(shared_.read(path))});
                 Lexer(shared_, shared_.sources.size() - 1).run();
             } catch (const hitwarp::Error& problem) {
-                error(place, problem.what());
+                lose_file(place, problem.what());
             }
         }
     }
@@ -303,14 +325,18 @@ private:
 
 }  // namespace
 
-bool is_reserved(std::string_view word) {
+const std::vector<std::string_view>& reserved_words() {
     static const std::vector<std::string_view> words = hitwarp::split(
         "and array average begin boolean branch case component concurrent constant create default "
         "else elsif enclose end evaluate experiment false for if integer let loop mod not of or "
         "prob procedure provide real refer result service stream text then to true type until "
         "update use variable when while",
         " ");
-    return std::ranges::binary_search(words, word);
+    return words;
+}
+
+bool is_reserved(std::string_view word) {
+    return std::ranges::binary_search(reserved_words(), word);
 }
 
 std::string read_copied_file(const std::string& path) {
@@ -321,16 +347,19 @@ std::string read_copied_file(const std::string& path) {
     return hitwarp::read_file(path);
 }
 
-std::vector<Token> tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics,
-                            const CopyReader& reader) {
+Tokens tokenize(hitwarp::Sources& sources, hitwarp::Diagnostics& diagnostics,
+                const CopyReader& reader) {
     Shared shared{sources, diagnostics, reader};
     shared.is_new(sources[0].name);
-    Place end = Lexer(shared, 0).run();
-    if (!shared.tokens.empty()) {
-        end = shared.tokens.back().place;
-        end.column = shared.tokens.back().end_column & 0xFFFFFF;
+    Token end{Kind::end, "", Lexer(shared, 0).run()};
+    std::vector<Token>& list = shared.tokens.list;
+    if (!list.empty()) {
+        end.place = list.back().place;
+        if (list.back().kind != Kind::invalid) end.place.column = list.back().end_column & 0xFFFFFF;
+        end.from = end.to = list.back().to;
     }
-    shared.tokens.push_back({Kind::end, "", end, end.column});
+    end.end_column = end.place.column;
+    list.push_back(end);
     return std::move(shared.tokens);
 }
 

@@ -1,3 +1,4 @@
+// The top level, data, signatures and routines.
 #include <fmt/format.h>
 
 #include "hislang/syntax/parser.hpp"
@@ -10,26 +11,52 @@ File Parser::file() {
     File file;
     file.end = tokens_.back().place;
     try {
-        while (peek().kind != Token::Kind::end && !is("experiment")) top_level(file);
-        if (accept("experiment")) file.experiment = experiment();
-        if (peek().kind != Token::Kind::end) expected("the end of the file after the experiment");
-    } catch (const Failed&) {  // NOLINT(bugprone-empty-catch): it has been reported
+        if (tokens_.size() > most_tokens) throw GivenUp{};  // the lexer has said so
+        while (peek().kind != Token::Kind::end) top_level(file);
+    } catch (const GivenUp&) {
+        file.is_given_up = true;
     }
+    const auto is_nameless = [](const auto& declaration) { return !declaration.signature.name; };
+    std::erase_if(file.procedures, is_nameless);
+    std::erase_if(file.types, is_nameless);
+    std::erase_if(file.records, [](const Record& record) { return !record.name; });
+    file.is_whole = diagnostics_.empty();
+    file.doubtful = doubtful_places();
+    file.namesakes = std::move(namesakes_);
     return file;
 }
 
+bool Parser::starts_top_level() const {
+    return starts_top_type() || (starts_declaration() && peek().place.column == 1 &&
+                                 (is("constant") || is("procedure") || is("experiment")));
+}
+
 void Parser::top_level(File& file) {
-    if (accept("constant")) {
-        items(file.constants, true);
-    } else if (accept("procedure")) {
-        file.procedures.push_back(procedure(Of::procedure));
+    const bool is_known = is("constant") || is("procedure") || is("experiment") || is("type");
+    if (file.experiment) {
+        lose_track(peek().place, expectation("the end of the file after the experiment", {}));
     } else if (is("variable")) {
-        fail(peek().place,
-             "a VARIABLE cannot stand at the top level: components share no variables");
-    } else if (!accept("type")) {
-        expected("CONSTANT, TYPE, PROCEDURE or EXPERIMENT",
-                 {"CONSTANT", "TYPE", "PROCEDURE", "EXPERIMENT"});
-    } else if (is("record", 1)) {
+        lose_track(peek().place,
+                   "a VARIABLE cannot stand at the top level: components share no variables");
+    } else if (is("type") && is("service", 2)) {
+        lose_track(peek(2).place, "a service is declared inside a component or a model");
+    } else if (!is_known) {
+        lose_track(peek().place, expectation("CONSTANT, TYPE, PROCEDURE or EXPERIMENT",
+                                             {"CONSTANT", "TYPE", "PROCEDURE", "EXPERIMENT"}));
+    } else {
+        has_lost_track_ = false;
+    }
+    if (!is_known || is("service", 2) || (file.experiment && is("experiment"))) {
+        const std::size_t from = at_++;
+        while (peek().kind != Token::Kind::end && !starts_top_level()) ++at_;
+        doubt(from);
+    } else if (accept("constant")) {
+        items(file.constants, true);
+    } else if (is("procedure")) {
+        file.procedures.push_back(procedure(Of::procedure));
+    } else if (is("experiment")) {
+        file.experiment = experiment();
+    } else if (is("record", 2)) {
         file.records.push_back(record());
     } else {
         file.types.push_back(component_type());
@@ -37,6 +64,7 @@ void Parser::top_level(File& file) {
 }
 
 void Parser::item(std::vector<Variable>& variables, bool is_constant) {
+    const std::size_t first = at_;
     const std::vector<Name> list = names("a name");
     expect(":");
     const std::size_t from = at_;
@@ -46,15 +74,23 @@ void Parser::item(std::vector<Variable>& variables, bool is_constant) {
     if (accept("default")) variable.initial = expression();
     variable.is_constant = is_constant;
     variable.visible_from = at_;
+    variable.span = since(first);
     count_copies(from, list.size() - 1);
     for (const Name& name : list) variables.emplace_back(variable).name = name;
 }
 
-// A name followed by another is more likely a misspelt keyword than a further item.
+// A name followed by another is more likely a misspelt keyword than a further item, and one that
+// looks like a statement may be the first after a missing BEGIN.
+bool Parser::has_more_items() const {
+    if (peek().kind == Token::Kind::reserved) return !is("else") && (is(":", 1) || is(",", 1));
+    if (!is_name() || is_name(1) || starts_service()) return false;
+    return is(":", 1) || is(",", 1) || open_.empty() || begins_before_end();
+}
+
 void Parser::items(std::vector<Variable>& variables, bool is_constant) {
     do {
-        recovering([&] { item(variables, is_constant); });
-    } while (is_name() && !is_name(1));
+        attempt([&] { item(variables, is_constant); });
+    } while (has_more_items());
 }
 
 bool Parser::data(std::vector<Variable>& variables) {
@@ -64,6 +100,7 @@ bool Parser::data(std::vector<Variable>& variables) {
 }
 
 TypeExpr Parser::datatype() {
+    const std::size_t from = at_;
     TypeExpr type;
     while (accept("array")) {
         if (accept("[")) {
@@ -87,6 +124,7 @@ TypeExpr Parser::datatype() {
                 : accept("text")    ? Base::text
                                     : Base::record;
     if (type.base == Base::record) type.record = name("a type");
+    type.span = since(from);
     return type;
 }
 
@@ -97,6 +135,7 @@ Range Parser::range() {
 }
 
 void Parser::formals(Signature& signature) {
+    const std::size_t from = at_;
     if (!accept("(") || accept(")")) return;
     try {
         do {
@@ -104,189 +143,172 @@ void Parser::formals(Signature& signature) {
         } while (accept(";"));
         if (!accept(")")) expected("';' or ')'");
     } catch (const Failed&) {
-        is_hopeless_ = true;  // the next semicolon may be inside the brackets
-        throw;
+        signature.is_broken = true;
+        skip_formals(from);
     }
+}
+
+void Parser::formals_and_result(Signature& signature) {
+    formals(signature);
+    if (accept("result")) signature.result = datatype();
 }
 
 Signature Parser::signature(Of of) {
+    const std::size_t from = at_;
     Signature signature;
     signature.of = of;
     signature.name = name("a name");
-    formals(signature);
-    if (accept("result")) signature.result = datatype();
+    formals_and_result(signature);
     signature.visible_from = at_;
+    signature.span = since(from);
     return signature;
 }
 
-template <class List>
-void Parser::signatures(List& list, std::string_view keyword, Of of) {
-    while (accept("service")) {
-        const bool is_array = of == Of::use && accept("array");
-        do {
-            recovering([&] { list.emplace_back(signature(of)).is_array = is_array; });
-        } while (is_name());
+// Parses the rest of a declaration's first line. Whatever goes wrong, the body follows.
+void Parser::heading(Signature& signature, hitwarp::FunctionRef<void()> rest) {
+    const std::size_t from = at_;
+    const bool is_sound = attempt([&] {
+        rest();
+        signature.span = since(from);
+    });
+    signature.visible_from = signature.span.end;
+    if (is_sound) return;
+    signature.span = since(from);
+    signature.is_broken = true;
+    signature.result = {};
+    signature.result.base = Base::unknown;
+}
+
+// The span is that of the whole clause.
+Span Parser::signatures(std::vector<Signature>& list, std::string_view keyword, Of of) {
+    const std::size_t from = at_++;
+    open_.push_back(keyword);
+    bool is_array = false;
+    const auto add = [&] {
+        Signature read;
+        read.of = of;
+        heading(read, [&] {
+            read.name = name("a name");
+            formals_and_result(read);
+        });
+        read.is_array = is_array;
+        if (read.name) list.push_back(std::move(read));
+    };
+    for (bool is_first = true; is("service") || !is_landmark(); is_first = false) {
+        if (accept("service")) {
+            is_array = of == Of::use && accept("array");
+            add();
+        } else if (is_name() && !is_first) {
+            add();
+        } else if (is("end") || starts_declaration()) {
+            break;
+        } else {
+            skip_stray(is_first ? "SERVICE" : "END " + upper_case(keyword), {});
+        }
     }
-    if (!is("end")) expected(list.empty() ? "SERVICE" : "END " + upper_case(keyword));
-    end_of(keyword);
-    semicolon();
+    close(keyword);
+    const Span span = since(from);
+    attempt([] {});
+    return span;
 }
 
 Record Parser::record() {
+    const std::size_t from = at_++;
     Record record;
-    record.name = name("the name of a type");
-    expect("record");
-    semicolon();
-    while (is_name()) recovering([&] { item(record.fields, false); });
-    end_of("type", record.name);
+    attempt([&] {
+        record.name = name("the name of a type");
+        expect("record");
+    });
+    while (is_name() || has_more_items()) attempt([&] { item(record.fields, false); });
+    open_.emplace_back("type");
+    close("type");
+    record.span = end_declaration(from, record.name);
     return record;
 }
 
-void Parser::body(Routine& routine, std::string_view keyword) {
-    while (data(routine.locals)) {
+Span Parser::end_declaration(std::size_t from, const Name& name) {
+    closing_name(name);
+    const Span span = since(from);
+    attempt([] {});
+    return span;
+}
+
+void Parser::locals(Routine& routine) {
+    const std::vector<std::string> keywords{"BEGIN", "VARIABLE", "CONSTANT", "USE"};
+    while (!accept("begin")) {
+        if (data(routine.locals)) continue;
+        if (!begins_before_end() || (starts_declaration() && !is("use") && !is("service"))) {
+            lose_track(peek().place, expectation("BEGIN", keywords));
+            if (is_name() && peek(1).place.line != peek().place.line) ++at_;  // a misspelt BEGIN
+            echo_at_ = at_;
+            return;
+        }
+        skip_stray("BEGIN", keywords);
     }
-    if (!accept("begin")) expected("BEGIN", {"BEGIN", "VARIABLE", "CONSTANT", "USE"});
+    has_lost_track_ = false;
+}
+
+// `from` is the routine's first token.
+void Parser::body(Routine& routine, std::string_view keyword, std::size_t from) {
+    open_.push_back(keyword);
+    locals(routine);
+    const std::size_t first = at_;
     routine.body = block();
+    while (is("variable") || is("constant")) {
+        // Where the END is missing, this belongs to the next declaration.
+        if (begins_before_end()) break;
+        lose_track(peek().place, expectation("a statement", {}));
+        const std::size_t misplaced = at_;
+        data(routine.locals);
+        doubt(misplaced);
+        for (Statement& statement : block()) routine.body.push_back(std::move(statement));
+    }
+    routine.inside = since(first);
     routine.end = peek().place;
     if (is("when") && is("cancelled", 1)) {
         if (routine.signature.of != Of::service)
-            fail(peek().place, "only a service can have a part WHEN CANCELLED");
+            report(peek().place, "only a service can have a part WHEN CANCELLED");
         at_ += 2;
-        expect(":");
+        attempt([] {}, ":");
         routine.cleanup = block();
     }
-    end_of(keyword, routine.signature.name);
+    close(keyword, &routine.body);
+    routine.span = end_declaration(from, routine.signature.name);
 }
 
 Routine Parser::procedure(Of of) {
+    const std::size_t from = at_++;
     Routine routine;
-    routine.signature = signature(of);
-    semicolon();
-    body(routine, "procedure");
+    routine.signature.of = of;
+    heading(routine.signature, [&] {
+        routine.signature.name = name("a name");
+        formals_and_result(routine.signature);
+    });
+    body(routine, "procedure", from);
     return routine;
 }
 
 Routine Parser::service() {
+    const std::size_t from = at_;
+    if (!accept("type")) {
+        report(peek().place, expectation("TYPE", {"TYPE"}));
+        if (is_name(1)) ++at_;
+    }
     Routine routine;
     routine.signature.of = Of::service;
-    routine.signature.name = name("the name of a service");
-    if (!accept("service"))
-        expected("SERVICE (other types are declared at the top level)", {"SERVICE"});
-    formals(routine.signature);
-    if (accept("result")) routine.signature.result = datatype();
-    semicolon();
-    if (accept("use")) signatures(routine.uses, "use", Of::use);
-    body(routine, "type");
+    heading(routine.signature, [&] {
+        routine.signature.name = name("the name of a service");
+        if (!accept("service"))
+            expected("SERVICE (other types are declared at the top level)", {"SERVICE"});
+        formals_and_result(routine.signature);
+    });
+    if (is("use")) {
+        std::vector<Signature> uses;
+        routine.use_clause = signatures(uses, "use", Of::use);
+        routine.uses.assign(std::move_iterator(uses.begin()), std::move_iterator(uses.end()));
+    }
+    body(routine, "type", from);
     return routine;
-}
-
-ComponentType Parser::component_type() {
-    ComponentType type;
-    type.signature.of = Of::component;
-    type.signature.name = name("the name of a type");
-    type.is_model = accept("model");
-    if (is("service")) fail(peek().place, "a service is declared inside a component or a model");
-    if (!type.is_model && !accept("component")) {
-        expected("MODEL, COMPONENT or RECORD", {"MODEL", "COMPONENT", "RECORD"});
-    }
-    formals(type.signature);
-    semicolon();
-    if (accept("provide")) signatures(type.provides, "provide", Of::service);
-    while (member(type)) {
-    }
-    if (accept("begin")) {
-        type.begin.body = block();
-    } else if (!is("end")) {
-        expected("a declaration, BEGIN or END TYPE",
-                 {"CONSTANT", "VARIABLE", "PROCEDURE", "STREAM", "TYPE", "COMPONENT", "ENCLOSE",
-                  "REFER", "BEGIN", "PROVIDE"});
-    }
-    end_of("type", type.signature.name);
-    return type;
-}
-
-bool Parser::member(ComponentType& type) {
-    if (accept("procedure")) {
-        type.procedures.push_back(procedure(Of::member_procedure));
-    } else if (accept("type")) {
-        type.services.push_back(service());
-    } else if (accept("refer")) {
-        type.refers.push_back(refer());
-    } else if (is("component") || is("enclose") || is("stream")) {
-        const std::string keyword = any_word().text;
-        do {
-            recovering([&] {
-                keyword == "stream" ? streams(type.streams)
-                                    : parts(type.parts, keyword == "enclose");
-            });
-        } while (is_name() && !is_name(1));
-    } else {
-        return data(type.variables);
-    }
-    return true;
-}
-
-void Parser::parts(std::vector<Part>& list, bool is_enclosed) {
-    const std::vector<Name> part_names = names("the name of a component");
-    expect(":");
-    const std::size_t from = at_;
-    Part part;
-    part.is_enclosed = is_enclosed;
-    part.is_array = accept("array");
-    if (part.is_array && !is_enclosed) {
-        expect("[");
-        part.range = range();
-        expect("]");
-    }
-    if (part.is_array) expect("of");
-    part.instance = combine(Expr::Kind::call, name("the name of a component type"), {});
-    if (accept("of")) part.message = datatype();
-    if (!is_enclosed && is("(")) actuals(part.instance);
-    count_copies(from, part_names.size() - 1);
-    for (const Name& name : part_names) list.emplace_back(part).name = name;
-}
-
-void Parser::streams(std::vector<Stream>& list) {
-    const std::vector<Name> stream_names = names("the name of a stream");
-    expect(":");
-    if (!is("event") && !is("state") && !is("count"))
-        expected("EVENT, STATE or COUNT", {"EVENT", "STATE", "COUNT"});
-    const Name kind = any_word();
-    for (const Name& name : stream_names) list.push_back({name, kind});
-}
-
-Step Parser::step(bool may_be_all) {
-    Step step;
-    step.name = name("the name of a component");
-    if (accept("[")) {
-        step.is_all = may_be_all && accept("*");
-        if (!step.is_all) step.index = expression();
-        expect("]");
-    }
-    return step;
-}
-
-Refer Parser::refer() {
-    Refer refer;
-    refer.services = names("the name of a service");
-    expect("to");
-    refer.parts = names("the name of a component");
-    expect("equating");
-    while (is_name()) {
-        recovering([&] {
-            Binding& binding = refer.bindings.emplace_back();
-            binding.service = any_word();
-            expect(".");
-            binding.use = name("the name of a used service");
-            expect("with");
-            binding.provider = step();
-            expect(".");
-            binding.provided = name("the name of a provided service");
-        });
-    }
-    end_of("refer");
-    semicolon();
-    return refer;
 }
 
 }  // namespace hislang

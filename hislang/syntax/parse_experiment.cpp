@@ -3,49 +3,82 @@
 namespace hislang {
 
 Experiment Parser::experiment() {
+    const std::size_t from = at_++;
     Experiment experiment;
-    experiment.routine.signature.name = name("the name of the experiment");
-    expect("method");
-    if (!is("simulative") && !is("analytical") && !is("numerical")) {
-        expected("SIMULATIVE, ANALYTICAL or NUMERICAL", {"SIMULATIVE", "ANALYTICAL", "NUMERICAL"});
-    }
-    experiment.method = any_word();
-    semicolon();
-    body(experiment.routine, "experiment");
+    attempt([&] {
+        experiment.routine.signature.name = name("the name of the experiment");
+        expect("method");
+        if (!is("simulative") && !is("analytical") && !is("numerical"))
+            expected("SIMULATIVE, ANALYTICAL or NUMERICAL",
+                     {"SIMULATIVE", "ANALYTICAL", "NUMERICAL"});
+        experiment.method = any_word();
+    });
+    body(experiment.routine, "experiment", from);
     return experiment;
 }
 
-Evaluation Parser::evaluation() {
+void Parser::evaluate(Statement& statement) {
+    const std::size_t from = at_++;
     Evaluation evaluation;
-    expect("model");
-    evaluation.model = name("a name for the model");
-    expect(":");
-    evaluation.instance = call_of(name("the name of a model type"));
-    semicolon();
-    while (accept("evaluationobject")) {
-        recovering([&] {
-            do {
-                Evaluation::Object& object = evaluation.objects.emplace_back();
-                object.name = name("a name for the evaluation object");
-                expect("via");
+    const bool has_model = attempt([&] {
+        expect("model");
+        evaluation.model = name("a name for the model");
+        expect(":");
+        evaluation.instance = call_of(name("the name of a model type"));
+    });
+    while (!accept("begin")) {
+        if (accept("evaluationobject")) {
+            attempt([&] {
                 do {
-                    object.path.push_back(step(true));
-                } while (accept("."));
-            } while (accept(","));
-        });
+                    evaluation.objects.push_back(object());
+                } while (accept(","));
+            });
+        } else if (begins_before_end()) {
+            skip_stray("EVALUATIONOBJECT or BEGIN", {"EVALUATIONOBJECT", "BEGIN"});
+        } else {
+            lose_track(peek().place,
+                       expectation("EVALUATIONOBJECT or BEGIN", {"EVALUATIONOBJECT", "BEGIN"}));
+            break;
+        }
     }
-    if (!accept("begin")) expected("EVALUATIONOBJECT or BEGIN", {"EVALUATIONOBJECT", "BEGIN"});
-    while (is("measure")) recovering([&] { evaluation.measures.push_back(measure()); });
-    if (accept("control")) {
-        recovering([&] { control(evaluation); });
-    } else if (!is("end")) {
-        expected("MEASURE, CONTROL or END EVALUATE", {"MEASURE", "CONTROL"});
+    measures(evaluation);
+    open_.emplace_back("evaluate");
+    close("evaluate");
+    evaluation.span = since(from);
+    statement.kind = has_model ? Statement::Kind::evaluate : Statement::Kind::loop;
+    if (has_model) statement.evaluation.push_back(std::move(evaluation));
+}
+
+Evaluation::Object Parser::object() {
+    Evaluation::Object object;
+    object.name = name("a name for the evaluation object");
+    expect("via");
+    do {
+        object.path.push_back(step(true));
+    } while (accept("."));
+    object.span = since(object.name.order);
+    return object;
+}
+
+void Parser::measures(Evaluation& evaluation) {
+    const std::size_t from = at_;
+    bool has_control = false;
+    while (!is("end") && !starts_declaration() && peek().kind != Token::Kind::end) {
+        if (is("measure") && !has_control) {
+            attempt([&] { evaluation.measures.push_back(measure()); });
+        } else if (is("control") && !std::exchange(has_control, true)) {
+            attempt([&] { control(evaluation); });
+        } else if (has_control) {
+            skip_stray("END EVALUATE", {});
+        } else {
+            skip_stray("MEASURE, CONTROL or END EVALUATE", {"MEASURE", "CONTROL"});
+        }
     }
-    end_of("evaluate");
-    return evaluation;
+    evaluation.inside = since(from);
 }
 
 Measure Parser::measure() {
+    const std::size_t from = at_;
     Measure measure;
     measure.place = any_word().place;
     measure.streams = names("the name of a stream");
@@ -68,6 +101,7 @@ Measure Parser::measure() {
             measure.estimators.push_back(estimator());
         } while (!is_decimal_comma(at_) && accept(","));
     }
+    measure.span = since(from);
     return measure;
 }
 
@@ -100,6 +134,7 @@ Estimator Parser::estimator() {
 }
 
 void Parser::control(Evaluation& evaluation) {
+    const std::size_t from = at_++;
     if (accept("start")) {
         evaluation.starts_auto = accept("auto");
         if (!evaluation.starts_auto) {
@@ -109,8 +144,11 @@ void Parser::control(Evaluation& evaluation) {
     }
     expect("stop");
     do {
+        const std::size_t first = at_;
         evaluation.stops.push_back(stop());
+        evaluation.stops.back().span = since(first);
     } while (accept("or"));
+    evaluation.control = since(from);
 }
 
 Stop Parser::stop() {

@@ -41,19 +41,29 @@ void Parser::measure_height(Expr& expr) {
         for (const Expr& operand : *list) expr.height = std::max(expr.height, operand.height + 1);
     }
     if (expr.height > tallest_expression) {
-        fail(expr.place,
-             fmt::format("this expression chains more than {} operations", tallest_expression));
+        give_up(expr.place,
+                fmt::format("this expression chains more than {} operations", tallest_expression));
     }
 }
 
+// All of its tokens have been taken.
 Expr Parser::combine(ExprKind kind, Name name, std::vector<Expr> operands) {
     Expr expr;
+    expr.span = since(operands.empty() ? name.order
+                                       : std::min<std::size_t>(name.order, operands[0].span.first));
     expr.kind = kind;
     expr.place = name.place;
     expr.name = std::move(name);
     expr.operands = std::move(operands);
     measure_height(expr);
     return expr;
+}
+
+void Parser::lone_expression() try {
+    expression();
+    if (peek().kind != Token::Kind::end) expected("the end of the expression");
+} catch (const Failed&) {   // NOLINT(bugprone-empty-catch): it has been reported
+} catch (const GivenUp&) {  // NOLINT(bugprone-empty-catch): likewise
 }
 
 Expr Parser::expression() {
@@ -94,8 +104,9 @@ Expr Parser::unary() {
 }
 
 Expr Parser::postfix() {
+    const std::size_t from = at_;
     Expr expr = primary();
-    while (!expr.is_literal()) {
+    for (; !expr.is_literal(); expr.span = since(from)) {
         if (is("[")) {
             do {
                 Name bracket = any_word();
@@ -136,9 +147,11 @@ Expr Parser::primary() {
         expect("]");
         return combine(ExprKind::array, std::move(bracket), std::move(elements));
     }
+    const std::size_t from = at_;
     if (!accept("(")) expected("an expression");
     Expr inner = expression();
     expect(")");
+    inner.span = since(from);
     return inner;
 }
 
@@ -178,6 +191,7 @@ void Parser::actuals(Expr& call) {
         if (!accept(",")) break;
     }
     if (!accept(")")) expected("',' or ')'");
+    call.span.end = static_cast<std::uint32_t>(at_);
     measure_height(call);
 }
 

@@ -4,42 +4,66 @@ namespace hislang {
 
 using StatementKind = Statement::Kind;
 
+bool Parser::ends_block() const {
+    if (peek().kind != Token::Kind::reserved) return peek().kind == Token::Kind::end;
+    if (is(":=", 1)) return false;
+    return is("end") || is("else") || is("elsif") || is("when") || is("prob") || is("to") ||
+           starts_declaration();
+}
+
 Statements Parser::block() {
     const Nested nested(*this);
     Statements statements;
-    while (!is("end") && !is("else") && !is("elsif") && !is("when") && !is("prob") && !is("to")) {
-        if (accept(";")) continue;
-        Statement statement;
-        statement.place = peek().place;
-        if (compound_statement(statement)) {
-            semicolon();
-        } else {
-            recovering([&] { simple_statement(statement); });
-        }
-        statements.push_back(std::move(statement));
+    while (!ends_block()) {
+        if (!accept(";")) add_statement(statements);
     }
     return statements;
+}
+
+// A compound statement whose head is broken stays as a plain loop, so that its inside is checked.
+void Parser::add_statement(Statements& statements) {
+    const std::size_t from = at_;
+    Statement statement;
+    statement.place = peek().place;
+    const bool is_compound = !is(":=", 1) && compound_statement(statement);
+    const bool is_sound = attempt([&] {
+        is_compound ? ending(statement) : simple_statement(statement);
+        statement.span = since(from);
+    });
+    if (at_ == from) ++at_;
+    if (!is_sound) statement.span = since(from);
+    if (is_sound || is_compound) statements.push_back(std::move(statement));
+}
+
+void Parser::add_arm(Statement& statement, std::vector<Expr> exprs) {
+    const std::size_t from = at_;
+    statement.arms.push_back({std::move(exprs), block()});
+    statement.arms.back().inside = since(from);
+}
+
+void Parser::close(Statement& statement, std::string_view keyword) {
+    Statements rest;
+    close(keyword, &rest);
+    if (!rest.empty()) statement.arms.push_back({{}, std::move(rest)});
 }
 
 bool Parser::compound_statement(Statement& statement) {
     if (accept("if")) {
         if_statement(statement);
     } else if (accept("case")) {
-        statement.kind = StatementKind::case_;
-        statement.exprs.push_back(expression());
-        choice(statement, "when", "case");
+        case_statement(statement);
     } else if (accept("branch")) {
         statement.kind = StatementKind::branch;
         choice(statement, "prob", "branch");
     } else if (accept("concurrent")) {
         statement.kind = StatementKind::concurrent;
+        open_.emplace_back("concurrent");
         do {
-            statement.arms.push_back({{}, block()});
+            add_arm(statement);
         } while (accept("to"));
-        end_of_concurrent(statement);
-    } else if (accept("evaluate")) {
-        statement.kind = StatementKind::evaluate;
-        statement.evaluation.push_back(evaluation());
+        close(statement, "concurrent");
+    } else if (is("evaluate")) {
+        evaluate(statement);
     } else if (is("loop") || is("while") || is("average") || is("for")) {
         loop_body(statement);
     } else {
@@ -79,30 +103,48 @@ void Parser::simple_statement(Statement& statement) {
 
 void Parser::if_statement(Statement& statement) {
     statement.kind = StatementKind::if_;
+    open_.emplace_back("if");
     do {
-        Arm& arm = statement.arms.emplace_back();
-        arm.exprs.push_back(expression());
-        expect("then");
-        arm.body = block();
+        std::vector<Expr> condition;
+        if (!attempt([&] { condition.push_back(expression()); }, "then")) condition.clear();
+        add_arm(statement, std::move(condition));
     } while (accept("elsif"));
-    if (accept("else")) statement.arms.push_back({{}, block()});
-    end_of("if");
+    if (accept("else")) add_arm(statement);
+    close(statement, "if");
+}
+
+void Parser::case_statement(Statement& statement) {
+    statement.kind = StatementKind::case_;
+    const std::size_t from = at_;
+    try {
+        statement.exprs.push_back(expression());
+    } catch (const Failed&) {
+        while (!is("when") && !is(";") && !is_landmark()) ++at_;
+        doubt(from);
+    }
+    choice(statement, "when", "case");
+    if (!statement.exprs.empty()) return;
+    statement.kind = StatementKind::loop;
+    for (Arm& arm : statement.arms) arm.exprs.clear();
 }
 
 void Parser::choice(Statement& statement, std::string_view arm_keyword, std::string_view keyword) {
+    open_.push_back(keyword);
     while (accept(arm_keyword)) {
-        Arm& arm = statement.arms.emplace_back();
-        do {
-            arm.exprs.push_back(expression());
-        } while (statement.kind == StatementKind::case_ && accept(","));
-        expect(":");
-        arm.body = block();
+        std::vector<Expr> values;
+        const auto list = [&] {
+            do {
+                values.push_back(expression());
+            } while (statement.kind == StatementKind::case_ && accept(","));
+        };
+        if (!attempt(list, ":")) values.clear();
+        add_arm(statement, std::move(values));
     }
     if (accept("else")) {
         accept(":");
-        statement.arms.push_back({{}, block()});
+        add_arm(statement);
     }
-    end_of(keyword);
+    close(statement, keyword);
 }
 
 void Parser::for_head(Statement& statement) {
@@ -127,15 +169,20 @@ void Parser::for_head(Statement& statement) {
     statement.exprs.push_back(expression());
 }
 
-void Parser::end_of_concurrent(Statement& statement) {
-    end_of("concurrent");
-    if (is("keep")) fail(peek().place, "KEEP needs an UNTIL before it");
+// What may follow the END of a loop or of CONCURRENT.
+void Parser::ending(Statement& statement) {
+    const StatementKind kind = statement.kind;
+    if (kind == StatementKind::if_ || kind == StatementKind::case_ ||
+        kind == StatementKind::branch || kind == StatementKind::evaluate)
+        return;
+    const bool is_concurrent = kind == StatementKind::concurrent;
+    if (is_concurrent && is("keep")) fail(peek().place, "KEEP needs an UNTIL before it");
     if (!accept("until")) return;
     statement.until = expression();
-    statement.keeps = accept("keep");
+    statement.keeps = is_concurrent && accept("keep");
 }
 
-void Parser::loop_body(Statement& statement) {
+void Parser::loop_head(Statement& statement) {
     statement.kind = StatementKind::loop;
     if (accept("while")) {
         statement.kind = StatementKind::while_;
@@ -146,16 +193,28 @@ void Parser::loop_body(Statement& statement) {
         expect("times");
     } else if (accept("for")) {
         for_head(statement);
-        if (statement.kind == StatementKind::for_range && accept("concurrent")) {
+        if (statement.kind == StatementKind::for_range && is("concurrent"))
             statement.kind = StatementKind::concurrent;
-            statement.arms.push_back({{}, block()});
-            return end_of_concurrent(statement);
-        }
     }
-    expect("loop");
-    statement.arms.push_back({{}, block()});
-    end_of("loop");
-    if (accept("until")) statement.until = expression();
+}
+
+void Parser::loop_body(Statement& statement) {
+    const std::size_t from = at_;
+    try {
+        loop_head(statement);
+        if (statement.kind != StatementKind::concurrent && !is("loop")) expect("loop");
+    } catch (const Failed&) {
+        while (!is("loop") && !is("concurrent") && !is(";") && !is_landmark()) ++at_;
+        doubt(from);
+        statement.kind = is("concurrent") ? StatementKind::concurrent : StatementKind::loop;
+        statement.exprs.clear();
+    }
+    const std::string_view keyword =
+        statement.kind == StatementKind::concurrent ? "concurrent" : "loop";
+    accept(keyword);
+    open_.push_back(keyword);
+    add_arm(statement);
+    close(statement, keyword);
 }
 
 void Parser::create(Statement& statement) {

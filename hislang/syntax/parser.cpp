@@ -9,6 +9,12 @@
 namespace hislang {
 namespace {
 
+bool touch(const Token& left, const Token& right) {
+    return left.place.line == right.place.line && left.end_column == right.place.column;
+}
+
+}  // namespace
+
 std::string shown(const Token& token) {
     switch (token.kind) {
         case Token::Kind::end: return "the end of the file";
@@ -17,12 +23,6 @@ std::string shown(const Token& token) {
         default: return fmt::format("'{}'", token.text);
     }
 }
-
-bool touch(const Token& left, const Token& right) {
-    return left.place.line == right.place.line && left.end_column == right.place.column;
-}
-
-}  // namespace
 
 std::string upper_case(std::string_view text) {
     std::string result(text);
@@ -34,9 +34,8 @@ std::string upper_case(std::string_view text) {
 
 Parser::Nested::Nested(Parser& parser) : parser_(parser) {
     if (parser.nesting_ >= deepest_nesting) {
-        parser.is_hopeless_ = true;
-        parser.fail(parser.peek().place,
-                    fmt::format("this is nested more than {} deep", deepest_nesting));
+        parser.give_up(parser.peek().place,
+                       fmt::format("this is nested more than {} deep", deepest_nesting));
     }
     ++parser.nesting_;
 }
@@ -46,7 +45,7 @@ const Token& Parser::peek(std::size_t offset) const {
 }
 
 bool Parser::is(std::string_view text, std::size_t offset) const {
-    return peek(offset).text == text && peek(offset).kind != Token::Kind::text;
+    return peek(offset).is(text);
 }
 
 bool Parser::accept(std::string_view text) {
@@ -62,34 +61,16 @@ void Parser::expect(std::string_view text) {
     expected(keyword);
 }
 
-void Parser::end_of(std::string_view keyword, const Name& name) {
-    if (!is("end") || !is(keyword, 1)) {
-        const std::string wanted = "END " + upper_case(keyword);
-        if (!is("end")) expected(wanted);
-        fail(peek().place,
-             fmt::format("expected {}, but found END followed by {}", wanted, shown(peek(1))));
-    }
-    at_ += 2;
-    if (!name) return;
-    if (is_name() && is(";", 1)) {
-        const Name closing = any_word();
-        if (closing.text != name.text) {
-            diagnostics_.error(closing.place,
-                               fmt::format("this ends '{}', not '{}'", name.text, closing.text));
-        }
-    }
-    semicolon();
-}
-
 // One that is missing at the end of a line is reported there, and parsing goes on undisturbed.
 void Parser::semicolon() {
     if (accept(";")) return;
+    if (peek().kind == Token::Kind::invalid) expected("';'");
     const Token& last = tokens_[at_ - 1];
     if (peek().place.line == last.place.line && !is("end") && peek().kind != Token::Kind::end)
         expected("';'");
     Place place = last.place;
     place.column = last.end_column & 0xFFFFFF;
-    diagnostics_.error(place, fmt::format("expected ';' before {}", shown(peek())));
+    report(place, fmt::format("expected ';' before {}", shown(peek())));
 }
 
 bool Parser::is_decimal_comma(std::size_t position) const {
@@ -125,38 +106,48 @@ std::vector<Name> Parser::names(std::string_view what) {
     return list;
 }
 
+Span Parser::since(std::size_t from) const {
+    return {static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(at_)};
+}
+
+// What only echoes an earlier error is left unsaid.
+void Parser::report(Place place, std::string message) {
+    ++errors_;
+    const bool is_echo = at_ == echo_at_ || peek().kind == Token::Kind::invalid ||
+                         (peek().kind == Token::Kind::end && !has_all_text_);
+    if (!is_echo) diagnostics_.error(place, std::move(message));
+    if (diagnostics_.full()) throw GivenUp{};
+}
+
 void Parser::fail(Place place, std::string message) {
-    diagnostics_.error(place, std::move(message));
+    report(place, std::move(message));
     throw Failed{};
 }
 
-void Parser::expected(std::string_view what, const std::vector<std::string>& keywords) {
+void Parser::give_up(Place place, std::string message) {
+    diagnostics_.error(place, std::move(message));
+    throw GivenUp{};
+}
+
+std::string Parser::expectation(std::string_view what,
+                                const std::vector<std::string>& keywords) const {
     if (is_decimal_comma(at_)) {
-        fail(peek().place, fmt::format("a decimal comma is not allowed; write {}.{} with a point",
-                                       tokens_[at_ - 1].text, peek(1).text));
+        return fmt::format("a decimal comma is not allowed; write {}.{} with a point",
+                           tokens_[at_ - 1].text, peek(1).text);
     }
     const std::string hint = is_name() ? hitwarp::suggestion(peek().text, keywords) : "";
-    fail(peek().place, fmt::format("expected {}, but found {}{}", what, shown(peek()), hint));
+    return fmt::format("expected {}, but found {}{}", what, shown(peek()), hint);
+}
+
+void Parser::expected(std::string_view what, const std::vector<std::string>& keywords) {
+    fail(peek().place, expectation(what, keywords));
 }
 
 // Each name of a declaration gets a copy of the rest of it.
 void Parser::count_copies(std::size_t from, std::size_t copies) {
     copied_tokens_ += (at_ - from) * copies;
     if (copied_tokens_ <= most_tokens) return;
-    is_hopeless_ = true;
-    fail(tokens_[from].place, "this declaration is too large for so many names");
-}
-
-// Gives up at a word that shapes the file, since the errors after it would be imaginary.
-bool Parser::skip_to_semicolon() {
-    for (int brackets = 0; !is_hopeless_ && !diagnostics_.full(); ++at_) {
-        if (is("(")) ++brackets;
-        if (is(")")) --brackets;
-        if (brackets <= 0 && accept(";")) return true;
-        is_hopeless_ = peek().kind == Token::Kind::end || is("end") || is("begin") || is("then") ||
-                       is("loop") || is("type") || is("equating");
-    }
-    return false;
+    give_up(tokens_[from].place, "this declaration is too large for so many names");
 }
 
 }  // namespace hislang
