@@ -1,10 +1,8 @@
 #include "hit/component/component.hpp"
 
-#include <cxxabi.h>
 #include <fmt/format.h>
 
 #include <cmath>
-#include <cstdlib>
 #include <typeinfo>
 
 #include "hit/component/interruptions.hpp"
@@ -14,7 +12,6 @@
 #include "hit/component/trails.hpp"
 #include "hit/measure/meter.hpp"
 #include "lib/memory/arena.hpp"
-#include "lib/text/text.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
 namespace hit {
@@ -45,15 +42,6 @@ Component::Component() : draws_by_site_(world().draws_by_site) {
 
 Component::~Component() {
     detail::current_component = nullptr;
-}
-
-std::string Component::type_name() const {
-    const char* mangled = typeid(*this).name();
-    const std::unique_ptr<char, void (*)(void*)> demangled(
-        abi::__cxa_demangle(mangled, nullptr, nullptr, nullptr), std::free);
-    std::string_view name = demangled ? demangled.get() : mangled;
-    name = name.substr(0, name.find('<'));
-    return hitwarp::lower_case(name.substr(name.rfind(':') + 1));
 }
 
 // Building it.

@@ -1,9 +1,14 @@
-// What a component says of itself: in the trace, and at the end of a run.
+// What a component says of itself: its type, in the trace, and at the end of a run.
+#include <cxxabi.h>
 #include <fmt/format.h>
+
+#include <cstdlib>
+#include <typeinfo>
 
 #include "hit/component/interruptions.hpp"
 #include "hit/component/plain_server.hpp"
 #include "hit/measure/meter.hpp"
+#include "lib/text/text.hpp"
 
 namespace hit {
 namespace {
@@ -21,6 +26,15 @@ std::string name_of_awaited(const oopdes::World& world, const Strand& caller) {
 }
 
 }  // namespace
+
+std::string Component::type_name() const {
+    const char* mangled = typeid(*this).name();
+    const std::unique_ptr<char, void (*)(void*)> demangled(
+        abi::__cxa_demangle(mangled, nullptr, nullptr, nullptr), std::free);
+    std::string_view name = demangled ? demangled.get() : mangled;
+    name = name.substr(0, name.find('<'));
+    return hitwarp::lower_case(name.substr(name.rfind(':') + 1));
+}
 
 std::string Component::describe(const oopdes::Message& message) const {
     if (message.kind() == MessageKind::timer) return "timer";
