@@ -7,34 +7,20 @@
 #include "hit/component/component.hpp"
 #include "hit/measure/estimate.hpp"
 #include "hit/picture/picture.hpp"
+#include "oopdes/report/capped_warnings.hpp"
 
 namespace hit::detail {
 namespace {
 
-// Prints so many warnings of one sort, and counts the rest.
-class CappedWarnings {
-public:
-    explicit CappedWarnings(oopdes::Session& session) : session_(session) {}
+using oopdes::detail::CappedWarnings;
 
-    void add(const std::string& message, hitwarp::Place place = {}) {
-        if (++count_ <= most) session_.warn(message, place);
-    }
-
-    void finish() {
-        if (count_ > most)
-            session_.warn(fmt::format("{} more like these are left out", count_ - most), {});
-        count_ = 0;
-    }
-
-private:
-    static constexpr std::size_t most = 20;
-    oopdes::Session& session_;
-    std::size_t count_ = 0;
-};
+CappedWarnings warnings_in(oopdes::Session& session) {
+    return CappedWarnings(std::bind_front(&oopdes::Session::warn, &session));
+}
 
 void print_by_kind(std::vector<Warning> all, oopdes::Session& session) {
     std::ranges::stable_sort(all, {}, &Warning::kind);
-    CappedWarnings warnings(session);
+    CappedWarnings warnings = warnings_in(session);
     for (std::size_t i = 0; i < all.size(); ++i) {
         warnings.add(all[i].text);
         if (i + 1 == all.size() || all[i + 1].kind != all[i].kind) warnings.finish();
@@ -48,7 +34,7 @@ void warn_of_waits(const std::vector<Report>& reports, const oopdes::Outcome& ou
     };
     if (std::ranges::none_of(reports, is_stuck)) return;
     session.warn("deadlock: no event is left, but processes still wait", {});
-    CappedWarnings warnings(session);
+    CappedWarnings warnings = warnings_in(session);
     const bool has_waits =
         std::ranges::any_of(reports, [](const auto& r) { return !r.waits.empty(); });
     for (std::size_t i = 0; i < reports.size(); ++i) {

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "lib/codec.hpp"
+#include "oopdes/report/capped_warnings.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -30,13 +32,6 @@ const Item* find_near(const std::vector<Item>& items, std::size_t place, Predica
     if (place < items.size() && is_it(items[place])) return &items[place];
     const auto found = std::ranges::find_if(items, is_it);
     return found == items.end() ? nullptr : &*found;
-}
-
-void add_capped(const std::vector<std::string>& some, std::vector<std::string>& all) {
-    constexpr std::size_t most = 20;
-    for (std::size_t i = 0; i < std::min(some.size(), most); ++i) all.push_back(some[i]);
-    if (some.size() > most)
-        all.push_back(fmt::format("{} more like these are left out", some.size() - most));
 }
 
 }  // namespace
@@ -209,22 +204,21 @@ Result ResultPool::pooled(const ResultPool* baseline) const {
 }
 
 std::vector<std::string> ResultPool::warnings(const Result& pooled) const {
-    std::vector<std::string> gaps;
-    std::vector<std::string> doubts;
-    for (std::size_t i = 0; i < measures_.size(); ++i) {
-        const Measure& measure = pooled.measures[i];
-        if (measure.replications > 0) {
-            gaps.push_back(
-                fmt::format("{} is from only {} of the {} replications; the others "
-                            "have observed nothing of it",
-                            name_of(measure), measure.replications, count_));
-        }
-        if (std::string doubt = measures_[i].doubt(measure); !doubt.empty())
-            doubts.push_back(std::move(doubt));
-    }
     std::vector<std::string> all;
-    add_capped(gaps, all);
-    add_capped(doubts, all);
+    CappedWarnings warnings([&](const std::string& text, hitwarp::Place) { all.push_back(text); });
+    for (const Measure& measure : std::span(pooled.measures).first(measures_.size())) {
+        if (measure.replications == 0) continue;
+        warnings.add(
+            fmt::format("{} is from only {} of the {} replications; the others "
+                        "have observed nothing of it",
+                        name_of(measure), measure.replications, count_));
+    }
+    warnings.finish();
+    for (std::size_t i = 0; i < measures_.size(); ++i) {
+        if (const std::string doubt = measures_[i].doubt(pooled.measures[i]); !doubt.empty())
+            warnings.add(doubt);
+    }
+    warnings.finish();
     return all;
 }
 
