@@ -29,7 +29,7 @@ bool Collector::is_repeated(std::size_t trial, const Remark& warning) {
     constexpr std::size_t most_speakers = 5;
     if (point_of(trial) != point_) count_echoes();
     point_ = point_of(trial);
-    if (!study_.points().settings_of(trial).is_pooled) return false;
+    if (!study_.points().are_pooled()) return false;
     std::string shape = warning.message + warning.excerpt;
     std::erase_if(shape, [](char c) { return c >= '0' && c <= '9'; });
     Echo& echo = echoes_[shape];

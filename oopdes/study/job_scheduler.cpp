@@ -190,7 +190,10 @@ bool JobScheduler::hand_over(Client& client) {
         ++next_.second;
         if (turn.is_last) forget(turn.trial);
         if (!client.take(turn)) return false;
-        if (turn.is_last) next_ = {study_.current().value_or(0), 0};
+        if (!turn.is_last) continue;
+        const std::size_t point = point_of(next_.first);
+        next_ = {study_.current().value_or(0), 0};
+        if (point_of(next_.first) != point) seconds_.erase(point);
     }
     return true;
 }

@@ -73,7 +73,7 @@ private:
     std::optional<Job> last_given_;
     std::optional<std::size_t> left_over_;  // it has not fitted into that job
     std::vector<Job> undone_;
-    std::map<std::size_t, double> seconds_;  // of a trial, by point
+    std::map<std::size_t, double> seconds_;  // of a trial, by unfinished point
     std::set<std::uint64_t> done_;           // those of them that wait for earlier ones
     std::map<Place, Turn> finished_;
     Backlog backlog_;

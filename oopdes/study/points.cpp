@@ -31,7 +31,7 @@ std::vector<Settings::Assignment> Points::assignments_of(std::size_t point) cons
 // Seeds are hashed, so that the replications of one seed are not those of the next.
 Settings Points::settings_of(std::size_t trial) const {
     Settings settings = options_.settings;
-    settings.is_pooled = replications_ > 1 && !options_.study.lists_each;
+    settings.is_pooled = are_pooled();
     for (const Settings::Assignment& assignment : assignments_of(point_of(trial)))
         settings.assignments.push_back(assignment);
     if (const std::size_t replication = replication_of(trial); replication > 0) {

@@ -35,6 +35,8 @@ public:
     // Those that each point gets at least.
     std::size_t replications() const { return replications_; }
 
+    bool are_pooled() const { return replications_ > 1 && !options_.study.lists_each; }
+
     Settings settings_of(std::size_t trial) const;
 
     // For messages: " (with rate=0.5, in replication 2, which is --seed 7)". Empty if there is only
