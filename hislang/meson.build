@@ -22,7 +22,7 @@ command_folders += {
   'hislang/imports/traces': ['behaviour', 'capacity', 'component', 'course', 'cursor', 'fields',
     'loads', 'nesting', 'operations', 'reader', 'request', 'sample', 'system', 'table', 'traces'],
   'hislang/imports/writing': ['script'],
-  'hislang/solve': ['experiment'],
+  'hislang/solve': ['drawing', 'experiment'],
   'hislang/solve/analytical': ['analytical', 'layers', 'routes', 'stations', 'timing'],
   'hislang/solve/numerical': ['explorer', 'instant', 'interruptions', 'long_run', 'numerical', 'passive',
     'shared_data', 'state', 'unbounded'],

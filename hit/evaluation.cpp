@@ -13,7 +13,6 @@
 #include "hit/measure/splitter.hpp"
 #include "hit/measure/windows.hpp"
 #include "hit/picture/picture.hpp"
-#include "lib/os/graphviz.hpp"
 #include "lib/text/text.hpp"
 #include "oopdes/report/evidence.hpp"
 #include "oopdes/run/preview.hpp"
@@ -84,12 +83,6 @@ void check_series(const Probe& probe) {
         fault(fmt::format("the series of {} would have over {} windows; give EVERY a longer time",
                           oopdes::detail::name_of(watch.labels), detail::Windows::most));
     }
-}
-
-[[noreturn]] void draw(const oopdes::detail::Preview& preview, oopdes::World& world,
-                       const oopdes::Limits& limits) {
-    const std::string dot = as_dot(picture_of(world, preview.lsm_of(world, limits)));
-    preview.finish(preview.wants_svg() ? hitwarp::as_svg(dot) : dot);
 }
 
 }  // namespace
@@ -353,7 +346,7 @@ void Evaluation::run() {
     if (state_->session.skips_run()) return;
     state_->complete_probes();
     if (const auto* preview = dynamic_cast<oopdes::detail::Preview*>(&state_->session))
-        draw(*preview, world(), state_->limits);
+        draw(picture_of(world(), preview->lsm_of(world(), state_->limits)), *preview);
     const hitwarp::Place place = hitwarp::current_place;
     const auto blocks = state_->session.as_devs()
                             ? detail::make_devs_blocks(world(), state_->session.plan())

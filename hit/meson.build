@@ -5,6 +5,6 @@ library_folders += {
     'interruptions', 'notice', 'pace', 'part', 'plain_server', 'rounding', 'service', 'strands',
     'trails'],
   'hit/measure': ['estimate', 'meter', 'sketch', 'splitter', 'stop_rule', 'windows'],
-  'hit/picture': ['picture'],
+  'hit/picture': ['picture', 'world_picture'],
   'hit/solve': ['chain', 'contention', 'mva', 'network', 'recurrence', 'schweitzer', 'steady_state'],
 }

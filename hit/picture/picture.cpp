@@ -3,18 +3,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 #include <optional>
-#include <typeindex>
 #include <utility>
 
-#include "hit/component/component.hpp"
+#include "lib/os/graphviz.hpp"
 #include "lib/text/text.hpp"
-#include "oopdes/kernel/world.hpp"
+#include "oopdes/run/preview.hpp"
 
 namespace hit {
 namespace {
 
-using detail::Access;
 using oopdes::Id;
 
 constexpr std::size_t most_boxes_by_name = 40;
@@ -24,13 +23,13 @@ constexpr std::size_t most_names_in_box = 4;
 // The last step of a path: "sub" and 3 for "m.sub[3]".
 struct Step {
     std::string_view name;
-    std::optional<Integer> index;
+    std::optional<std::int64_t> index;
 };
 
-Step step_of(const oopdes::World& world, Id id) {
-    std::string_view name = world.path(id);
-    if (world.parent(id) != oopdes::nobody)
-        name.remove_prefix(world.path(world.parent(id)).size() + 1);
+Step step_of(const Hierarchy& model, Id id) {
+    std::string_view name = model.path(id);
+    if (model.parent(id) != oopdes::nobody)
+        name.remove_prefix(model.path(model.parent(id)).size() + 1);
     const auto open = name.rfind('[');
     if (open == std::string_view::npos || !name.ends_with(']')) return {name, {}};
     const auto index = hitwarp::parse_integer(name.substr(open + 1, name.size() - open - 2));
@@ -61,8 +60,8 @@ public:
 private:
     struct Entry {
         std::string_view name;
-        std::optional<Integer> first;
-        std::optional<Integer> last;
+        std::optional<std::int64_t> first;
+        std::optional<std::int64_t> last;
 
         std::string text() const {
             if (!first) return std::string(name);
@@ -84,8 +83,8 @@ class Folder {
 public:
     enum class By : std::uint8_t { name, type };
 
-    Folder(const oopdes::World& world, By by, int levels) : world_(world), levels_(levels) {
-        for (Id id = 0; id < world.size(); ++id) place(id, by);
+    Folder(const Hierarchy& model, By by, int levels) : model_(model), levels_(levels) {
+        for (Id id = 0; id < model.size(); ++id) place(id, by);
     }
 
     std::size_t size() const { return picture_.boxes.size(); }
@@ -98,11 +97,11 @@ public:
     }
 
     Picture finish(std::span<const std::uint32_t> lsm_of) && {
-        for (Id id = 0; id < world_.size(); ++id) {
+        for (Id id = 0; id < model_.size(); ++id) {
             Picture::Box& box = picture_.boxes[picture_.box_of[id]];
             if (is_hidden_[id]) continue;
             if (!lsm_of.empty()) ++box.lsms[lsm_of[id]];
-            if (const Component* component = component_at(id)) connect(*component, box);
+            connect(model_.wiring(id), box);
         }
         for (std::size_t i = 0; i < size(); ++i) picture_.boxes[i].name = names_[i].text();
         tell_names_apart();
@@ -128,12 +127,8 @@ private:
         }
     }
 
-    const Component* component_at(Id id) const {
-        return dynamic_cast<const Component*>(&world_[id]);
-    }
-
     void place(Id id, By by) {
-        const Id outer = world_.parent(id);
+        const Id outer = model_.parent(id);
         const std::size_t parent = outer == oopdes::nobody ? Picture::none : picture_.box_of[outer];
         const int level = parent == Picture::none ? 0 : box_levels_[parent] + 1;
         is_hidden_.push_back(level >= levels_);
@@ -142,10 +137,9 @@ private:
             picture_.box_of.push_back(parent);
             return;
         }
-        const Step step = step_of(world_, id);
-        const oopdes::SimProcess& process = world_[id];
-        const auto [entry, is_new] =
-            known_.try_emplace({parent, by == By::name ? step.name : "", typeid(process)}, size());
+        const Step step = step_of(model_, id);
+        const auto [entry, is_new] = known_.try_emplace(
+            {parent, by == By::name ? step.name : "", model_.type_number(id)}, size());
         if (is_new) add_box(id, parent, level);
         ++picture_.boxes[entry->second].components;
         names_[entry->second].add(step);
@@ -155,31 +149,26 @@ private:
     void add_box(Id id, std::size_t parent, int level) {
         Picture::Box& box = picture_.boxes.emplace_back();
         box.parent = parent;
-        box.path = world_.path(id);
-        if (const Component* component = component_at(id)) box.type = component->type_name();
+        box.path = model_.path(id);
+        box.type = model_.type_name(id);
         box_levels_.push_back(level);
         names_.emplace_back();
     }
 
-    void connect(const Component& component, Picture::Box& box) const {
-        const detail::Blueprint& blueprint = Access::blueprint(component);
-        for (const auto& service : Access::interface(component)->services)
-            add_once(box.services, service.name);
-        for (const detail::Enclosure& enclosure : blueprint.enclosures) {
-            if (enclosure.components->empty()) continue;
-            add_once(box.encloses, picture_.box_of[enclosure.components->front()->id()]);
-        }
-        for (const detail::Binding& binding : blueprint.bindings) bind(binding, box);
+    void connect(const Hierarchy::Wiring& wiring, Picture::Box& box) const {
+        for (const std::string_view service : wiring.services)
+            add_once(box.services, std::string(service));
+        for (const Id id : wiring.enclosed) add_once(box.encloses, picture_.box_of[id]);
+        for (const Hierarchy::Binding& binding : wiring.bindings) bind(binding, box);
     }
 
-    void bind(const detail::Binding& binding, Picture::Box& box) const {
-        const Id id = binding.provider.component;
-        const Component* provider = id < world_.size() ? component_at(id) : nullptr;
-        if (!provider || is_hidden_[id]) return;
-        const auto index = step_of(world_, id).index;
+    void bind(const Hierarchy::Binding& binding, Picture::Box& box) const {
+        const Id id = binding.provider;
+        if (is_hidden_[id]) return;
+        const auto index = step_of(model_, id).index;
         Picture::Binding drawn{
-            binding.service, binding.used, picture_.box_of[id],
-            Access::interface(*provider).name_of(binding.provider.service),
+            std::string(binding.service), std::string(binding.used), picture_.box_of[id],
+            binding.provided,
             index && !binding.is_array ? fmt::format("[{}]", *index) : std::string()};
         const auto same = std::ranges::find_if(box.bindings, [&](const Picture::Binding& other) {
             return std::tie(other.service, other.used, other.provider, other.provided) ==
@@ -192,33 +181,28 @@ private:
         }
     }
 
-    const oopdes::World& world_;
+    const Hierarchy& model_;
     const int levels_;
     Picture picture_;
     std::vector<bool> is_hidden_;  // by id
     std::vector<int> box_levels_;
     std::vector<Names> names_;
-    std::map<std::tuple<std::size_t, std::string_view, std::type_index>, std::size_t> known_;
+    std::map<std::tuple<std::size_t, std::string_view, std::size_t>, std::size_t> known_;
 };
 
 }  // namespace
 
-Picture picture_of(const oopdes::World& world, std::span<const std::uint32_t> lsm_of) {
-    constexpr int all_levels = oopdes::World::deepest_nesting + 1;
-    if (Folder named(world, Folder::By::name, all_levels); named.size() <= most_boxes_by_name)
+Picture picture_of(const Hierarchy& model, std::span<const std::uint32_t> lsm_of) {
+    constexpr int all_levels = std::numeric_limits<int>::max();
+    if (Folder named(model, Folder::By::name, all_levels); named.size() <= most_boxes_by_name)
         return std::move(named).finish(lsm_of);
-    const int levels = Folder(world, Folder::By::type, all_levels).levels_that_fit();
-    return Folder(world, Folder::By::type, levels).finish(lsm_of);
+    const int levels = Folder(model, Folder::By::type, all_levels).levels_that_fit();
+    return Folder(model, Folder::By::type, levels).finish(lsm_of);
 }
 
-std::string detail::drawing_of(const oopdes::World& world,
-                               const std::map<Id, oopdes::detail::Load>& loads) {
-    oopdes::detail::Drawing drawing{picture_of(world), {}};
-    const std::vector<std::size_t> box_of = std::exchange(drawing.picture.box_of, {});
-    for (const auto& [id, load] : loads) {
-        if (load.occupation > 0) drawing.sites.push_back({world.path(id), box_of[id], load});
-    }
-    return hitwarp::encode(drawing);
+void draw(const Picture& picture, const oopdes::detail::Preview& preview) {
+    const std::string dot = as_dot(picture);
+    preview.finish(preview.wants_svg() ? hitwarp::as_svg(dot) : dot);
 }
 
 }  // namespace hit

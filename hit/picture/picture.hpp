@@ -9,20 +9,27 @@
 #include <span>
 #include <string>
 
-#include "oopdes/kernel/key.hpp"
+#include "hit/picture/hierarchy.hpp"
 #include "oopdes/report/bottlenecks.hpp"
 
 namespace oopdes {
 class World;
+namespace detail {
+class Preview;
 }
+}  // namespace oopdes
 
 namespace hit {
 
 using oopdes::detail::as_dot;
 using oopdes::detail::Picture;
 
-// The world must be built and linked. `lsm_of` is empty, or has an LSM for each id.
+// `lsm_of` is empty, or has an LSM for each id. A world must be built and linked.
+Picture picture_of(const Hierarchy& model, std::span<const std::uint32_t> lsm_of = {});
 Picture picture_of(const oopdes::World& world, std::span<const std::uint32_t> lsm_of = {});
+
+// Writes it where `--graph` says, and leaves the program's body.
+[[noreturn]] void draw(const Picture& picture, const oopdes::detail::Preview& preview);
 
 namespace detail {
 

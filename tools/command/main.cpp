@@ -10,6 +10,7 @@
 #include "hislang/emit/emitter.hpp"
 #include "hislang/imports/imports.hpp"
 #include "hislang/runtime/runtime.hpp"
+#include "hislang/solve/drawing.hpp"
 #include "hislang/solve/experiment.hpp"
 #include "lib/os/files.hpp"
 #include "lib/os/interrupt.hpp"
@@ -144,6 +145,9 @@ int work_on_file(const Invocation& invocation) {
         hislang::solve::method_of(*model, invocation.options) != "simulative") {
         if (command == "run") return hislang::solve::run(*model, invocation.options);
         hitwarp::usage_error("compare is for simulations; give --method simulative");
+    }
+    if (!invocation.options.graph_file.empty()) {
+        if (const auto status = hislang::solve::draw(*model, invocation.options)) return *status;
     }
     const std::string cpp = hislang::Emitter(*model).translation();
     hitwarp::catch_interrupts();

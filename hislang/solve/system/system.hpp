@@ -89,6 +89,8 @@ public:
         std::string indices;  // "[2][5]"
     };
     std::vector<Element> find(const std::vector<hislang::Step>& path) const;
+    // Its own, or those that it encloses.
+    const Parts& parts_named(ComponentId id, const Part& part) const;
 
     Prelude& prelude() const { return prelude_; }
     const Evaluation& evaluation() const { return evaluation_; }
@@ -97,7 +99,6 @@ private:
     ComponentId build(Component component, const Expr& instance, Prelude::Scope scope, int depth);
     void build_parts(ComponentId id, int depth);
     void bound_messages(ComponentId channel, const TypeExpr& message, Prelude::Scope scope);
-    const Parts& parts_named(ComponentId id, const Part& part) const;
     void bind(ComponentId id);
 
     Prelude& prelude_;
