@@ -30,6 +30,7 @@ public:
     void write() {
         Script before = std::exchange(static_cast<Script&>(code_), {});
         code_.line("began := time;");
+        if (!counts_.empty()) begin_work();
         entry_.first_activity ? walk(entry_.first_activity->index, graph_.end(), 0) : phases();
         finish();
         const Script body = std::exchange(static_cast<Script&>(code_), std::move(before));
@@ -48,7 +49,26 @@ private:
 
     std::string counter(const std::string& name) { return *counters_.insert(name).first; }
 
+    // While no request is at work, those that wait at a join keep one thread busy.
+    void count_thread(int change) {
+        std::vector<std::string> counts;
+        for (const auto& [join, count] : counts_) counts.push_back(count);
+        code_.line(fmt::format("IF at_work > 0 OR {} = 0 THEN UPDATE utilization BY {}; END IF;",
+                               fmt::join(counts, " + "), change));
+    }
+
+    void begin_work() {
+        count_thread(1);
+        code_.line("at_work := at_work + 1;");
+    }
+
+    void end_work() {
+        code_.line("at_work := at_work - 1;");
+        count_thread(-1);
+    }
+
     void finish() {
+        if (!counts_.empty()) end_work();
         if (own_.open)
             code_.line(fmt::format("IF {} = 0 THEN {}.v; END IF;", counter("at_join"),
                                    code_.use(*own_.open)));

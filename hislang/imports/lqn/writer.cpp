@@ -102,6 +102,11 @@ private:
             code.line(fmt::format("VARIABLE {} : INTEGER;",
                                   counts[join] = network_.names.claim("arrived")));
         }
+        if (!counts.empty()) {
+            code.comment("The task is busy too while a request waits at a join.");
+            code.line("STREAM utilization : STATE;");
+            code.line("VARIABLE at_work : INTEGER;");
+        }
         for (const std::size_t entry : task.entries) {
             code.blank();
             write_entry(layout_, entry, counts, input_, code);
@@ -331,7 +336,7 @@ private:
 
 Network::Network() {
     for (const char* word : {"lqn", "network", "messages", "began", "replica", "urgency", "pass",
-                             "at_join", "precision", "longest", "speeds", "steady_state",
+                             "at_join", "at_work", "precision", "longest", "speeds", "steady_state",
                              "first_replica", "throughput", "utilization", "turnaroundtime"})
         names.claim(word);
 }
