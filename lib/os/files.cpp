@@ -12,6 +12,7 @@
 #include <cerrno>
 #include <filesystem>
 #include <system_error>
+#include <tuple>
 
 #include "lib/error.hpp"
 #include "lib/text/text.hpp"
@@ -99,6 +100,35 @@ void write_file(const std::string& path, std::string_view contents, unsigned mod
     }
 }
 
+void replace_file(const std::string& path, std::string_view contents) {
+    const std::string name = "'" + path + "'";
+    std::error_code missing;
+    const std::filesystem::path real = std::filesystem::canonical(path, missing);
+    const std::string target = missing ? path : real.native();
+    struct stat old{};
+    const bool exists = stat(target.c_str(), &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) usage_error("cannot write " + name + ": it is not a file");
+    if (exists && access(target.c_str(), W_OK) != 0) system_error("cannot write " + name);
+    const std::string draft = fmt::format("{}.{}.tmp", target, getpid());
+    unlink(draft.c_str());
+    const Descriptor file(
+        open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666));
+    if (file.get() < 0) system_error("cannot write " + name);
+    try {
+        if (exists) {
+            // Only the superuser may give a file away, and some file systems know no permissions.
+            std::ignore = fchown(file.get(), old.st_uid, old.st_gid);
+            fchmod(file.get(), old.st_mode & 0777);
+        }
+        write_all(file.get(), contents, name);
+        if (fsync(file.get()) != 0 || rename(draft.c_str(), target.c_str()) != 0)
+            system_error("cannot write " + name);
+    } catch (const Error&) {
+        unlink(draft.c_str());
+        throw;
+    }
+}
+
 MemoryFile::MemoryFile(std::string_view contents)
     : Descriptor(memfd_create("hitwarp", MFD_CLOEXEC)) {
     if (get() < 0) system_error("cannot make a file in memory");
@@ -118,6 +148,15 @@ bool make_private_folder(const std::string& path) {
     return lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode) &&
            status.st_uid == geteuid() && (status.st_mode & 0077) == 0 &&
            access(path.c_str(), W_OK) == 0;
+}
+
+void require_within(const std::string& folder, const std::string& path) {
+    namespace fs = std::filesystem;
+    std::error_code problem;
+    const fs::path real = fs::weakly_canonical(fs::absolute(path), problem);
+    const fs::path inner = real.lexically_relative(fs::weakly_canonical(folder));
+    if (problem || inner.empty() || *inner.begin() == ".." || path.find('\0') != std::string::npos)
+        usage_error(fmt::format("'{}' lies outside the model's folder", path));
 }
 
 bool same_file(const std::string& a, const std::string& b) {

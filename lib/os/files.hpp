@@ -16,6 +16,10 @@ std::string read_file(const std::string& path, std::size_t largest = largest_tex
 // Readers see the old contents or the new, never a part. Devices and pipes are written in place.
 void write_file(const std::string& path, std::string_view contents, unsigned mode = 0666);
 
+// For what a user has written: as `write_file`, and on the disk before it returns. The file keeps
+// its permissions, and a symbolic link to it stays one. A file that is read-only is refused.
+void replace_file(const std::string& path, std::string_view contents);
+
 // Throws now what `write_file` would throw only after a long run.
 void require_writable(const std::string& path);
 
@@ -32,6 +36,9 @@ void protect_source(const std::string& source, const std::string& target);
 
 // The path of a file that differs from this one in letter case at most; or else this one.
 std::string path_in_any_case(const std::string& path);
+
+// A usage error unless the path lies in the folder or below, once symbolic links are followed.
+void require_within(const std::string& folder, const std::string& path);
 
 // Makes the folder if need be. False unless it is this user's, and closed to all others.
 bool make_private_folder(const std::string& path);

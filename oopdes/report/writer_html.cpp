@@ -6,7 +6,6 @@
 #include <cmath>
 #include <ctime>
 #include <nlohmann/json.hpp>
-#include <span>
 
 #include "lib/codec.hpp"
 #include "lib/os/graphviz.hpp"
@@ -26,6 +25,7 @@ using Json = nlohmann::ordered_json;
 constexpr std::size_t most_pictures = 24;
 constexpr std::size_t most_illustrated = 200;
 constexpr std::size_t most_loads = 12;
+constexpr std::size_t most_coloured = 200;
 constexpr std::int64_t most_planes = 24;  // of one space
 constexpr double most_dots_in_all = 1'500'000;
 
@@ -87,8 +87,9 @@ Json outline_of(const Result& result) {
     if (result.drawing.empty()) return json;
     const Drawing drawing = drawing_in(result);
     const std::vector<Worst> all = worst_of(drawing);
-    for (const Worst& worst : std::span(all).first(std::min(all.size(), most_loads)))
-        json["loads"].push_back(json_of(worst));
+    // The editor colours its picture by the others too.
+    for (std::size_t i = 0; i < std::min(all.size(), most_coloured); ++i)
+        json[i < most_loads ? "loads" : "other_loads"].push_back(json_of(all[i]));
     json["loads_left_out"] = all.size() - json["loads"].size();
     json["load_replications"] = drawing.replications;
     return json;

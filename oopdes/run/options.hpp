@@ -19,6 +19,9 @@ enum class Format : std::uint8_t { table, json, csv };
 // Tells a translated model what the user has called it.
 inline constexpr const char* title_variable = "HITWARP_TITLE";
 
+// Set for the runs of the editor, whose models read no file outside this folder.
+inline constexpr const char* edited_folder_variable = "HITWARP_EDITED_FOLDER";
+
 struct Options {
     Settings settings;
     Plan plan;  // as far as it is given; see `complete_plan`

@@ -6,8 +6,10 @@
 #include <ranges>
 
 #include "lib/memory/arena.hpp"
+#include "lib/os/child.hpp"
 #include "lib/os/files.hpp"
 #include "lib/text/text.hpp"
+#include "oopdes/run/options.hpp"
 
 namespace oopdes {
 namespace {
@@ -28,7 +30,10 @@ std::optional<bool> parse_boolean(std::string_view text) {
 }
 
 std::string contents_of(const std::string& path) {
-    return hitwarp::read_file(hitwarp::path_in_any_case(path), hitwarp::largest_data_file);
+    const std::string found = hitwarp::path_in_any_case(path);
+    const std::string folder = hitwarp::environment_variable(detail::edited_folder_variable);
+    if (!folder.empty()) hitwarp::require_within(folder, found);
+    return hitwarp::read_file(found, hitwarp::largest_data_file);
 }
 
 // A model's constructor may ask for a parameter, and the session outlives its arena.
