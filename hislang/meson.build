@@ -4,10 +4,14 @@ library_folders += {
 
 command_folders += {
   'hislang': ['model'],
+  'hislang/authoring': ['analysis', 'completion', 'cursor', 'descriptions', 'outline', 'renaming',
+    'sentences'],
   'hislang/check': ['actions', 'calls', 'changes', 'components', 'declarations', 'direct_calls',
     'experiment', 'expressions', 'predefined', 'statements'],
   'hislang/code': ['compile_expressions', 'compile_races', 'compile_statements', 'interner', 'laws', 'library',
     'liveness', 'machine', 'operations', 'showing', 'slice', 'value'],
+  'hislang/drawing': ['additions', 'deletions', 'edit', 'measures', 'patch', 'removal', 'settings',
+    'survey'],
   'hislang/emit': ['borrowing', 'bounds', 'bulk', 'components', 'declarations', 'experiment',
     'expressions', 'names', 'notice', 'races', 'sites', 'statements', 'stepwise', 'waiting'],
   'hislang/imports': ['imports'],
