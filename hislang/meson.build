@@ -14,6 +14,7 @@ command_folders += {
     'survey'],
   'hislang/emit': ['borrowing', 'bounds', 'bulk', 'components', 'declarations', 'experiment',
     'expressions', 'names', 'notice', 'races', 'sites', 'statements', 'stepwise', 'waiting'],
+  'hislang/format': ['alignment', 'format', 'outline', 'pieces', 'printer'],
   'hislang/imports': ['imports'],
   'hislang/imports/lqn': ['entry_writer', 'experiment', 'graph', 'layout', 'network', 'quantity',
     'scanner', 'text_reader', 'writer', 'xml_reader'],

@@ -138,7 +138,7 @@ Expr Parser::primary() {
     if (kind == Token::Kind::integer || kind == Token::Kind::real) return number();
     if (kind == Token::Kind::text) return combine(ExprKind::text, any_word(), {});
     if (is_name())
-        return is("(", 1) ? call_of(any_word()) : combine(ExprKind::name, any_word(), {});
+        return is("(", 1) ? call_of(any_name()) : combine(ExprKind::name, any_name(), {});
     if (is("true") || is("false")) return combine(ExprKind::boolean, any_word(), {});
     if (is("[")) {
         Name bracket = any_word();

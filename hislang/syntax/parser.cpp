@@ -91,13 +91,18 @@ Name Parser::any_word() {
     return word;
 }
 
+Name Parser::any_name() {
+    name_tokens_.push_back(at_);
+    return any_word();
+}
+
 Name Parser::name(std::string_view what) {
     if (peek().kind == Token::Kind::reserved) {
         fail(peek().place,
              fmt::format("expected {}, but found the reserved word {}", what, shown(peek())));
     }
     if (!is_name()) expected(what);
-    return any_word();
+    return any_name();
 }
 
 std::vector<Name> Parser::names(std::string_view what) {

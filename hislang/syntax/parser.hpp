@@ -25,6 +25,9 @@ public:
     Signature signature(Signature::Of of);
     void lone_expression();  // reports it if the text is anything else
 
+    // The tokens that have been taken as names, in order. Any other word was a keyword.
+    const std::vector<std::size_t>& name_tokens() const { return name_tokens_; }
+
 private:
     struct Failed {};   // the next `attempt` further out goes on
     struct GivenUp {};  // at a limit
@@ -50,6 +53,7 @@ private:
     void semicolon();
     bool is_decimal_comma(std::size_t position) const;
     Name any_word();
+    Name any_name();
     Name name(std::string_view what);
     std::vector<Name> names(std::string_view what);
     Span since(std::size_t from) const;
@@ -173,6 +177,7 @@ private:
     std::size_t copied_tokens_ = 0;
     int nesting_ = 0;
     std::vector<std::pair<std::size_t, std::size_t>> namesakes_;
+    std::vector<std::size_t> name_tokens_;
 
     std::size_t errors_ = 0;               // those that are not reported too
     std::size_t echo_at_ = Name::nowhere;  // where skipping has ended in the middle of something

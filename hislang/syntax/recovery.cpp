@@ -151,7 +151,7 @@ void Parser::close(std::string_view keyword, Statements* rest) {
 
 void Parser::closing_name(const Name& name) {
     if (is_name() && (is(";", 1) || (is(name.text) && !starts_line()))) {
-        const Name closing = any_word();
+        const Name closing = any_name();
         if (closing.text == name.text) {
             namesakes_.emplace_back(name.order, closing.order);
         } else if (name) {
