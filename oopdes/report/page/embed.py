@@ -1,6 +1,6 @@
 """Makes the report page, with its style and scripts inside, into a C++ function.
 
-Usage: embed.py OUT.cpp CHART.js PAGE.html PAGE.css MAIN.js
+Usage: embed.py OUT.cpp CHART.js PAGE.html MAIN.js STYLE.css...
 
 The scripts are JavaScript modules, so that other pages can import them. They are joined here, for
 which they keep to `import {a, b} from "./file.js";`, `export function` and `export const`.
@@ -48,13 +48,13 @@ def as_script(text: str) -> str:
     return re.sub(r"//# sourceMappingURL=.*", "", text).replace("</script", r"<\/script")
 
 
-def page_of(chart_js: Path, html: Path, css: Path, start: Path) -> str:
+def page_of(chart_js: Path, html: Path, start: Path, *styles: Path) -> str:
     chart = chart_js.read_text(encoding="utf-8")
     # Modules and releases before 3 would give a page without plots.
     if not re.search(r"\.Chart\s*=", chart) or "getChart" not in chart:
         sys.exit(f"{chart_js} is not the browser build of Chart.js 3 or 4")
     return (html.read_text(encoding="utf-8")
-            .replace("{{page.css}}", css.read_text(encoding="utf-8"))
+            .replace("{{page.css}}", "".join(css.read_text(encoding="utf-8") for css in styles))
             .replace("{{main.js}}", as_script(Bundle(start).text))
             .replace("{{chart.js}}", as_script(chart)))
 

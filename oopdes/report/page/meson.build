@@ -21,5 +21,7 @@ page_modules = files('dom.js', 'findings.js', 'gallery.js', 'names.js', 'numbers
 
 # Translated models write reports too, so the page goes into the library.
 sources += custom_target(output: 'report_page.cpp',
-  input: ['embed.py', chart_js, 'page.html', 'page.css', 'main.js'], depend_files: page_modules,
-  command: [python, '@INPUT0@', '@OUTPUT@', '@INPUT1@', '@INPUT2@', '@INPUT3@', '@INPUT4@'])
+  input: ['embed.py', chart_js, 'page.html', 'main.js', 'figures.css', 'page.css'],
+  depend_files: page_modules,
+  command: [python, '@INPUT0@', '@OUTPUT@', '@INPUT1@', '@INPUT2@', '@INPUT3@', '@INPUT4@',
+            '@INPUT5@'])
