@@ -86,7 +86,11 @@ subdir('hit')
 subdir('models')
 subdir('hislang')
 command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'import', 'latencies',
-                                      'main', 'manual']}
+                                      'main', 'manual'],
+                    'tools/editor': ['api', 'folder', 'gate', 'run', 'server', 'transcript',
+                                     'unsaved'],
+                    'tools/lsp': ['edits', 'hints', 'names', 'protocol', 'server', 'streams',
+                                  'structure', 'workspace']}
 
 # The library's folders that run before and after a simulation.
 surroundings = ['hit', 'hit/picture', 'lib/os', 'oopdes', 'oopdes/cell/rules', 'oopdes/net/launch',

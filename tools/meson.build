@@ -41,7 +41,14 @@ parsed_prelude = custom_target(input: prelude, output: 'prelude.hpp.gch', depfil
             '-MD', '-MF', '@DEPFILE@', '-x', 'c++-header', '@INPUT@', '-o', '@OUTPUT@'],
   env: {'CCACHE_DISABLE': '1'}, build_by_default: not meson.is_subproject())
 
-hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain,
-  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml')],
+subdir('editor')
+# Its makers ship a header alone, and Debian a library.
+httplib = dependency('cpp-httplib', 'httplib', required: false, include_type: 'system')
+if not httplib.found()
+  cpp.has_header('httplib.h', required: true)
+endif
+
+hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain, editor_assets,
+  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml'), httplib],
   link_depends: parsed_prelude, override_options: for_checks_alone,
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

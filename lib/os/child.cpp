@@ -1,6 +1,7 @@
 #include "lib/os/child.hpp"
 
 #include <fcntl.h>
+#include <spawn.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -161,6 +162,25 @@ double Child::seconds_stopped() {
     waitid(P_PID, static_cast<id_t>(id_), &info, WSTOPPED | WNOHANG | WNOWAIT);
     seconds_stopped_ = info.si_pid == id_ ? seconds_stopped_ + gap : 0;
     return seconds_stopped_;
+}
+
+bool start_detached(const std::vector<std::string>& arguments) {
+    std::vector<char*> pointers = pointers_to(arguments);
+    pointers.push_back(nullptr);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+        posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
+    pid_t id = 0;
+    const bool has_started =
+        posix_spawnp(&id, pointers[0], &actions, &attributes, pointers.data(), environ) == 0;
+    posix_spawn_file_actions_destroy(&actions);
+    posix_spawnattr_destroy(&attributes);
+    if (has_started) std::thread([id] { TEMP_FAILURE_RETRY(waitpid(id, nullptr, 0)); }).detach();
+    return has_started;
 }
 
 std::string own_executable() {

@@ -66,6 +66,9 @@ private:
     double last_look_ = 0;
 };
 
+// Starts a program that may outlive this one, with no terminal. False if it cannot be started.
+bool start_detached(const std::vector<std::string>& arguments);
+
 // The running program, even if its file is gone or never had a name; and that name.
 inline constexpr const char* own_program = "/proc/self/exe";
 std::string own_executable();

@@ -28,6 +28,8 @@
 #include "tools/command/compiler.hpp"
 #include "tools/command/import.hpp"
 #include "tools/command/manual.hpp"
+#include "tools/editor/server.hpp"
+#include "tools/lsp/server.hpp"
 
 namespace tools {
 namespace {
@@ -62,6 +64,14 @@ const std::vector<oopdes::detail::Command> commands = {
      true,
      false,
      {"--set", "--seed", "--lsms", "--nodes", "--map"}},
+    {.name = "edit",
+     .description = "Draw, edit and run a model in the browser",
+     .operand = "[FILE]",
+     .own = {{"--port", "N", "listen on this port; 0 takes any that is free"},
+             {"--no-browser", "", "only print the address"}}},
+    {.name = "lsp",
+     .description = "Serve a text editor as its language server",
+     .own = {{"--stdio", "", "talk on standard input and output, as it always does"}}},
     {"models", "List the built-in models and their parameters"},
     {"manual", "Write the manual page, in roff"},
     {"completion", "Write the completion script for bash or zsh", "SHELL"},
@@ -206,6 +216,8 @@ int obey(const Invocation& invocation) try {
     // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
     setenv(oopdes::detail::command_variable, hitwarp::own_executable().c_str(), 0);
     if (command == "models") return list_models();
+    if (command == "edit") return editor::serve(invocation);
+    if (command == "lsp") return lsp::serve_standard_streams();
     if (command == "import") return import_files(invocation);
     const bool draws = command == "run" && !invocation.options.graph_file.empty();
     if (command == "graph" || draws) return graph(invocation);

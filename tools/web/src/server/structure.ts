@@ -1,5 +1,5 @@
 // The two requests that Hitwarp adds to the language server protocol. Names are in lower case.
-// hislang/drawing/ answers them.
+// tools/lsp/ answers them.
 
 export interface Position { line: number; character: number }
 export interface Range { start: Position; end: Position }

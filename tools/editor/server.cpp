@@ -1,0 +1,202 @@
+#include "tools/editor/server.hpp"
+
+#include <fmt/format.h>
+#include <httplib.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "lib/numeric/hash.hpp"
+#include "lib/os/child.hpp"
+#include "lib/os/files.hpp"
+#include "lib/os/interrupt.hpp"
+#include "lib/text/text.hpp"
+#include "tools/editor/api.hpp"
+#include "tools/editor/assets.hpp"
+#include "tools/editor/gate.hpp"
+
+namespace tools::editor {
+namespace {
+
+using httplib::Request;
+using httplib::Response;
+
+const httplib::Headers headers_of_all{
+    {"Content-Security-Policy",
+     "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+     "img-src 'self' data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+     "frame-ancestors 'none'"},
+    {"Referrer-Policy", "same-origin"},
+    {"X-Content-Type-Options", "nosniff"},
+    {"Cross-Origin-Resource-Policy", "same-origin"},
+    {"Cache-Control", "no-store"}};
+
+struct Start {
+    std::filesystem::path folder;
+    std::optional<std::string> file{};
+};
+
+bool is_folder_of_traces(const std::filesystem::path& folder) {
+    const auto files = lsp::files_below(folder, 0);
+    const auto holds_traces = [](const std::filesystem::path& file) {
+        return file.extension() == ".json";
+    };
+    const auto is_model = [](const std::filesystem::path& file) {
+        return file.extension() == ".hit";
+    };
+    return std::ranges::any_of(files, holds_traces) && std::ranges::none_of(files, is_model);
+}
+
+Start start_at(const std::string& operand) {
+    if (operand.empty() || operand == ".") return {"."};
+    const std::filesystem::path path =
+        std::filesystem::weakly_canonical(std::filesystem::absolute(operand));
+    if (is_directory(path) && !is_folder_of_traces(path)) return {path};
+    if (!is_directory(path.parent_path()))
+        hitwarp::usage_error(fmt::format("there is no folder '{}'", path.parent_path().native()));
+    return {path.parent_path(), path.filename()};
+}
+
+// The browser keeps unsaved work by port, so a folder prefers the same one each time.
+int usual_port_for(const Folder& folder) {
+    constexpr int first = 20'000;
+    constexpr int count = 12'000;  // these lie below the ports that Linux hands out
+    return first +
+           std::stoi(hitwarp::hash_of(folder.root().native()).substr(0, 7), nullptr, 16) % count;
+}
+
+// -1 if none is given.
+int port_in(const oopdes::detail::Invocation& invocation) {
+    if (!invocation.own.contains("--port")) return -1;
+    const std::string& text = invocation.own.at("--port");
+    const auto port = hitwarp::parse_integer(text);
+    if (!port || *port < 0 || *port > 65535)
+        hitwarp::usage_error(fmt::format("--port takes a number from 0 to 65535, not '{}'", text));
+    return static_cast<int>(*port);
+}
+
+// Gives the port. The library's own options would let another program listen there too.
+int listen_on_loopback(httplib::Server& http, int given, int usual) {
+    const auto listener = std::make_shared<int>(-1);
+    http.set_socket_options([listener](int socket) {
+        const int yes = 1;
+        setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+        *listener = socket;
+    });
+    int port = given < 0 ? usual : given;
+    if (port == 0 || !http.bind_to_port(loopback, port)) {
+        if (given > 0) hitwarp::system_error(fmt::format("cannot listen on port {}", port));
+        port = http.bind_to_any_port(loopback);
+        if (port <= 0) hitwarp::system_error("cannot listen on the loopback interface");
+    }
+    ::listen(*listener, SOMAXCONN);  // a browser overruns the library's queue of five
+    return port;
+}
+
+// A body that is set at once would be compressed, which takes longer than sending it.
+void respond(Response& response, int status, std::string body, const char* type) {
+    response.status = status;
+    const auto shared = std::make_shared<std::string>(std::move(body));
+    response.set_content_provider(
+        shared->size(), type,
+        [shared](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
+            return offset <= shared->size() &&
+                   sink.write(shared->data() + offset, std::min(length, shared->size() - offset));
+        });
+}
+
+void respond(Response& response, Reply reply) {
+    respond(response, reply.status, std::move(reply.json), "application/json");
+}
+
+const char* type_of(std::string_view name) {
+    if (name.ends_with(".html")) return "text/html; charset=utf-8";
+    if (name.ends_with(".js")) return "text/javascript; charset=utf-8";
+    if (name.ends_with(".css")) return "text/css; charset=utf-8";
+    return name.ends_with(".svg") ? "image/svg+xml" : "text/plain; charset=utf-8";
+}
+
+Visitor visitor_of(const Request& request) {
+    Visitor visitor{request.path, request.get_header_value("Host"), std::nullopt,
+                    request.remote_addr, request.remote_port};
+    if (request.has_header("Origin")) visitor.origin = request.get_header_value("Origin");
+    return visitor;
+}
+
+void route(httplib::Server& http, const Gate& gate, Api& api) {
+    using Handling = httplib::Server::HandlerResponse;
+    http.set_pre_routing_handler([&](const Request& request, Response& response) {
+        const char* objection = gate.objection_to(visitor_of(request));
+        if (!objection && request.ranges.empty()) return Handling::Unhandled;
+        response.status = objection ? 403 : 416;
+        if (objection && request.ranges.empty()) respond(response, refusal(403, objection));
+        return Handling::Handled;
+    });
+    http.Get(gate.prefix() + "([-.\\w]{0,100})", [](const Request& request, Response& response) {
+        const std::string name =
+            request.matches.length(1) == 0 ? "index.html" : request.matches.str(1);
+        const auto found = assets().find("page/" + name);
+        if (found == assets().end())
+            return respond(response, refusal(404, "there is no such file"));
+        respond(response, 200, std::string(found->second), type_of(name));
+    });
+    http.Post(gate.prefix() + "api/(\\w{1,100})", [&](const Request& request, Response& response) {
+        respond(response, api.answer(request.matches.str(1), request.body));
+    });
+}
+
+// The browser is no child of ours, since it may have other windows when the editor ends.
+void open_in_browser(std::string address) {
+    const std::string chosen = hitwarp::environment_variable("BROWSER");
+    std::vector<std::string> words = hitwarp::shell_words(chosen.substr(0, chosen.find(':')))
+                                         .value_or(std::vector<std::string>());
+    std::erase(words, "%s");
+    if (words.empty()) words.emplace_back("xdg-open");
+    words.push_back(std::move(address));
+    if (!hitwarp::start_detached(words))
+        fmt::print(stderr, "hitwarp: cannot start '{}'; open the address in a browser\n", words[0]);
+}
+
+void wait_for_interrupt() try {
+    for (;; std::this_thread::sleep_for(std::chrono::milliseconds(50))) hitwarp::check_interrupt();
+} catch (const hitwarp::Error&) {
+    return;  // this is how the editor is meant to end
+}
+
+}  // namespace
+
+int serve(const oopdes::detail::Invocation& invocation) {
+    const int wanted = port_in(invocation);
+    const Start start = start_at(invocation.operand);
+    Folder folder(start.folder);
+    if (start.file && !is_foreign(folder.path_of(*start.file))) folder.stamp_of(*start.file);
+    if (!assets().contains("page/index.html"))
+        fmt::print(stderr,
+                   "hitwarp: warning: this build has no page; install npm, and configure with "
+                   "-Deditor=enabled\n");
+
+    httplib::Server http;
+    // With one request for each connection, a refused body is never taken for a request.
+    http.set_keep_alive_max_count(1).set_keep_alive_timeout(1).set_tcp_nodelay(true);
+    http.set_payload_max_length(lsp::largest_message).set_default_headers(headers_of_all);
+    const Gate gate(listen_on_loopback(http, wanted, usual_port_for(folder)));
+    Api api(folder, start.file);
+    route(http, gate, api);
+
+    hitwarp::catch_interrupts();
+    hitwarp::write_all(STDOUT_FILENO, gate.address() + "\n", "the address");
+    if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "Ctrl-C ends the editor.\n");
+    if (!invocation.own.contains("--no-browser")) open_in_browser(gate.address());
+    std::filesystem::current_path(folder.root());
+    std::atomic<bool> has_ended = false;
+    const std::jthread listener([&] {
+        http.listen_after_bind();
+        has_ended = true;
+    });
+    wait_for_interrupt();
+    while (!has_ended && !http.is_running()) std::this_thread::yield();
+    http.stop();
+    return 0;
+}
+
+}  // namespace tools::editor
