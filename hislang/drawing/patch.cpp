@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lib/text/text.hpp"
+
 namespace hislang::drawing {
 namespace {
 
@@ -125,7 +127,8 @@ void Patch::remove(Span span) {
                (ends_line || rest > extent.to || next.kind == Token::Kind::symbol)) {
         if (!before.is("(")) extent.from = before_blanks(source, extent.from);
         if (before.is("(")) extent.to = rest;
-    } else if (source[rest] != '%') {  // a %COPY must not come to stand first on its line
+    } else if (hitwarp::lower_case(source.substr(rest, 5)) != "%copy") {
+        // That one would stop being a comment if it came to stand first on its line.
         extent.to = rest;
     }
     replace(extent, "");

@@ -49,7 +49,7 @@ private:
     void add_evaluation(const Evaluation& evaluation);
 
     void mark(Span span);
-    bool is_gone(Span span) const { return is_removed_[span.first]; }
+    bool is_gone(Span span) const { return is_removed_[span.first] && is_removed_[span.end - 1]; }
     void follow();
     void tidy(const Refer& refer);
     void tidy(const List& list);

@@ -1,4 +1,4 @@
-"""Random edits leave a model that checks, that has what was asked, and that is otherwise the same."""
+"""Random edits leave a model that checks, has what was asked, and is otherwise the same."""
 import os
 import random
 import re
@@ -50,6 +50,10 @@ class Drawer:
     def has_steps(self, service, more):
         count = len(named(self.type["services"], service)["steps"])
         return lambda after, _: len(self.own(after, "services", service)["steps"]) == count + more
+
+    def loses(self, member, name):
+        rest = [one["name"] for one in self.type[member] if one["name"] != name]
+        return lambda after, _: [one["name"] for one in self.own(after, member)] == rest
 
     def addType(self):
         return dict(kind="component"), lambda after, name: named(after["types"], name)
@@ -128,11 +132,11 @@ class Drawer:
 
     def deletePart(self):
         part = self.any("parts")
-        return dict(part=part), lambda after, _: not self.own(after, "parts", part)
+        return dict(part=part), self.loses("parts", part)
 
     def deleteService(self):
         service = self.any("services")
-        return dict(service=service), lambda after, _: not self.own(after, "services", service)
+        return dict(service=service), self.loses("services", service)
 
     def deleteConstant(self):
         name = self.pick(self.all["constants"])["name"]
@@ -180,8 +184,10 @@ def with_comments(chance, text):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_random_edits(hitwarp, seed):
     chance = random.Random(seed)
-    examples = sorted(hitwarp.root.glob("models/examples/*.hit"))
-    text = generator.program(seed) if seed % 3 == 2 else chance.choice(examples).read_text()
+    folders = ["models/examples", "test/cases/modern", "test/cases/standard_types"]
+    examples = sorted(path for path in hitwarp.root.glob(chance.choice(folders) + "/*.hit")
+                      if "EVALUATE" in path.read_text())
+    text = generator.generate(seed) if seed % 3 == 2 else chance.choice(examples).read_text()
     client = Client(hitwarp).open(with_comments(chance, text) if seed % 2 else text)
     structure, done = client.structure(), 0
     while done < 25:

@@ -26,7 +26,7 @@ BEGIN
   EVALUATE MODEL m : shop;
   BEGIN
     MEASURE THROUGHPUT AT m;
-    CONTROL STOP MODELTIME later;
+    CONTROL STOP MODELTIME horizon;
   END EVALUATE;
 END EXPERIMENT day;
 """
@@ -40,7 +40,7 @@ END EXPERIMENT day;
     ("UNTIL pages", "UNTIL", 7),
     ("(0.5) THEN", "(0.5)", 8),
     ("request (size);", "request (size;", 9),
-    ("request (size);", "", None),
+    ("request (size);", "", 9),
     ("request (size);", 'request ("size);', 9),
     ("      END IF;\n", "\n", 11),
     ("cpu : server", "cpu server", 13),
@@ -50,8 +50,8 @@ END EXPERIMENT day;
 def test_one_slip_gives_one_error_and_a_later_fault_is_still_found(hitwarp, old, new, line):
     done = hitwarp("check", hitwarp.write(MODEL.replace(old, new)))
     slip, *rest = re.findall(r":(\d+):\d+: error: (.*)", done.stderr)
-    assert line is None or int(slip[0]) in (line, line + 1), done.stderr
-    assert rest == [("22", "unknown name 'later'")], done.stderr
+    assert int(slip[0]) in (line, line + 1), done.stderr
+    assert rest == [("22", "unknown name 'horizon'")], done.stderr
 
 
 def test_leaving_out_any_word_seldom_gives_more_than_two_errors(hitwarp):
