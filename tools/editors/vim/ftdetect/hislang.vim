@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.hit setlocal filetype=hislang
