@@ -39,6 +39,13 @@ endforeach
 install_subdir('../python/hitwarp', install_dir: 'lib/python3/dist-packages',
   exclude_directories: '__pycache__')
 
+foreach folder : ['vim/vimfiles', 'nvim/site']
+  install_subdir('../editors/vim', install_dir: data / folder, strip_directory: true)
+endforeach
+install_data('../editors/emacs/hislang-mode.el', install_dir: data / 'emacs/site-lisp')
+install_subdir('../editors/vscode', install_dir: data / 'hitwarp',
+  exclude_directories: 'node_modules', exclude_files: ['eslint.config.mjs', 'tsconfig.json'])
+
 # The pages link to each other and to the examples, so they keep their places.
 install_data('../../README.md', install_dir: data / 'doc/hitwarp')
 install_subdir('../../docs', install_dir: data / 'doc/hitwarp/docs', strip_directory: true)
