@@ -85,8 +85,8 @@ subdir('oopdes')
 subdir('hit')
 subdir('models')
 subdir('hislang')
-command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'import', 'latencies',
-                                      'main', 'manual'],
+command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'fmt', 'import',
+                                      'latencies', 'main', 'manual'],
                     'tools/editor': ['api', 'folder', 'gate', 'run', 'server', 'transcript',
                                      'unsaved'],
                     'tools/lsp': ['edits', 'hints', 'names', 'protocol', 'server', 'streams',

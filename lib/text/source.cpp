@@ -133,8 +133,9 @@ std::string encode_like(std::string_view earlier, std::string_view text) {
     const std::string_view line_end = first_line_end(decoded);
     std::string utf8 = decoded.starts_with("\uFEFF") ? "\uFEFF" : "";
     for (const char c : text) utf8 += c == '\n' ? line_end : std::string_view(&c, 1);
-    if (decoded == earlier) return utf8;
     const std::optional<Wide> wide = wide_encoding_of(earlier);
+    const bool is_legacy = decoded != earlier && decoded == convert(earlier, "WINDOWS-1252", 1);
+    if (!wide && !is_legacy) return utf8;
     std::string bytes;
     std::string_view rest = utf8;
     Converter("UTF-8", wide ? wide->encoding : "WINDOWS-1252").append_prefix(rest, bytes);

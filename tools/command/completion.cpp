@@ -134,9 +134,11 @@ std::string zsh_case(const Command& command) {
             zsh_text(option.help),
             has_value ? zsh_value(option.value, value_choices(command, option)) : "")));
     }
-    if (!command.operand.empty())
+    if (!command.operand.empty()) {
+        const std::string repeats = command.operand.ends_with("...") ? "*" : "";
         specifications.push_back(
-            shell_quoted(zsh_value(command.operand, operand_choices(command))));
+            shell_quoted(repeats + zsh_value(command.operand_name(), operand_choices(command))));
+    }
     return fmt::format("{}) _arguments \\\n    {} ;;\n", command.name,
                        fmt::join(specifications, " \\\n    "));
 }

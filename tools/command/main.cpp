@@ -26,6 +26,7 @@
 #include "oopdes/run/preview.hpp"
 #include "tools/command/compare.hpp"
 #include "tools/command/compiler.hpp"
+#include "tools/command/fmt.hpp"
 #include "tools/command/import.hpp"
 #include "tools/command/manual.hpp"
 #include "tools/editor/server.hpp"
@@ -54,6 +55,10 @@ const std::vector<oopdes::detail::Command> commands = {
      .compares = true,
      .groups = groups()},
     {"check", "Report the errors in a .hit or .ma file", "FILE"},
+    {.name = "fmt",
+     .description = "Rewrite .hit files in the standard layout",
+     .operand = "FILE...",
+     .own = {{"--check", "", "change nothing, but list the files that would change"}}},
     {"import", "Write HI-SLANG for an LQN or JMT model, or for traces", "FILE...", "MODEL.hit"},
     {"translate", "Write the C++ that run would compile", "FILE", "OUT.cpp"},
     {"build", "Make a program that takes the options of run", "FILE", "PROGRAM"},
@@ -218,6 +223,7 @@ int obey(const Invocation& invocation) try {
     if (command == "models") return list_models();
     if (command == "edit") return editor::serve(invocation);
     if (command == "lsp") return lsp::serve_standard_streams();
+    if (command == "fmt") return format_files(invocation);
     if (command == "import") return import_files(invocation);
     const bool draws = command == "run" && !invocation.options.graph_file.empty();
     if (command == "graph" || draws) return graph(invocation);

@@ -34,7 +34,9 @@ constexpr const char* tail = R"(.SH EXIT STATUS
 Done, perhaps with warnings.
 .TP
 .B 1
-The model is at fault, in its text or as it runs.
+The model is at fault, in its text or as it runs; or
+.B fmt \-\-check
+has listed a file.
 .TP
 .B 2
 Wrong usage.
@@ -82,6 +84,13 @@ std::string entry(std::string_view bold, std::string_view italic, std::string_vi
     return fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}\n", roff(bold), roff(italic), roff(text));
 }
 
+std::string own_options(const Command& command) {
+    std::string text;
+    for (const OptionHelp& option : command.own)
+        text += entry(option.name, option.value, option.help);
+    return text.empty() ? text : ".RS\n" + text + ".RE\n";
+}
+
 // The options of the first command that runs are described once, and only named for the others.
 std::string command_entry(const Command& command, const Command& first_runner) {
     std::string operands = command.operand;
@@ -91,7 +100,7 @@ std::string command_entry(const Command& command, const Command& first_runner) {
         text += command.only.empty() ? " It takes the options of " + first_runner.name + "."
                                      : fmt::format(" It takes {}.", fmt::join(command.only, ", "));
     }
-    return entry(command.name, operands, text);
+    return entry(command.name, operands, text) + own_options(command);
 }
 
 std::string options_section(const Command& command) {

@@ -52,7 +52,8 @@ def test_the_manual_page_has_every_command_and_option(hitwarp):
     done = subprocess.run(["man", "--warnings=w", "--no-hyphenation", "--local-file", "-"],
                           input=hitwarp("manual").stdout, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-    assert options_in(hitwarp("run", "--help").stdout) <= options_in(done.stdout)
+    for name in commands_of(hitwarp):
+        assert options_in(hitwarp(name, "--help").stdout) <= options_in(done.stdout), name
     for name in [*commands_of(hitwarp), "phold"]:
         assert re.search(rf"^ {{7}}{name}\b", done.stdout, re.M), name
 
@@ -71,7 +72,8 @@ def test_completion_in_bash(hitwarp):
     assert complete(hitwarp, "") == {*commands_of(hitwarp), "--help", "--version"}
     assert complete(hitwarp, "run", "pho") == {"phold", "photo lab.hit"}
     assert complete(hitwarp, "check", "pho") == {"photo lab.hit"}
-    assert complete(hitwarp, "run", "x", "--") == options_in(hitwarp("run", "--help").stdout)
+    for name in ["run", "fmt", "lsp", "edit"]:
+        assert complete(hitwarp, name, "x", "--") == options_in(hitwarp(name, "--help").stdout)
     assert complete(hitwarp, "graph", "x", "--s") == {"--set", "--seed"}
     assert complete(hitwarp, "run", "x", "--format", "") == {"table", "json", "csv"}
     assert complete(hitwarp, "run", "x", "--map", "=") == {"auto", "hierarchy", "scatter"}
@@ -93,9 +95,10 @@ def test_completion_in_zsh(hitwarp):
         zpty -w shell exit
         zpty -r shell"""
     output_of("zsh", "-fc", script, "zsh", "ru\tpho\t--forma\tj\t", "gra\tq\t--map sc\t",
-              cwd=hitwarp.folder)
+              "fm\t--c\tq\tq\t", cwd=hitwarp.folder)
     assert (hitwarp.folder / "heard").read_text().splitlines() == [
-        "run phold --format=json", "graph queue.hit --map scatter"]
+        "run phold --format=json", "graph queue.hit --map scatter",
+        "fmt --check queue.hit queue.hit"]
 
 
 def test_another_shell_is_refused(hitwarp):
