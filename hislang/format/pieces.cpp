@@ -33,7 +33,8 @@ Piece piece_of(std::string_view text, const Token& token, bool is_name) {
                 .line = token.place.line,
                 .column = token.place.column};
     if (piece.kind == Piece::Kind::keyword) piece.spelling = upper_case(piece.spelling);
-    if (piece.is_comment()) piece.spelling.erase(piece.spelling.find_last_not_of(blank_characters) + 1);
+    if (piece.is_comment())
+        piece.spelling.erase(piece.spelling.find_last_not_of(blank_characters) + 1);
     return piece;
 }
 

@@ -1,5 +1,6 @@
 // Turns pieces into lines, and finds the places of comments.
 #include <algorithm>
+#include <set>
 
 #include "hislang/format/layout.hpp"
 
@@ -8,6 +9,7 @@ namespace {
 
 // Nothing hangs further right, which also keeps the output in proportion to the input.
 constexpr std::size_t farthest_hang = 64;
+constexpr std::size_t page_width = 100;
 constexpr std::size_t before_remark = 2;
 constexpr std::size_t most_padding = 24;
 
@@ -28,15 +30,9 @@ public:
 
     std::string run() {
         split();
-        std::size_t comments = 0;  // the first of the lines that wait for the code after them
-        for (std::size_t i = 0; i < lines_.size(); ++i) {
-            if (const Piece* token = first_token(lines_[i])) {
-                place(lines_[i], resolved(token->indent));
-                for (; comments < i; ++comments) place_comment(lines_[comments], lines_[i], *token);
-                comments = i + 1;
-            }
-        }
-        for (; comments < lines_.size(); ++comments) place(lines_[comments], 0);
+        place_lines();
+        find_crowded_brackets();
+        if (!crowded_.empty()) place_lines();
         align_remarks();
         continue_remarks();
         return text();
@@ -54,6 +50,28 @@ private:
         }
     }
 
+    void place_lines() {
+        std::size_t comments = 0;  // the first of the lines that wait for the code after them
+        for (std::size_t i = 0; i < lines_.size(); ++i) {
+            if (const Piece* token = first_token(lines_[i])) {
+                place(lines_[i], resolved(token->indent));
+                for (; comments < i; ++comments) place_comment(lines_[comments], lines_[i], *token);
+                comments = i + 1;
+            }
+        }
+        for (; comments < lines_.size(); ++comments) place(lines_[comments], 0);
+    }
+
+    void find_crowded_brackets() {
+        for (const Line& line : lines_) {
+            const Piece* token = first_token(line);
+            if (!token || line.width <= page_width || token->indent.from != Indent::From::hang)
+                continue;
+            const std::string_view anchor = pieces_[token->indent.anchor].word();
+            if (anchor == "(" || anchor == "[") crowded_.insert(token->indent.anchor);
+        }
+    }
+
     const Piece* first_token(const Line& line) const {
         for (std::size_t i = line.first; i < line.end; ++i) {
             if (!pieces_[i].is_comment()) return &pieces_[i];
@@ -66,7 +84,8 @@ private:
         if (indent.from == Indent::From::line) return indents_[indent.anchor] + indent.columns;
         const std::size_t next = indent.anchor + 1;
         const bool hangs = next < pieces_.size() && pieces_[next].breaks == 0 &&
-                           !pieces_[next].is_comment() && columns_[next] <= farthest_hang;
+                           !pieces_[next].is_comment() && columns_[next] <= farthest_hang &&
+                           !crowded_.contains(indent.anchor);
         return (hangs ? columns_[next] : indents_[indent.anchor] + level_width) + indent.columns;
     }
 
@@ -150,6 +169,7 @@ private:
     std::vector<Line> lines_;
     std::vector<std::size_t> columns_;  // of each piece
     std::vector<std::size_t> indents_;  // of each piece's line
+    std::set<std::size_t> crowded_;     // brackets under which a line would pass the page's edge
 };
 
 }  // namespace

@@ -33,7 +33,8 @@ void require_all_decoded(const std::string& path, std::string_view bytes, std::s
     const std::size_t unknown = text.find("\uFFFD");
     if (unknown == std::string_view::npos || hitwarp::encode_like(bytes, text) == bytes) return;
     const auto line = std::ranges::count(text.substr(0, unknown), '\n') + 1;
-    refuse_to_format(path, fmt::format("line {} is in an unknown encoding; save it as UTF-8", line));
+    refuse_to_format(path,
+                     fmt::format("line {} is in an unknown encoding; save it as UTF-8", line));
 }
 
 int format_file(const std::string& path, bool only_checks) {

@@ -50,7 +50,8 @@ def translation_of(hitwarp, path):
     """Without what tells where things stand in the text."""
     done = hitwarp("translate", path)
     assert done.returncode == 0, done.stderr
-    return done.stdout
+    code = done.stdout.split("int main(")[0]
+    return re.sub(r"(hs::(?:at|here|pass_of_\w+)\((?:this, )?)\d+, \d+", r"\1", code)
 
 
 def format_scrambled(hitwarp, model, seeds):

@@ -93,6 +93,8 @@ REWRITES = {
                              "VARIABLE a : ARRAY [1. ...5] OF REAL;\n"),
     "a decimal comma stays an error": ("hold(0,5);f(a,5);", "hold (0,5); f (a, 5);\n"),
     "texts and comments": ('writeln("a  ""b"",c") ;%x  y  ', 'writeln ("a  ""b"",c");  %x  y\n'),
+    "a line hangs if it fits": (f"call(a,\n{'b' * 93});\ncall(a,\n{'c' * 92});",
+                                f"call (a,\n  {'b' * 93});\ncall (a,\n      {'c' * 92});\n"),
     "blank lines": ("\n\na;\n\n\n\nb;\n\n", "a;\n\nb;\n"),
     "a comment does not become a %COPY": ('a; %COPY "b"\n{} %COPY "c"',
                                           'a;  %COPY "b"\n{} %COPY "c"\n'),
