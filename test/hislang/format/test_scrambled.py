@@ -46,31 +46,31 @@ def scrambled(text, chance):
     return result
 
 
-def translation_of(hitwarp, path):
-    """Without what tells where things stand in the text."""
-    done = hitwarp("translate", path)
+def translation_of(hitwarp, text):
+    """Without the lines and columns, and the copy of the source at its end."""
+    done = hitwarp("translate", hitwarp.write(text))
     assert done.returncode == 0, done.stderr
-    code = done.stdout.split("int main(")[0]
-    return re.sub(r"(hs::(?:at|here|pass_of_\w+)\((?:this, )?)\d+, \d+", r"\1", code)
+    return re.sub(r"\b\d+, \d+\)", ")", done.stdout.split("int main(")[0])
 
 
 def format_scrambled(hitwarp, model, seeds):
+    """Returns pairs of a scrambled text and what it has become."""
     texts = [scrambled(model.read_text(), random.Random(f"{model.name} {seed}")) for seed in seeds]
     paths = [hitwarp.write(text, f"{model.stem}{seed}.hit") for seed, text in zip(seeds, texts)]
     done = hitwarp("fmt", *paths)
     assert (done.returncode, done.stderr) == (0, "")
     assert hitwarp("fmt", "--check", *paths).returncode == 0
-    for text, path in zip(texts, paths):
-        assert pieces_of(path.read_text()) == pieces_of(text), path
-    return paths
+    pairs = [(text, path.read_text()) for text, path in zip(texts, paths)]
+    for before, after in pairs:
+        assert after != before and pieces_of(after) == pieces_of(before)
+    return pairs
 
 
 @pytest.mark.sanitized
 @pytest.mark.parametrize("model", EXAMPLES, ids=lambda model: model.stem)
 def test_an_example_means_the_same(hitwarp, model):
-    expected = translation_of(hitwarp, hitwarp.write(model.read_text()))
-    for path in format_scrambled(hitwarp, model, range(SEEDS)):
-        assert translation_of(hitwarp, path.replace(hitwarp.folder / "model.hit")) == expected
+    for before, after in format_scrambled(hitwarp, model, range(SEEDS)):
+        assert translation_of(hitwarp, after) == translation_of(hitwarp, before)
 
 
 def test_every_construct_survives(hitwarp):
