@@ -61,4 +61,5 @@ def test_a_model_is_edited_in_neovim(hitwarp, line_end):
         ["shop.hit", 7, 29], [parts.name, 2, 19], [parts.name, 3, 8], [parts.name, 6, 12]]
     assert [text.split()[1] for *_, text in seen["outline"]] == ["rate", "shop", "visit", "store"]
     for path, text in [(parts, PARTS), (shop, SHOP)]:
-        assert path.read_bytes().decode() == text.replace("fetch", "look_up").replace("\n", line_end)
+        expected = text.replace("fetch", "look_up").replace("\n", line_end)
+        assert path.read_bytes() == expected.encode()
