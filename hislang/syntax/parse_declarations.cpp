@@ -33,12 +33,13 @@ bool Parser::starts_top_level() const {
 
 void Parser::top_level(File& file) {
     const bool is_known = is("constant") || is("procedure") || is("experiment") || is("type");
+    const bool is_service = is("type") && is("service", 2);
     if (file.experiment) {
         lose_track(peek().place, expectation("the end of the file after the experiment", {}));
     } else if (is("variable")) {
         lose_track(peek().place,
                    "a VARIABLE cannot stand at the top level: components share no variables");
-    } else if (is("type") && is("service", 2)) {
+    } else if (is_service) {
         lose_track(peek(2).place, "a service is declared inside a component or a model");
     } else if (!is_known) {
         lose_track(peek().place, expectation("CONSTANT, TYPE, PROCEDURE or EXPERIMENT",
@@ -46,7 +47,7 @@ void Parser::top_level(File& file) {
     } else {
         has_lost_track_ = false;
     }
-    if (!is_known || is("service", 2) || (file.experiment && is("experiment"))) {
+    if (!is_known || is_service || (file.experiment && is("experiment"))) {
         const std::size_t from = at_++;
         while (peek().kind != Token::Kind::end && !starts_top_level()) ++at_;
         doubt(from);

@@ -142,6 +142,7 @@ FILES = [
     ("CONSTANT x : REAL DEFAULT 0@,5;", "write 0.5"),
     ("CONSTANT x : @INTGER;", "did you mean 'INTEGER'"),
     ("CONSTANT @result : REAL;", "reserved word"),
+    ("CONSTANT x @SERVICE;", "expected ':'"),
     ("CONSTANT x : REAL;\n@X : TEXT;", "already declared on line 1"),
     ("CONSTANT x : REAL DEFAULT @y; y : REAL;", "before its declaration"),
     ("CONSTANT @x : REAL DEFAULT f; y : REAL DEFAULT 1;\n"
