@@ -64,6 +64,17 @@ std::vector<bool> parse_within(const Tokens& tokens, Surroundings around, Diagno
     return is_name;
 }
 
+// An error at the end of a fragment would name words of its surroundings, which are not in the
+// file.
+Diagnostics without_surroundings(const Diagnostics& found, Place end) {
+    Diagnostics own;
+    for (const auto& [place, message] : found.errors()) {
+        const bool is_at_end = key_of(place) == key_of(end);
+        own.error(place, is_at_end ? "the file ends within a declaration or a statement" : message);
+    }
+    return own;
+}
+
 // The errors are those of the reading that has come furthest.
 std::optional<std::vector<bool>> parse_anywhere(const Tokens& tokens, Diagnostics& errors) {
     const auto reach = [](const Diagnostics& found) { return key_of(found.errors()[0].place); };
@@ -71,7 +82,11 @@ std::optional<std::vector<bool>> parse_anywhere(const Tokens& tokens, Diagnostic
         Diagnostics found;
         std::vector<bool> is_name = parse_within(tokens, around, found);
         if (found.empty()) return is_name;
-        if (errors.empty() || reach(found) > reach(errors)) errors = found;
+        if (errors.empty()) {
+            errors = found;
+        } else if (reach(found) > reach(errors)) {
+            errors = without_surroundings(found, tokens.list.back().place);
+        }
     }
     return std::nullopt;
 }

@@ -134,7 +134,8 @@ def test_a_copied_file_is_left_alone(hitwarp):
     ("%COPY parts.hit", "1:1: error: %COPY needs a file name in double quotes"),
     ("TYPE t MODEL;\nBEGIN\n  IF a THEN b;\nEND TYPE;", "END IF"),
     ("TYPE t MODEL;\nBEGIN\n  b;\n", "END TYPE"),
-    ("x := " + "(" * 100_000, "nest")], ids=range(6))
+    ("IF a THEN b;", "1:13: error: the file ends within a declaration or a statement"),
+    ("x := " + "(" * 100_000, "nest")], ids=range(7))
 def test_errors(hitwarp, text, message):
     path = hitwarp.write(text)
     done = hitwarp("fmt", path)
