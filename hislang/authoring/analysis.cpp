@@ -188,7 +188,7 @@ std::string Analysis::comment_on(std::size_t position) const {
     std::uint32_t line = start.place.line;
     for (auto at = next; at != all.begin() && at[-1].place.line == --line && stands_alone(at[-1]);
          --at)
-        above = said(at[-1]) + (above.empty() ? "" : " ") + above;
+        above.insert(0, said(at[-1]) + (above.empty() ? "" : " "));
     const bool has_own = next != all.end() && next->place.line == start.place.line;
     return has_own ? said(*next) : above;
 }

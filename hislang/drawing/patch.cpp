@@ -1,6 +1,7 @@
 #include "hislang/drawing/patch.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "lib/text/text.hpp"
 
@@ -78,10 +79,9 @@ void Patch::add_paragraph(std::size_t before, const Lines& lines) {
     const Extent first = analysis_.extent(before);
     std::size_t at = starts_line(before) ? line_start(source, first.from) : first.from;
     std::size_t above = at;
-    const std::vector<Token>& comments = analysis_.comments(first.file);
-    for (auto comment = comments.rbegin(); comment != comments.rend(); ++comment) {
-        const std::size_t start = line_start(source, comment->from);
-        if (comment->to + 1 == above && after_blanks(source, start) == comment->from) above = start;
+    for (const Token& comment : std::views::reverse(analysis_.comments(first.file))) {
+        const std::size_t start = line_start(source, comment.from);
+        if (comment.to + 1 == above && after_blanks(source, start) == comment.from) above = start;
     }
     if (above > 0) at = above;  // otherwise it is the comment on the whole file
     std::string text;
