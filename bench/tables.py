@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import baseline
+import editor
 import headlines
 import intervals
 import others
@@ -25,7 +26,7 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "conservative": speedups.conservative, "encrypted": speedups.encrypted,
     "granularity": speedups.granularity, "scaling": speedups.scaling,
     "timeouts": headlines.timeouts, "layered": others.layered,
-    "precision": others.precision, "coverage": intervals.coverage,
+    "precision": others.precision, "coverage": intervals.coverage, "editor": editor.keystrokes,
 }
 
 

@@ -6,12 +6,14 @@ is_installed() {
 }
 
 # Prints the packages for the given purposes that are not installed. One whose name ends in '?' is
-# wanted only where apt knows it.
+# wanted only where apt knows it, and one with '!' only where its command is missing.
 missing_packages() {
     local purpose names name
     while read -r purpose names; do
         [[ " $* " == *" $purpose "* ]] || continue
         for name in $names; do
+            [[ $name == *! ]] && command -v "${name%!}" >/dev/null && continue
+            name=${name%!}
             is_installed "${name%\?}" && continue
             [[ $name != *\? || -n $(apt-cache search --names-only "^${name%\?}$") ]] || continue
             echo "${name%\?}"
@@ -19,7 +21,7 @@ missing_packages() {
     done <tools/packages
 }
 
-# Usage: need_packages build [test] [lint] [bench] [hosts]
+# Usage: need_packages build [page] [test] [lint] [bench] [hosts]
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian; assuming that the packages of tools/packages are there." >&2

@@ -12,7 +12,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 PAGE_SOURCES = ["tools/web", "oopdes/report/page"]
-CHECKED = [*PAGE_SOURCES, "test/tools/web"]
+CHECKED = [*PAGE_SOURCES, "test/tools/web", "bench"]
 MANIFESTS = ["package.json", "package-lock.json", ".npmrc"]
 IGNORED = ["node_modules", "__pycache__"]
 

@@ -1,9 +1,11 @@
 // Paths start from the project's root, as build.py mirrors it.
+import { fileURLToPath, URL } from "node:url";
 import js from "@eslint/js";
 import hooks from "eslint-plugin-react-hooks";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
+const HERE = fileURLToPath(new URL(".", import.meta.url));
 const MARKUP = /^(innerHTML|outerHTML|insertAdjacentHTML|dangerouslySetInnerHTML)$/;
 
 export default typescript.config(
@@ -27,7 +29,7 @@ export default typescript.config(
   {
     files: ["**/*.ts", "**/*.tsx"],
     extends: [typescript.configs.strictTypeChecked],
-    languageOptions: { parserOptions: { project: "tools/web/tsconfig.json" } },
+    languageOptions: { parserOptions: { project: "tsconfig.json", tsconfigRootDir: HERE } },
     rules: {
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
       "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],

@@ -1,5 +1,5 @@
 // The model's picture, and the load of its components.
-import {add, addNote, addSection, addTable} from "../dom.js";
+import {addNote, addSection, addTable} from "../dom.js";
 import {listed} from "../names.js";
 import {bestBy, counted, groupsOf, percent, shown} from "../numbers.js";
 import {stackedBar} from "../plot/bars.js";

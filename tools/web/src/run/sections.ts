@@ -76,7 +76,7 @@ export function addResults(parent: HTMLElement, columns: Column[]): void {
     for (const { cell, column } of cells) section(cell, column);
   };
   const [now, before] = columns;
-  addRow((cell, { heading }) => add(cell, "h2", heading), "headings");
+  addRow((cell, { heading }) => { add(cell, "h2", heading); }, "headings");
   addRow((cell, { study }) => addFindings(cell, study));
   if (now && before) addChanges(parent, now.point, before.point);
   SECTIONS.forEach(section => addRow(section));

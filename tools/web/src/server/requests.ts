@@ -62,7 +62,7 @@ export interface Requests {
       blank: string;
     };
   };
-  /** A foreign file is imported: the answer then has a free name that ends in .hit, and no stamp. */
+  /** A foreign file is imported: the answer has a free name that ends in .hit, and no stamp. */
   read: {
     ask: { name: string };
     answer: { name: string; text: string; stamp: Stamp; warnings: string[] };
@@ -72,8 +72,8 @@ export interface Requests {
   save: { ask: { name: string; text: string; stamp: Stamp }; answer: { stamp: string } };
   /**
    * Messages of the language server protocol, and all that they cause. Each `session` has a server
-   * of its own, and sends one batch at a time. The status is 410 if it is unknown and the batch does
-   * not begin with `initialize`.
+   * of its own, and sends one batch at a time. The status is 410 if it is unknown and the batch
+   * does not begin with `initialize`.
    */
   lsp: { ask: { session: string; messages: unknown[] }; answer: { messages: unknown[] } };
   /** Ends the run before, if that is still going. */

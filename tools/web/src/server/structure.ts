@@ -38,13 +38,13 @@ export interface Part extends Declared {
   type: string;
   isEnclosed: boolean;
   isArray: boolean;
-  /** Null for a single or an enclosed part. `count` is null unless the constants alone decide it. */
+  /** Null for a single or an enclosed part. `count` is null unless constants alone decide it. */
   bounds: { first: Expression; last: Expression; count: number | null } | null;
   /** Control procedures too, whose `parameter` is accept, schedule, dispatch or offer. */
   arguments: Argument[];
 }
 
-/** An arrow from a service to a provider: a binding, or all direct calls of one provided service. */
+/** An arrow from a service to a provider: a binding, or all direct calls of one of its services. */
 export interface Link {
   /** Null for the BEGIN part. */
   service: string | null;
@@ -140,7 +140,8 @@ export type Edit =
   /** Poisson arrivals. */
   | { op: "addArrival"; type: string; service: string; kind: "open"; rate: string }
   /** Users who think for an exponential time with this mean, call the service, and think again. */
-  | { op: "addArrival"; type: string; service: string; kind: "closed"; count: string; think: string }
+  | { op: "addArrival"; type: string; service: string; kind: "closed"; count: string;
+      think: string }
   /** Processes that start at time 0. */
   | { op: "addArrival"; type: string; service: string; kind: "once"; count: string }
   /** In the first evaluation; it makes the object, and the experiment, if need be. */

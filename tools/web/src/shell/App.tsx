@@ -5,6 +5,7 @@ import { Editor, EditorContext } from "../state/editor";
 import { Folder } from "../state/folder";
 import { textExtensions } from "../text/extensions";
 import { wishIn } from "./address";
+import { WayBack } from "./Banners";
 import { Gallery } from "./Gallery";
 import { Workbench } from "./Workbench";
 
@@ -46,10 +47,5 @@ export function App() {
     return <EditorContext value={editor}><Workbench warnings={warnings} /></EditorContext>;
   }
   if (folder) return <Gallery folder={folder} failure={failure} />;
-  return failure && (
-    <p className="empty" role="alert">
-      {failure} Start <code>hitwarp edit</code> again, and open the address that it prints. Unsaved
-      work is kept in this browser.
-    </p>
-  );
+  return failure && <p className="empty" role="alert">{failure} <WayBack /></p>;
 }

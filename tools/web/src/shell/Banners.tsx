@@ -13,6 +13,16 @@ export function download(file: OpenFile): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** The browser keeps drafts apart by port. */
+export function WayBack() {
+  return (
+    <>
+      Unsaved work is kept in this browser: start <code>hitwarp edit --port {location.port}</code>
+      {" "}in the same folder, and open the address that it prints.
+    </>
+  );
+}
+
 function Downloads() {
   const { project } = useEditor();
   return project.files.filter(file => file === project.main || file.needsSaving).map(file => (
@@ -44,8 +54,7 @@ export function Banners({ warnings, onSaveAs }: Props) {
           <p>
             {disk.isServerGone && <strong>The server is gone. </strong>}
             {disk.areDraftsLost ? "This browser cannot keep unsaved text, so save or download it."
-              : <>Your text is kept in this browser: start <code>hitwarp edit</code> again, and
-                  open the address that it prints.</>}
+              : <WayBack />}
           </p>
           <Downloads />
         </div>

@@ -115,8 +115,7 @@ export function Workbench({ warnings }: { warnings: string[] }) {
   }, [project]);
 
   return (
-    <div className="workbench" aria-busy={project.analysedEdition !== project.edition}
-         data-edition={project.analysedEdition}>
+    <div className="workbench" aria-busy={project.isBusy} data-edition={project.analysedEdition}>
       <Toolbar panes={panes} actions={actions} />
       <Banners warnings={warnings} onSaveAs={setUnnamed} />
       <Views panes={panes} />

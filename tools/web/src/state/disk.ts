@@ -54,14 +54,14 @@ export class Disk extends Observable {
       window.setTimeout(() => { if (!signal.aborted) void poll(); }, POLLING_INTERVAL);
     };
     void poll();
-    addEventListener("pagehide", () => this.keepDrafts(), { signal });
+    addEventListener("pagehide", () => this.keepAllDrafts(), { signal });
     addEventListener("beforeunload", event => {
-      this.keepDrafts();
+      this.keepAllDrafts();
       if (this.areDraftsLost) event.preventDefault();
     }, { signal });
     return () => {
       ended.abort();
-      this.keepDrafts();
+      this.keepAllDrafts();
     };
   }
 
@@ -105,6 +105,12 @@ export class Disk extends Observable {
     this.undrafted.forEach(file => file.keepDraft() || (this.areDraftsLost = true));
     this.undrafted.clear();
     this.changed();
+  }
+
+  /** Another tab may have put its own in their place. */
+  private keepAllDrafts(): void {
+    for (const file of this.project.files) this.undrafted.add(file);
+    this.keepDrafts();
   }
 
   private rebase(file: OpenFile, base: Text | null, stamp: Stamp): void {

@@ -31,6 +31,8 @@ export class OpenFile {
   lineBreak: string;
   problems: Problem[] = [];
   runProblems: Problem[] = [];
+  /** The draft that this page has read or written last. */
+  private drafted: string | undefined;
 
   constructor(private readonly folder: Folder, source: Source,
               extensions: (file: OpenFile) => Extension) {
@@ -39,6 +41,7 @@ export class OpenFile {
     const stored = textOf(source.text);
     const isNew = draft !== null && source.stamp === null;
     this.name = source.name;
+    this.drafted = draft?.text;
     this.isInConflict = !!draft && !isNew && draft.stamp !== source.stamp && !doc.eq(stored);
     this.stamp = draft && this.isInConflict ? draft.stamp : source.stamp;
     this.base = isNew || this.isInConflict ? null : stored;
@@ -69,8 +72,11 @@ export class OpenFile {
 
   /** Returns whether the text would outlast the page. */
   keepDraft(): boolean {
+    const { drafts } = this.folder;
     const draft = this.isModified ? { text: this.text.toString(), stamp: this.stamp } : null;
-    return this.folder.drafts.set(this.name, draft);
+    const isAnotherTabs = !draft && drafts.get(this.name)?.text !== this.drafted;
+    this.drafted = draft?.text;
+    return isAnotherTabs || drafts.set(this.name, draft);
   }
 
   markProblems(): void {

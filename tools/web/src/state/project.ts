@@ -42,6 +42,7 @@ export class Project extends Observable {
 
   private analysis: Promise<void> | null = null;
   private isOutdated = false;
+  private editsUnderWay = 0;
   private lastEdit: Promise<unknown> = Promise.resolve();
   private readonly sought = new Set<string>();
 
@@ -58,6 +59,10 @@ export class Project extends Observable {
 
   get structure(): Structure | null {
     return this.drawn?.result ?? null;
+  }
+
+  get isBusy(): boolean {
+    return this.editsUnderWay > 0 || this.analysedEdition !== this.edition;
   }
 
   revisions(): Revisions {
@@ -117,7 +122,9 @@ export class Project extends Observable {
   /** Makes edits that are undone as one, or none of them. Returns the name of the last. */
   edit(...edits: Edit[]): Promise<string | null> {
     const seen = this.drawn?.revisions;
-    const done = this.settled().then(() => this.editNow(edits, seen));
+    this.countEdits(1);
+    const done = this.settled().then(() => this.editNow(edits, seen))
+      .finally(() => this.countEdits(-1));
     this.lastEdit = done.catch(() => undefined);
     return done;
   }
@@ -174,6 +181,11 @@ export class Project extends Observable {
     ++this.edition;
     void this.analyse();
     this.onTextChange(file);
+  }
+
+  private countEdits(change: number): void {
+    this.editsUnderWay += change;
+    this.changed();
   }
 
   private showOneOf(files: OpenFile[]): void {
