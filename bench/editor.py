@@ -12,7 +12,7 @@ import translation
 from measure import HITWARP, Bench, table
 
 SCRIPT = Path(__file__).with_name("keystrokes.mjs")
-PACKAGES = Path("build/tools/web/tree/node_modules")
+PACKAGES = Path("build/tools/editor/web/tree/node_modules")
 TYPES = 360
 
 

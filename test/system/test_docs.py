@@ -18,9 +18,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-NAMES = ["tutorial", "language", "statistics", "cpp", "command", "cluster", "devs", "protocols",
-         "architecture", "graph", "embedding", "installation", "cell-devs", "studies", "solvers",
-         "glossary", "report", "changing", "interruptions", "importing", "import-jmt",
+NAMES = ["tutorial", "editor", "language", "statistics", "cpp", "command", "cluster", "devs",
+         "protocols", "architecture", "graph", "embedding", "installation", "cell-devs", "studies",
+         "solvers", "glossary", "report", "changing", "interruptions", "importing", "import-jmt",
          "import-traces", "text-editors"]
 PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
 EXAMPLES = ROOT / "models" / "examples"

@@ -13,7 +13,7 @@ HERE = Path(__file__).resolve().parent
 @pytest.mark.xdist_group("editor")
 @pytest.mark.parametrize("spec", sorted(path.name for path in HERE.glob("*.spec.ts")))
 def test_in_a_browser(hitwarp, spec):
-    web = hitwarp.build / "tools/web"
+    web = hitwarp.build / "tools/editor/web"
     if not (web / "page/index.html").exists():
         pytest.skip("needs a build with -Deditor=enabled")
     if not shutil.which("chromium"):
