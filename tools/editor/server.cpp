@@ -31,6 +31,14 @@ const httplib::Headers headers_of_all{
     {"Cross-Origin-Resource-Policy", "same-origin"},
     {"Cache-Control", "no-store"}};
 
+constexpr const char* lack_of_page =
+    "this hitwarp is built without the editor's page. In the checkout, run tools/edit, or "
+    "install npm and configure with -Deditor=enabled\n";
+
+bool has_page() {
+    return assets().contains("page/index.html");
+}
+
 struct Start {
     std::filesystem::path folder;
     std::optional<std::string> file{};
@@ -135,6 +143,7 @@ void route(httplib::Server& http, const Gate& gate, Api& api) {
     http.Get(gate.prefix() + "([-.\\w]{0,100})", [](const Request& request, Response& response) {
         const std::string name =
             request.matches.length(1) == 0 ? "index.html" : request.matches.str(1);
+        if (!has_page()) return respond(response, 404, lack_of_page, "text/plain; charset=utf-8");
         const auto found = assets().find("page/" + name);
         if (found == assets().end())
             return respond(response, refusal(404, "there is no such file"));
@@ -170,10 +179,7 @@ int serve(const oopdes::detail::Invocation& invocation) {
     const Start start = start_at(invocation.operand);
     Folder folder(start.folder);
     if (start.file && !is_foreign(folder.path_of(*start.file))) folder.stamp_of(*start.file);
-    if (!assets().contains("page/index.html"))
-        fmt::print(stderr,
-                   "hitwarp: warning: this build has no page; install npm, and configure with "
-                   "-Deditor=enabled\n");
+    if (!has_page()) fmt::print(stderr, "hitwarp: warning: {}", lack_of_page);
 
     httplib::Server http;
     // With one request for each connection, a refused body is never taken for a request.
