@@ -21,10 +21,10 @@ test("parts are added, set, renamed and deleted", async ({ open, screen }) => {
   await screen.press("Delete cache");
   await screen.expectText().toBe(SHOP);
 
-  await screen.choose("More", "semaphore");
+  await screen.choose("More", "tokenpool");
   await screen.form.getByRole("region", { name: "Parameters" }).locator("input").first().fill("3");
   await screen.page.keyboard.press("Enter");
-  await screen.expectText().toMatch(/: semaphore \(.*3\);/);
+  await screen.expectText().toMatch(/: tokenpool \(.*3\);/);
   await screen.choose("More", "store");
   await expect(screen.picture.locator("[data-part]", { hasText: "store" })).toHaveCount(2);
 
@@ -154,12 +154,9 @@ test("the keyboard alone draws", async ({ open, screen, page: { keyboard } }) =>
 
   await keys("Control+z", "Control+z", "Control+z");
   await screen.expectText().toBe(SHOP);
-  await keys("Alt+2", "Escape", "ArrowDown", "ArrowRight", "ArrowRight", "ArrowDown");
-  for (let i = 0; i < 3; ++i) await keys("ArrowLeft");
-  while (await screen.cell("part:db").getAttribute("aria-current") !== "true") {
-    await keys("ArrowRight");
-  }
-  await keys("Enter");
+  await keys("Alt+2", "Escape", "ArrowDown", "ArrowLeft", "ArrowDown");
+  await expect(screen.cell("part:cpu")).toHaveAttribute("aria-current", "true");
+  await keys("ArrowRight", "Enter");
   await expect(screen.box("disk")).toBeVisible();
   await keys("Backspace", "Delete");
   await expect(screen.box("db")).toHaveCount(0);

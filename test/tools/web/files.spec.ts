@@ -91,6 +91,7 @@ test("two tabs keep their own unsaved work", async ({ open, screen, server, page
   await other.expectText().toBe(`${SHOP}% second`);
   await page.reload();
   await screen.expectText().toBe(`${SHOP}% first`);
+  await other.page.close();
 });
 
 test("a file that changes on the disk is noticed", async ({ open, screen, server, page }) => {

@@ -2,7 +2,7 @@
 // asks anyone else for anything.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { test as base, expect } from "@playwright/test";
+import { test as base, type BrowserContext, expect } from "@playwright/test";
 import { Screen } from "./screen";
 import { Server } from "./server";
 
@@ -19,7 +19,17 @@ export function contentOf(path: string): string {
 
 export const SHOP = contentOf("shop.hit");
 
-export const test = base.extend<Fixtures>({
+export const test = base.extend<Fixtures, { sharedContext: BrowserContext }>({
+  // A new context takes longer than most tests. Drafts stay apart, as each test has its own folder.
+  sharedContext: [async ({ browser }, use) => {
+    await use(await browser.newContext({ viewport: { width: 1366, height: 768 } }));
+  }, { scope: "worker" }],
+  page: async ({ sharedContext }, use) => {
+    const page = sharedContext.pages()[0] ?? await sharedContext.newPage();
+    await use(page);
+    await page.removeAllListeners(undefined, { behavior: "wait" });
+    await page.goto("about:blank");
+  },
   // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern
   server: async ({}, use, info) => {
     const server = new Server(info.outputPath("folder"));

@@ -58,6 +58,7 @@ test("results stand beside those of the run before", async ({ open, screen, serv
   await page.emulateMedia({ colorScheme: "dark" });
   await expect(page.locator("body")).toHaveCSS("background-color", "rgb(20, 24, 29)");
   await expect(screen.results.locator("canvas").first()).toBeVisible();
+  await page.emulateMedia({ colorScheme: "light" });
   expect(server.read("model.hit")).toBe(SHOP);
 });
 
@@ -78,10 +79,11 @@ test("a run stops, fails at its line, and takes its settings", async ({ open, sc
 
   await screen.field("slot", screen.settings).fill("");
   await screen.field("Method", screen.settings).selectOption("simulative");
-  await screen.field("Cores", screen.settings).selectOption({ index: -1 + await
-    screen.field("Cores", screen.settings).locator("option").count() });
+  await screen.field("Cores", screen.settings).press("End");
+  await screen.field("Replications", screen.settings).fill("2");
   await screen.button("Run").click();
   await screen.expectRun("Done");
-  await expect(page.locator(".output pre").first()).toHaveText("<b>begun</b>\n");
+  await expect(page.locator(".output pre").first()).toContainText("<b>begun</b>");
+  await expect(screen.results).toContainText("2 replications");
   await expect(page.locator(".cm-lint-marker-error")).toHaveCount(0);
 });

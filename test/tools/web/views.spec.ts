@@ -43,7 +43,7 @@ test("the picture follows the text, and stays while that is broken", async ({ op
   await open(SHOP);
   await screen.clickBehind("db    : store;");
   await screen.page.keyboard.insertText(" extra :");
-  await expect(screen.problems).toContainText(/line 2[23]/);
+  await expect(screen.problems).toContainText(/line 2[34]/);
   await expect(screen.page.getByText("the picture waits")).toBeVisible();
   await expect(screen.picture.locator("[data-part]")).toHaveCount(3);
   await expect(screen.picture.locator("[data-arrow='link:job:compute']")).toHaveCount(1);
@@ -74,8 +74,7 @@ test("the text has the language server", async ({ open, screen, page }) => {
   await open(SHOP);
   await screen.clickBehind("db.query;");
   await page.keyboard.type(" db.");
-  await expect(page.getByRole("option", { name: /query/ })).toBeVisible();
-  await page.getByRole("option", { name: /query/ }).click();
+  await page.getByRole("listbox").getByRole("option", { name: /query/ }).click();
   await page.keyboard.type(";");
   await screen.expectText().toContain("db.query; db.query;");
 
@@ -137,6 +136,7 @@ test("markup in a model stays text", async ({ open, screen, server, page }) => {
   await expectPlain("[aria-label=Problems]");
   await screen.button("Run").click();
   await expectPlain(".output");
+  await expect(page.getByRole("group", { name: "Files" }).getByRole("button")).toHaveCount(1);
   await page.getByRole("link", { name: "Hitwarp" }).click();
   await expect(page.getByRole("link", { name: "<i>name.hit" })).toBeVisible();
 });

@@ -13,7 +13,7 @@ export function NameField({ selection, name }: { selection: Selection; name: str
   async function rename(text: string) {
     await drawing.rename(selection, text);
     // The form is made anew under the new name, and the keyboard would be nowhere.
-    setTimeout(() => { if (document.activeElement === document.body) focusOn("picture"); });
+    if (document.activeElement === document.body) focusOn("picture");
   }
   return <Field label="Name" value={name} focusName="name" onCommit={rename} />;
 }

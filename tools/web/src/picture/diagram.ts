@@ -39,7 +39,7 @@ export function arrivalText({ count, when, time }: Arrival): string {
   const call = asCall(time?.text ?? "");
   if (when === "now") return `${count.text} at the start`;
   if (when === "every" && call?.name === "negexp") {
-    return `${many && `${many}at `}Poisson ${call.values.join()}`;
+    return `${many && `${many}at `}Poisson (${call.values.join()})`;
   }
   return `${many}${when} ${time?.text ?? ""}`;
 }

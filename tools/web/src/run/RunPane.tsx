@@ -70,7 +70,7 @@ function SettingsForm() {
         </Group>
       )}
       <Group title="Execution">
-        <Setting label="Method" placeholder="as the model says" options={METHODS}
+        <Setting label="Method" placeholder="the model's" options={METHODS}
                  {...bound("method")} />
         <Setting label="Cores" placeholder="1" options={cores} {...bound("lsms")} />
         <Setting label="Replications" placeholder="1" {...bound("replications")} />

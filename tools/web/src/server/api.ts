@@ -18,13 +18,18 @@ export function hasStatus(error: unknown, status: number): boolean {
 }
 
 export function messageOf(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
-  return text.charAt(0).toUpperCase() + text.slice(1);
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The server's messages start in lower case, or with the name of a file. */
+export function asSentence(message: string): string {
+  return message.replace(/^[a-z](?=[a-z]* )/, letter => letter.toUpperCase());
 }
 
 async function failureOf(response: Response): Promise<Failure> {
   const body = (await response.json().catch(() => ({}))) as { error?: string };
-  return new Failure(body.error ?? `The server answered ${response.status}.`, response.status);
+  const message = asSentence(body.error ?? `The server answered ${response.status}.`);
+  return new Failure(message, response.status);
 }
 
 export async function ask<Name extends keyof Requests>(

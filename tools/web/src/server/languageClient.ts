@@ -1,6 +1,6 @@
 // Speaks the language server protocol in batches, one at a time. Every request first brings the
 // server's texts up to date, and a session that is lost is begun anew.
-import { ask, hasStatus, UNKNOWN_SESSION } from "./api";
+import { ask, asSentence, hasStatus, UNKNOWN_SESSION } from "./api";
 import { CAPABILITIES, type Diagnostic, type Methods } from "./protocol";
 import { rangeAt, type Revision, type Revisions } from "./revision";
 
@@ -114,7 +114,7 @@ export class LanguageClient {
       this.workspace.onDiagnostics(params.uri, params.diagnostics, revisions);
     }
     if (method !== undefined || id === undefined) return;
-    if (error) this.waiters.get(id)?.reject(new Error(error.message));
+    if (error) this.waiters.get(id)?.reject(new Error(asSentence(error.message)));
     else this.waiters.get(id)?.resolve(result);
     this.waiters.delete(id);
   }

@@ -91,6 +91,9 @@ export class Project extends Observable {
     if (known) return known;
     const source = await ask("read", { name });
     if (source.name !== name) throw new Error(`${name} is not HI-SLANG.`);
+    if (source.stamp === null && !this.folder.drafts.get(name)) {
+      throw new Error(`There is no file ${name}.`);
+    }
     const file = this.fileAt(uri) ?? this.add(source);
     void this.analyse();
     return file;
@@ -213,10 +216,10 @@ export class Project extends Observable {
     this.changed();
   }
 
-  /** One that cannot be read is an error in the text already. */
+  /** One that cannot be read is an error in the text already, and may be there next time. */
   private openCopies(): void {
     for (const uri of this.files.flatMap(copiedBy)) {
-      if (!this.sought.has(uri)) this.open(uri).catch(() => undefined);
+      if (!this.sought.has(uri)) this.open(uri).catch(() => this.sought.delete(uri));
       this.sought.add(uri);
     }
   }

@@ -10,11 +10,17 @@ const SELECTORS = {
 
 export type Spot = keyof typeof SELECTORS;
 
-/** Moves the keyboard there, once React has drawn what is pending. */
+function tryFocus(spot: Spot): boolean {
+  const element = document.querySelector<HTMLElement>(SELECTORS[spot]);
+  element?.focus();
+  if (element instanceof HTMLInputElement) element.select();
+  return document.activeElement === element;
+}
+
+/**
+ * Moves the keyboard there, once React has drawn what is pending. A timer is the last resort, since
+ * the next key can overtake it.
+ */
 export function focusOn(spot: Spot): void {
-  setTimeout(() => {
-    const element = document.querySelector<HTMLElement>(SELECTORS[spot]);
-    element?.focus();
-    if (element instanceof HTMLInputElement) element.select();
-  });
+  queueMicrotask(() => { if (!tryFocus(spot)) setTimeout(() => tryFocus(spot)); });
 }
