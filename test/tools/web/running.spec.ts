@@ -44,7 +44,7 @@ test("results stand beside those of the run before", async ({ open, screen, serv
   await screen.field("rate", screen.settings).fill("4");
   await screen.run(2);
   await expect(screen.box("cpu")).toContainText("busy 40%");
-  await expect(screen.results.locator(".headings h2"))
+  await expect(screen.results.locator(".summary h3"))
     .toHaveText(["This run · rate = 4", "The run before"]);
   await expect(screen.results.getByRole("row", { name: /utilization/ }).first().getByRole("cell"))
     .toHaveText([/cpu/, /^0\.40*$/, /^0\.20*$/, "+100%"]);

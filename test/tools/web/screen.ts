@@ -15,7 +15,7 @@ export class Screen {
     this.sheet = page.locator(".sheet:not([hidden]) .cm-content");
     this.problems = page.getByRole("list", { name: "Problems" });
     this.results = page.locator(".results");
-    this.settings = page.locator(".run-pane form");
+    this.settings = page.locator(".settings");
   }
 
   /** Such as "part:cpu", "service:job" or "link:job:cpu.request". */

@@ -60,8 +60,10 @@ function adviceOn(type: ComponentType, structure: Structure): string | null {
   if (type.parts.length > 0 && type.links.length === 0) {
     return "Drag from a service onto a part to call it.";
   }
-  if (type.kind === "model" && !hasArrivals) return "Select a service, and add arrivals to it.";
-  return null;
+  if (type.kind !== "model") return null;
+  if (!hasArrivals) return "Select a service, and add arrivals to it.";
+  const isUnmeasured = structure.experiment?.evaluations.every(one => one.measures.length === 0);
+  return isUnmeasured ?? true ? "Select a part, and add a measure to it." : null;
 }
 
 function Status({ structure, type }: { structure: Structure; type: ComponentType }) {

@@ -128,6 +128,12 @@ function boundsOf(boxes: Box[], hasArrivals: boolean): Rect {
            height: Math.max(...boxes.map(box => box.y + box.height)) - y };
 }
 
+function placeOfTargets(boxes: Box[], corners: Placement["corners"]): PlaceOf {
+  const places = new Map(boxes.flatMap(({ id, cells }) => cells.map(
+    ({ provided = "", x }) => [`${id}.${provided}`, (corners.get(id)?.x ?? 0) + x])));
+  return target => (target && places.get(`${target.part}.${target.provided}`)) ?? Number.MAX_VALUE;
+}
+
 /** `loaded` are the parts that need room for a load. */
 export function layOut(diagram: Diagram, loaded: string[]): Layout {
   const boxesWith = (placeOf: PlaceOf) => [
@@ -141,7 +147,7 @@ export function layOut(diagram: Diagram, loaded: string[]): Layout {
   const placement = place(unplaced, pairs);
 
   const { corners } = placement;
-  const boxes = boxesWith(target => corners.get(target?.part ?? "")?.x ?? Number.MAX_VALUE)
+  const boxes = boxesWith(placeOfTargets(unplaced, corners))
     .map(box => ({ ...box, ...corners.get(box.id) }));
   const [owner] = boxes as [Box];
   const calls = callsAmong(boxes);

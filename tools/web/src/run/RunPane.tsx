@@ -1,86 +1,12 @@
-// How to run the model, how the run goes, and what it gives.
-import { useId } from "react";
+// How the run goes, and what it gives.
 import { useEditor } from "../state/editor";
-import { isSweep, type Settings } from "../state/runner";
 import { PlaceRow } from "../text/PlaceRow";
-import { Group } from "../widgets/Field";
 import { IconButton } from "../widgets/Icon";
 import { Results } from "./Results";
 import { pointOf, studyIn } from "./study";
 
-const METHODS: Settings["method"][] = ["simulative", "analytical", "numerical"];
 const STATES =
   { running: "Running", done: "Done", failed: "The run has failed", stopped: "Stopped" };
-
-interface SettingProps {
-  label: string;
-  value: string;
-  placeholder: string;
-  /** With these it is a list, whose first entry is the placeholder. */
-  options?: string[];
-  badge?: string;
-  onChange: (value: string) => void;
-}
-
-function Setting({ label, value, placeholder, options, badge, onChange }: SettingProps) {
-  const id = useId();
-  const common = { id, value, onChange: (event: { target: { value: string } }) => {
-    onChange(event.target.value);
-  } };
-  return (
-    <div className="row">
-      <label htmlFor={id} title={label}>{label}</label>
-      <div className="entry">
-        {options ? (
-          <select {...common}>
-            <option value="">{placeholder}</option>
-            {options.map(option => <option key={option}>{option}</option>)}
-          </select>
-        ) : <input {...common} placeholder={placeholder} spellCheck={false} autoComplete="off" />}
-        {badge && <span className="badge">{badge}</span>}
-      </div>
-    </div>
-  );
-}
-
-function SettingsForm() {
-  const { project, runner } = useEditor();
-  const { settings } = runner;
-  const constants = project.structure?.constants ?? [];
-  const typed = new Map(Object.entries(settings.constants));
-  const cores = Array.from({ length: project.folder.start.cores - 1 }, (_, i) => String(i + 2));
-  const bound = (key: Exclude<keyof Settings, "constants">) => (
-    { value: settings[key], onChange: (value: string) => runner.configure({ [key]: value }) });
-  return (
-    <form className="form" aria-label="Settings of the run"
-          onSubmit={event => { event.preventDefault(); void runner.run(); }}>
-      {constants.length > 0 && (
-        <Group title="Constants for this run">
-          {constants.map(({ name, value }) => (
-            <Setting key={name} label={name} value={typed.get(name) ?? ""}
-                     placeholder={value?.text ?? ""}
-                     badge={isSweep(typed.get(name) ?? "") ? "sweep" : undefined}
-                     onChange={text => {
-                       runner.configure({ constants: { ...settings.constants, [name]: text } });
-                     }} />
-          ))}
-          <p className="hint">
-            Several values make a sweep, as in <code>1,2,4</code> or <code>10..50:10</code>.
-          </p>
-        </Group>
-      )}
-      <Group title="Execution">
-        <Setting label="Method" placeholder="the model's" options={METHODS}
-                 {...bound("method")} />
-        <Setting label="Cores" placeholder="1" options={cores} {...bound("lsms")} />
-        <Setting label="Replications" placeholder="1" {...bound("replications")} />
-        <Setting label="Until" placeholder="the model's end" {...bound("until")} />
-        <Setting label="Seed" placeholder="1" {...bound("seed")} />
-      </Group>
-      <button hidden />
-    </form>
-  );
-}
 
 function Progress() {
   const { state } = useEditor().runner;
@@ -112,12 +38,15 @@ function ResultChoice() {
 function Output() {
   const { state, revisions, latest, before, chosen } = useEditor().runner;
   const isOld = state?.report !== latest?.report;
+  // The results have the warnings of the run itself.
+  const messages = state?.messages.filter(({ severity, location }) => (
+    !state.report || location !== null || severity === "error")) ?? [];
   return (
     <div className="output" tabIndex={0} role="group" aria-label="Output">
       {!state && <p className="empty">Run the model to see its results here.</p>}
-      {state && state.messages.length > 0 && (
+      {messages.length > 0 && (
         <ul className="places" aria-label="Messages of the run">
-          {state.messages.map(({ severity, message, location }, i) => (
+          {messages.map(({ severity, message, location }, i) => (
             <PlaceRow key={i} severity={severity} text={message} location={location}
                       revisions={revisions} />
           ))}
@@ -141,8 +70,6 @@ interface Props { isLarge: boolean; onResize: () => void; onClose: () => void }
 export function RunPane({ isLarge, onResize, onClose }: Props) {
   return (
     <section className="run-pane" aria-label="Run">
-      <header className="pane-bar"><h2>Settings</h2></header>
-      <SettingsForm />
       <header className="pane-bar">
         <h2>Results</h2>
         <Progress />

@@ -7,6 +7,7 @@ import { estimatesOf, nameOf } from "../../../../oopdes/report/page/names.js";
 import { isNumber, percent, withInterval } from "../../../../oopdes/report/page/numbers.js";
 import { addBreakdowns } from "../../../../oopdes/report/page/sections/breakdown.js";
 import { addMeasures } from "../../../../oopdes/report/page/sections/measures.js";
+import { addMessages } from "../../../../oopdes/report/page/sections/messages.js";
 import { addModel } from "../../../../oopdes/report/page/sections/model.js";
 import { addHistograms, addWarmUp } from "../../../../oopdes/report/page/sections/portraits.js";
 import { addSeries, MOST_COMPARED } from "../../../../oopdes/report/page/sections/series.js";
@@ -38,6 +39,7 @@ const SECTIONS: Section[] = [
   (parent, { point }) => addBreakdowns(parent, point),
   (parent, { point }) => addHistograms(parent, point),
   (parent, { point }) => addWarmUp(parent, point),
+  (parent, { study }) => addMessages(parent, study),
 ];
 
 function estimatesIn({ result }: Point): Estimate[] {
@@ -74,10 +76,14 @@ export function addResults(parent: HTMLElement, columns: Column[]): void {
     // All cells come first, so that plots are drawn at their final width.
     const cells = columns.map(column => ({ column, cell: add(row, "div") as HTMLElement }));
     for (const { cell, column } of cells) section(cell, column);
+    // What only this run has, such as a sweep, takes the whole width.
+    if (cells.length > 1 && !row.lastChild?.hasChildNodes()) row.lastChild?.remove();
   };
   const [now, before] = columns;
-  addRow((cell, { heading }) => { add(cell, "h2", heading); }, "headings");
-  addRow((cell, { study }) => addFindings(cell, study));
+  addRow((cell, { heading, study }) => {
+    add(cell, "h3", heading);
+    addFindings(cell, study);
+  }, "summary");
   if (now && before) addChanges(parent, now.point, before.point);
   SECTIONS.forEach(section => addRow(section));
 }

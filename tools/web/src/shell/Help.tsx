@@ -35,7 +35,7 @@ export function Help({ onClose }: { onClose: () => void }) {
       </div>
       <footer>
         <a href="licences.txt" target="_blank" rel="noreferrer">Licences of the page's libraries</a>
-        <button className="primary" autoFocus onClick={onClose}>Close</button>
+        <button className="primary" onClick={onClose}>Close</button>
       </footer>
     </Dialog>
   );

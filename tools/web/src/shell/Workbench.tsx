@@ -1,19 +1,15 @@
-// The screen of an open model: form, picture and text, and the run below them.
+// The screen of an open model.
 import { useEffect, useState } from "react";
-import { Inspector } from "../inspector/Inspector";
-import { PicturePane } from "../picture/PicturePane";
-import { RunPane } from "../run/RunPane";
 import { type Editor, useEditor } from "../state/editor";
 import type { OpenFile } from "../state/file";
 import { useChanges } from "../state/observable";
-import { TextPane } from "../text/TextPane";
 import { NameDialog } from "../widgets/Dialog";
-import { Splitter } from "../widgets/Splitter";
 import { addressOf } from "./address";
 import { Banners, Toast } from "./Banners";
 import { Help } from "./Help";
 import { actionFor } from "./shortcuts";
 import { type Actions, type Panes, Toolbar } from "./Toolbar";
+import { Views } from "./Views";
 
 function useLifetime({ project, disk, focus, runner }: Editor): void {
   useChanges(project);
@@ -49,35 +45,6 @@ function SaveAs({ file, onClose }: { file: OpenFile; onClose: () => void }) {
                      onName={save} onClose={onClose} />;
 }
 
-/** The run's pane, which can also take the whole height. */
-function Drawer({ onClose }: { onClose: () => void }) {
-  const [height, setHeight] = useState(Math.round(innerHeight * 0.4));
-  const [isLarge, setLarge] = useState(false);
-  return (
-    <div className={isLarge ? "drawer large" : "drawer"} style={isLarge ? {} : { height }}>
-      {!isLarge && <Splitter label="Height of the results" isUpright={false} size={height}
-                             onSize={setHeight} />}
-      <RunPane isLarge={isLarge} onResize={() => setLarge(!isLarge)} onClose={onClose} />
-    </div>
-  );
-}
-
-function Views({ panes }: { panes: Panes }) {
-  const [width, setWidth] = useState(Math.round(innerWidth * 0.37));
-  return (
-    <main className="views">
-      {panes.picture && <><Inspector /><PicturePane /></>}
-      <div className="text-side" hidden={!panes.text}
-           style={panes.picture ? { width } : { flex: 1 }}>
-        {panes.picture && (
-          <Splitter label="Width of the text" isUpright size={width} onSize={setWidth} />
-        )}
-        <TextPane />
-      </div>
-    </main>
-  );
-}
-
 export function Workbench({ warnings }: { warnings: string[] }) {
   const editor = useEditor();
   const { project, disk, runner } = editor;
@@ -97,7 +64,7 @@ export function Workbench({ warnings }: { warnings: string[] }) {
       else project.attempt(project.settled().then(() => disk.saveAll()));
     },
     run() {
-      showPanes({ run: true });
+      if (!panes.run) showPanes({ run: true });
       void runner.run();
     },
   };
@@ -118,8 +85,7 @@ export function Workbench({ warnings }: { warnings: string[] }) {
     <div className="workbench" aria-busy={project.isBusy} data-edition={project.analysedEdition}>
       <Toolbar panes={panes} actions={actions} />
       <Banners warnings={warnings} onSaveAs={setUnnamed} />
-      <Views panes={panes} />
-      {panes.run && <Drawer onClose={() => showPanes({ run: false })} />}
+      <Views panes={panes} onCloseRun={() => showPanes({ run: false })} />
       <Toast />
       {unnamed && <SaveAs file={unnamed} onClose={() => setUnnamed(null)} />}
       {isHelping && <Help onClose={() => setHelping(false)} />}

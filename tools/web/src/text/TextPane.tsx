@@ -98,11 +98,11 @@ function References() {
   );
 }
 
-export function TextPane() {
+export function TextPane({ isHidden }: { isHidden: boolean }) {
   const editor = useEditor();
   const { project } = editor;
   return (
-    <section className="text-pane" aria-label="Text">
+    <section className="text-pane" aria-label="Text" hidden={isHidden}>
       <header className="pane-bar">
         <Tabs />
         <Outline />

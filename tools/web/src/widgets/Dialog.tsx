@@ -9,6 +9,7 @@ export function Dialog({ title, onClose, children }: Props & { children: ReactNo
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
+    element?.querySelector<HTMLElement>("input, .primary")?.focus();
     // Closing gives the keyboard back to where it was.
     return () => element?.close();
   }, []);

@@ -5,7 +5,7 @@ const SELECTORS = {
   connect: "[data-focus=connect]",
   form: ".inspector :is(input, select, .form button)",
   text: ".sheet:not([hidden]) .cm-content",
-  run: ".run-pane :is(input, select)",
+  run: ".settings :is(input, select)",
 };
 
 export type Spot = keyof typeof SELECTORS;
