@@ -9,7 +9,6 @@ export default defineConfig({
   timeout: 240_000,
   expect: { timeout: 30_000 },
   use: {
-    viewport: { width: 1366, height: 768 },
     actionTimeout: 30_000,
     screenshot: "only-on-failure",
     launchOptions: {

@@ -55,6 +55,28 @@ test("the picture follows the text, and stays while that is broken", async ({ op
   await expect(screen.problems).toHaveCount(0);
 });
 
+test("a tangled model is drawn all the same", async ({ open, screen }) => {
+  await open(`TYPE peer COMPONENT;
+  PROVIDE SERVICE ask; END PROVIDE;
+  TYPE ask SERVICE; BEGIN constructor.ask; b.ask; nobody.ask; END TYPE;
+  COMPONENT inner : peer;
+  ENCLOSE constructor, b : peer;
+END TYPE;
+TYPE ring MODEL;
+  TYPE job SERVICE; USE SERVICE loose; END USE; BEGIN b.ask; b.none; END TYPE;
+  COMPONENT constructor, b, b : peer; lost : unknown;
+END TYPE;`);
+  await expect(screen.problems).toBeVisible();
+  await expect(screen.picture.locator("[data-part]")).toHaveCount(3);
+  await expect(screen.cell("link:job:loose")).toHaveClass(/unbound/);
+  await screen.cell("part:constructor").dblclick();
+  await screen.select("part:inner");
+  await screen.sheet.press("Control+a");
+  await screen.sheet.press("Delete");
+  await screen.press("Add a model");
+  await screen.expectText().toContain("MODEL;");
+});
+
 test("the picture pans and zooms", async ({ open, screen, page }) => {
   await open(SHOP);
   const place = () => screen.box("cpu").boundingBox();

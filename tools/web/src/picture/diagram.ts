@@ -80,7 +80,8 @@ function columnsOf(type: ComponentType): Column[] {
 
 export function diagramOf(structure: Structure, type: ComponentType): Diagram {
   const known = new Map<string, Target[]>();
-  const parts = type.parts.map(part => {
+  // A name that is declared twice is an error, and gets one box.
+  const parts = [...new Map(type.parts.map(part => [part.name, part])).values()].map(part => {
     const partType = typeNamed(structure, part.type);
     const calls = partType && !part.isEnclosed ? outwardCalls(structure, partType, known) : [];
     return { part, partType, calls };

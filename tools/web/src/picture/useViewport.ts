@@ -5,7 +5,8 @@ import type { Rect } from "./boxes";
 
 export const LEAST_ZOOM = 0.05;
 const MOST_FITTING_ZOOM = 1.1;
-const MARGINS = { x: "24px", top: "20px", bottom: "20px" } as const;
+/** The buttons that zoom lie to the right. */
+const MARGINS = { left: "20px", right: "48px", y: "20px" } as const;
 
 /** A new `scene` is fitted in any case. */
 export function useViewport(bounds: Rect, scene: string) {

@@ -1,6 +1,7 @@
 // How the run goes, and what it gives.
 import { useEditor } from "../state/editor";
 import { PlaceRow } from "../text/PlaceRow";
+import { Guard } from "../widgets/Guard";
 import { IconButton } from "../widgets/Icon";
 import { Results } from "./Results";
 import { pointOf, studyIn } from "./study";
@@ -68,6 +69,7 @@ function Output() {
 interface Props { isLarge: boolean; onResize: () => void; onClose: () => void }
 
 export function RunPane({ isLarge, onResize, onClose }: Props) {
+  const { runner } = useEditor();
   return (
     <section className="run-pane" aria-label="Run">
       <header className="pane-bar">
@@ -78,7 +80,7 @@ export function RunPane({ isLarge, onResize, onClose }: Props) {
                     label={isLarge ? "Make the results smaller" : "Make the results larger"} />
         <IconButton icon="close" label="Close the results" onClick={onClose} />
       </header>
-      <Output />
+      <Guard subject={runner.state}><Output /></Guard>
     </section>
   );
 }

@@ -7,6 +7,7 @@ import { RunPane } from "../run/RunPane";
 import { SettingsPane } from "../run/SettingsPane";
 import { useEditor } from "../state/editor";
 import { TextPane } from "../text/TextPane";
+import { Guard } from "../widgets/Guard";
 import { Splitter } from "../widgets/Splitter";
 import type { Panes } from "./Toolbar";
 
@@ -23,15 +24,15 @@ export function Views({ panes, onCloseRun }: Props) {
 
   // Whoever asks for another pane wants to see it.
   useEffect(() => setLarge(false), [panes]);
-  useEffect(() => project.shown.view.dispatch({ scrollIntoView: true }), [project, run]);
+  useEffect(() => project.shown.revealCursor(), [project, run]);
 
   return (
     <main className="views">
       <div className="left-side" hidden={!picture && !run}>
-        {picture && <Inspector />}
+        {picture && <Guard subject={project.drawn}><Inspector /></Guard>}
         {run && <SettingsPane />}
       </div>
-      {picture && <PicturePane />}
+      {picture && <Guard subject={project.drawn}><PicturePane /></Guard>}
       <div className="right-side" hidden={!text && !run} style={picture ? { width } : { flex: 1 }}>
         {picture && <Splitter label="Width of the text" isUpright size={width} onSize={setWidth} />}
         <TextPane isHidden={!text} />

@@ -79,6 +79,11 @@ export class OpenFile {
     return isAnotherTabs || drafts.set(this.name, draft);
   }
 
+  revealCursor(): void {
+    const { head } = this.view.state.selection.main;
+    this.view.dispatch({ effects: EditorView.scrollIntoView(head, { y: "nearest", yMargin: 80 }) });
+  }
+
   markProblems(): void {
     const marks = [...this.problems, ...this.runProblems].map(
       ({ severity, message, range, revision }) => (

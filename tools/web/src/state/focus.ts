@@ -112,8 +112,8 @@ export class Focus extends Observable {
     const place = location && this.project.placeOf(location);
     if (!place) return;
     const { file, span } = place;
-    const scroll = EditorView.scrollIntoView(span.from, { y: "nearest", yMargin: 120 });
-    file.view.dispatch({ selection: { anchor: span.from }, effects: [shade.of(span), scroll] });
+    file.view.dispatch({ selection: { anchor: span.from }, effects: shade.of(span) });
+    file.revealCursor();
     this.project.show(file);
   }
 }
