@@ -154,7 +154,7 @@ test("the keyboard alone draws", async ({ open, screen, page: { keyboard } }) =>
 
   await keys("Control+z", "Control+z", "Control+z");
   await screen.expectText().toBe(SHOP);
-  await keys("Alt+2", "Escape", "ArrowDown", "ArrowLeft", "ArrowDown");
+  await keys("Alt+2", "Escape", "ArrowDown", "ArrowDown", "ArrowLeft", "ArrowLeft");
   await expect(screen.cell("part:cpu")).toHaveAttribute("aria-current", "true");
   await keys("ArrowRight", "Enter");
   await expect(screen.box("disk")).toBeVisible();
