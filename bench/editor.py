@@ -13,7 +13,7 @@ from measure import HITWARP, Bench, table
 
 SCRIPT = Path(__file__).with_name("keystrokes.mjs")
 PACKAGES = Path("build/tools/editor/web/tree/node_modules")
-TYPES = 360
+TYPES = 312
 
 
 def long_model(parts: int) -> str:

@@ -56,6 +56,11 @@ function PartName({ part, gauge }: { part: PartBox; gauge?: Gauge }) {
   );
 }
 
+/** A new layout makes all boxes anew, though few differ. */
+function looksTheSame(before: NodeProps<BoxNode>, now: NodeProps<BoxNode>): boolean {
+  return before.data === now.data || JSON.stringify(before.data) === JSON.stringify(now.data);
+}
+
 export const BoxView = memo(function BoxView({ data }: NodeProps<BoxNode>) {
   const { focus } = useEditor();
   const { box, kind, gauge, selected } = data;
@@ -83,7 +88,7 @@ export const BoxView = memo(function BoxView({ data }: NodeProps<BoxNode>) {
       <Handle id="in" type="target" position={Position.Top} isConnectable={false} hidden />
     </div>
   );
-});
+}, looksTheSame);
 
 export const ArrowView = memo(function ArrowView({ data }: EdgeProps<ArrowEdge>) {
   if (!data) return null;

@@ -38,10 +38,16 @@ export const OWNER = "@owner";
 export type PlaceOf = (target: Target | null) => number;
 
 const ruler = document.createElement("canvas").getContext("2d");
+const widths = new Map<string, number>();
+
+function measure(text: string, font: string): number {
+  if (ruler) ruler.font = `${font} system-ui, sans-serif`;
+  return ruler?.measureText(text).width ?? 7 * text.length;
+}
 
 function widthOf(text: string, font = "12px"): number {
-  if (ruler) ruler.font = `${font} system-ui, sans-serif`;
-  const width = ruler?.measureText(text).width ?? 7 * text.length;
+  const width = widths.get(font + text) ?? measure(text, font);
+  widths.set(font + text, width);
   return Math.ceil(Math.min(width, MOST_TEXT_WIDTH)) + PADDING;
 }
 
