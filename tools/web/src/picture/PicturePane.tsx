@@ -76,7 +76,7 @@ function Status({ structure, type }: { structure: Structure; type: ComponentType
     );
   }
   const isStale = runner.latest !== null && runner.latest.edition !== project.edition;
-  const text = adviceOn(type, structure) ?? (isStale && "The model has changed since this run.");
+  const text = isStale ? "The model has changed since this run." : adviceOn(type, structure);
   return <p className="status" role="status">{text}</p>;
 }
 
