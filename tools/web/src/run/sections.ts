@@ -27,7 +27,7 @@ type Section = (parent: HTMLElement, column: Column) => void;
 
 const SECTIONS: Section[] = [
   (parent, { study }) => addSweep(parent, study),
-  (parent, { point }) => { if (point.result.measures.length > 0) addMeasures(parent, point); },
+  (parent, { point }) => addMeasures(parent, point),
   (parent, { study: { points }, point }) => {
     addSeries(parent, points.length > MOST_COMPARED ? [point] : points);
   },
