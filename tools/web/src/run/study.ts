@@ -25,7 +25,7 @@ export interface Point {
   illustration: { loads: Load[]; other_loads?: Load[] };
 }
 
-export interface Study { points: Point[]; leading?: Point }
+export interface Study { points: Point[]; leading?: Point; messages: string[] }
 
 const studies = new WeakMap<Outcome, Study>();
 
