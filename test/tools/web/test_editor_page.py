@@ -16,7 +16,6 @@ def has_page(hitwarp):
     return b"The editor needs JavaScript" in hitwarp.program.read_bytes()
 
 
-@pytest.mark.xdist_group("editor")
 @pytest.mark.parametrize("spec", sorted(path.name for path in HERE.glob("*.spec.ts")))
 def test_in_a_browser(hitwarp, spec):
     web = hitwarp.build / "tools/editor/web"
