@@ -6,7 +6,7 @@
 
 namespace tools::editor {
 
-// Made by embed.py.
+// Made by embed_assets.py.
 const std::map<std::string_view, std::string_view>& assets();
 
 }  // namespace tools::editor

@@ -18,5 +18,5 @@ if npm.found()
   embedded += 'page=' + web / 'page'
 endif
 
-editor_assets = custom_target(input: ['embed.py', page], output: 'assets.cpp',
+editor_assets = custom_target(input: ['embed_assets.py', page], output: 'assets.cpp',
   depend_files: embedded_files, command: [python, '@INPUT0@', '@OUTPUT@', embedded])

@@ -1,6 +1,6 @@
 """Makes files into the C++ function that assets.hpp declares.
 
-Usage: embed.py OUT.cpp PREFIX=FILE_OR_FOLDER...
+Usage: embed_assets.py OUT.cpp PREFIX=FILE_OR_FOLDER...
 """
 import sys
 from pathlib import Path
