@@ -71,13 +71,18 @@ std::size_t Lines::offset(const Json& position) const {
     return at;
 }
 
-Json Lines::position(std::size_t offset) const {
+std::pair<std::size_t, std::size_t> Lines::line_and_character(std::size_t offset) const {
     const auto start = std::ranges::upper_bound(starts_, offset) - 1;
     std::size_t units = 0;
     for (const char byte : text_.substr(*start, offset - *start)) units += units_of(byte);
+    return {start - starts_.begin(), units};
+}
+
+Json Lines::position(std::size_t offset) const {
+    const auto [line, character] = line_and_character(offset);
     Json json;
-    json["line"] = start - starts_.begin();
-    json["character"] = units;
+    json["line"] = line;
+    json["character"] = character;
     return json;
 }
 

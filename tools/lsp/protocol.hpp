@@ -45,6 +45,7 @@ public:
 
     // A position past the end of its line, or of the text, stands for that end.
     std::size_t offset(const Json& position) const;
+    std::pair<std::size_t, std::size_t> line_and_character(std::size_t offset) const;
     Json position(std::size_t offset) const;
     Json range(std::size_t from, std::size_t to) const;
 

@@ -1,5 +1,6 @@
 // A model's types, parts, links and experiment, as tools/web/src/server/structure.ts states them.
 #include <algorithm>
+#include <array>
 
 #include "hislang/authoring/descriptions.hpp"
 #include "hislang/authoring/sentences.hpp"
@@ -45,11 +46,14 @@ const char* kind_of_step(const Expr& step) {
 
 class Surveyor {
 public:
-    explicit Surveyor(const Reading& reading) : reading_(reading), analysis_(reading.analysis) {}
+    Surveyor(const Reading& reading, bool packs)
+        : reading_(reading), analysis_(reading.analysis), packs_(packs) {}
 
     Json all() const {
         const hislang::File& file = analysis_.file();
         Json json{{"isWhole", file.is_whole}, {"errors", analysis_.errors().size()}};
+        if (packs_)
+            json["uris"] = each(reading_.files, [](const Reading::File& one) { return one.uri; });
         json["constants"] =
             each(file.constants, [&](const Variable& constant) { return data(constant); });
         json["types"] = each(file.types, [&](const ComponentType& own) { return type(own); });
@@ -64,7 +68,15 @@ public:
     }
 
 private:
-    Json location(Span span) const { return reading_.location(analysis_.extent(span)); }
+    Json location(const Extent& extent) const {
+        if (!packs_) return reading_.location(extent);
+        const Lines& lines = reading_.files[extent.file].lines;
+        const auto [first_line, from] = lines.line_and_character(extent.from);
+        const auto [last_line, to] = lines.line_and_character(extent.to);
+        return std::array<std::size_t, 5>{extent.file, first_line, from, last_line, to};
+    }
+
+    Json location(Span span) const { return location(analysis_.extent(span)); }
 
     Json expression(const Expr& expr) const {
         Json json;
@@ -78,7 +90,7 @@ private:
         Json json;
         json["name"] = name.text;
         json["location"] = is_own ? location(span) : Json();
-        json["nameLocation"] = is_own ? reading_.location(analysis_.extent(name.order)) : Json();
+        json["nameLocation"] = is_own ? location(analysis_.extent(name.order)) : Json();
         return json;
     }
 
@@ -294,12 +306,14 @@ private:
 
     const Reading& reading_;
     const Analysis& analysis_;
+    bool packs_;
 };
 
 }  // namespace
 
 Json structure(const Question& question) {
-    return Surveyor(*question.workspace.alone(question.document).reading).all();
+    const bool packs = member(question.params, "packsLocations") == true;
+    return Surveyor(*question.workspace.alone(question.document).reading, packs).all();
 }
 
 }  // namespace tools::lsp

@@ -182,6 +182,21 @@ def test_formatting_touches_only_what_it_must(client):
     assert client.open(shop("(0.1);", "(")).about("textDocument/formatting") == []
 
 
+def test_packed_locations_say_the_same(client):
+    packed = client.open(SHOP).about("hitwarp/structure", packsLocations=True)
+    uris = packed.pop("uris")
+
+    def unpacked(value, key=""):
+        if value and key in ("location", "nameLocation"):
+            start, end = ({"line": value[i], "character": value[i + 1]} for i in (1, 3))
+            return {"uri": uris[value[0]], "range": {"start": start, "end": end}}
+        if isinstance(value, dict):
+            return {name: unpacked(item, name) for name, item in value.items()}
+        return [*map(unpacked, value)] if isinstance(value, list) else value
+
+    assert len(uris) == 2 and unpacked(packed) == client.structure()
+
+
 def test_structure(client):
     found = client.open(shop("db : database", "db : database; far : ARRAY [1..100 * 1000] OF "
                              "server (LET dispatch := shared)")).structure()

@@ -1,5 +1,5 @@
 // The part of the language server protocol that the page uses.
-import type { Edit, EditResult, Location, Position, Range, Structure } from "./structure";
+import type { Edit, EditResult, Location, Position, Range } from "./structure";
 
 export interface TextEdit { range: Range; newText: string }
 export type Changes = Record<string, TextEdit[]>;
@@ -40,7 +40,7 @@ export interface AtPosition extends InFile { position: Position }
 
 /** The parameters and the result of each. */
 export interface Methods {
-  "hitwarp/structure": [InFile, Structure];
+  "hitwarp/structure": [InFile & { packsLocations: true }, { uris: string[] }];
   "hitwarp/edit": [InFile & { edit: Edit }, EditResult];
   "textDocument/completion": [AtPosition, CompletionItem[] | { items: CompletionItem[] } | null];
   "textDocument/hover": [AtPosition, { contents: Prose; range?: Range } | null];

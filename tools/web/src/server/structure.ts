@@ -114,6 +114,13 @@ export interface Structure {
 }
 
 /**
+ * Locations are most of a structure. With the parameter `packsLocations: true` each is such an
+ * array, whose first number is an index into the further field `uris`.
+ */
+export type PackedLocation =
+  [file: number, firstLine: number, from: number, lastLine: number, to: number];
+
+/**
  * `type` is the component type that is changed. What is left out gets a value that would do: a
  * free name, an argument's suggestion, a random element of an array.
  */

@@ -6,6 +6,7 @@ import { type Answer, LanguageClient } from "../server/languageClient";
 import type { Changes, Diagnostic } from "../server/protocol";
 import { rangeAt, type Revisions, type Span } from "../server/revision";
 import type { Edit, Location, Structure } from "../server/structure";
+import { unpacked } from "../server/unpack";
 import { OpenFile, type Problem } from "./file";
 import type { Folder, Source } from "./folder";
 import { causedBy, History } from "./history";
@@ -208,9 +209,11 @@ export class Project extends Observable {
   private async fetchStructure(): Promise<void> {
     const { edition } = this;
     const textDocument = { uri: this.main.uri };
-    const answer = await this.client.request("hitwarp/structure", { textDocument });
-    this.isBroken = !answer.result.isWhole;
-    if (!this.isBroken || !this.structure?.isWhole) this.drawn = answer;
+    const { result: packed, revisions } =
+      await this.client.request("hitwarp/structure", { textDocument, packsLocations: true });
+    const result = unpacked(packed);
+    this.isBroken = !result.isWhole;
+    if (!this.isBroken || !this.structure?.isWhole) this.drawn = { result, revisions };
     this.analysedEdition = edition;
     this.openCopies();
     this.changed();
