@@ -45,7 +45,8 @@ Json examples() {
 std::vector<std::string> arguments_of(const Json& asked) {
     const std::string name = asked.at("name");
     const bool is_plain = name.ends_with(".hit") && !name.starts_with('-');
-    std::vector<std::string> arguments{is_plain ? name : (std::filesystem::path(".") / name).native()};
+    std::vector<std::string> arguments{is_plain ? name
+                                                : (std::filesystem::path(".") / name).native()};
     for (const char* option : {"set", "sweep"}) {
         for (const auto& [constant, value] : lsp::member(asked, option).items())
             arguments.push_back(

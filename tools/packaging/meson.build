@@ -40,10 +40,10 @@ install_subdir('../python/hitwarp', install_dir: 'lib/python3/dist-packages',
   exclude_directories: '__pycache__')
 
 foreach folder : ['vim/vimfiles', 'nvim/site']
-  install_subdir('../editors/vim', install_dir: data / folder, strip_directory: true)
+  install_subdir('../plugins/vim', install_dir: data / folder, strip_directory: true)
 endforeach
-install_data('../editors/emacs/hislang-mode.el', install_dir: data / 'emacs/site-lisp')
-install_subdir('../editors/vscode', install_dir: data / 'hitwarp',
+install_data('../plugins/emacs/hislang-mode.el', install_dir: data / 'emacs/site-lisp')
+install_subdir('../plugins/vscode', install_dir: data / 'hitwarp',
   exclude_directories: 'node_modules', exclude_files: ['eslint.config.mjs', 'tsconfig.json'])
 
 # The pages link to each other and to the examples, so they keep their places.

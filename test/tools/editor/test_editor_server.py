@@ -84,7 +84,8 @@ def test_only_the_own_page_gets_in(editor):
 def test_another_user_of_the_machine_is_kept_out_even_with_the_key(editor):
     script = ("import http.client, os, encodings.idna; os.setuid(65534); "
               f"c = http.client.HTTPConnection('127.0.0.1', {editor.port}); "
-              f"c.request('POST', '{editor.prefix}api/start', '{{}}'); print(c.getresponse().status)")
+              f"c.request('POST', '{editor.prefix}api/start', '{{}}'); "
+              "print(c.getresponse().status)")
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "403\n"
 
 

@@ -38,7 +38,7 @@ def use_neovim(hitwarp):
     homes = {f"XDG_{kind}_HOME": str(hitwarp.folder / ".home") for kind in ["CACHE", "STATE"]}
     done = subprocess.run(
         ["nvim", "--headless", "--clean", "-n", "--cmd",
-         f"set runtimepath^={hitwarp.root}/tools/editors/vim", "-S", script],
+         f"set runtimepath^={hitwarp.root}/tools/plugins/vim", "-S", script],
         cwd=hitwarp.folder, env={**os.environ, **homes, "HITWARP": str(hitwarp.program)},
         stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr

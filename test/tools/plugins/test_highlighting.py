@@ -9,7 +9,7 @@ import pytest
 
 from hislang_words import IN_ANY_CASE, IN_CAPITALS
 
-EDITORS = Path(__file__).resolve().parents[3] / "tools/editors"
+PLUGINS = Path(__file__).resolve().parents[3] / "tools/plugins"
 WORDS = {word for table in [IN_ANY_CASE, IN_CAPITALS] for words in table.values() for word in words}
 # Each line, with what its last character but one is.
 LINES = [
@@ -39,7 +39,7 @@ def test_vim(hitwarp, program):
     if not shutil.which(program):
         pytest.skip(f"needs {program}")
     kinds = "map(getline(1, '$'), {i, line -> synIDattr(synID(i + 1, len(line) - 1, 0), 'name')})"
-    check_kinds(hitwarp, [program, "--clean", "-n", "-es", "--cmd", f"set rtp^={EDITORS}/vim",
+    check_kinds(hitwarp, [program, "--clean", "-n", "-es", "--cmd", f"set rtp^={PLUGINS}/vim",
                           "-c", "syntax on | edit sample.hit",
                           "-c", f"call writefile({kinds}, 'kinds.txt')", "-c", "quit"],
                 lambda group: group.removeprefix("hislang").lower())
@@ -52,7 +52,7 @@ def test_emacs(hitwarp):
       (while (re-search-forward "..$" nil t)
         (append-to-file (format "%s\n" (get-text-property (match-beginning 0) 'face))
                         nil "kinds.txt")))"""
-    check_kinds(hitwarp, ["emacs", "-Q", "--batch", "-l", EDITORS / "emacs/hislang-mode.el",
+    check_kinds(hitwarp, ["emacs", "-Q", "--batch", "-l", PLUGINS / "emacs/hislang-mode.el",
                           "--eval", script],
                 lambda face: re.sub("^nil$|font-lock-|-delimiter|-face", "", face)
                 .replace("builtin", "function"))
@@ -61,7 +61,7 @@ def test_emacs(hitwarp):
 def test_the_grammar_has_each_word_under_its_kind():
     scopes = {"keyword": "keyword.control", "type": "support.type",
               "constant": "constant.language", "function": "support.function"}
-    grammar = json.loads((EDITORS / "vscode/hislang.tmLanguage.json").read_text())
+    grammar = json.loads((PLUGINS / "vscode/hislang.tmLanguage.json").read_text())
     found = {(rule["name"], bool(words[1]), word) for rule in grammar["patterns"]
              if (words := re.fullmatch(r"(\(\?i\))?\\b\((.*)\)\\b", rule.get("match", "")))
              for word in words[2].split("|")}
@@ -74,14 +74,14 @@ def test_the_grammar_has_each_word_under_its_kind():
     ("vim/syntax/hislang.vim", r"^syntax keyword \w+ (.*)"),
     ("emacs/hislang-mode.el", r'^ +("\w+".*)')])
 def test_no_word_is_missing_or_left_over(name, pattern):
-    lists = re.findall(pattern, (EDITORS / name).read_text(), re.M)
+    lists = re.findall(pattern, (PLUGINS / name).read_text(), re.M)
     assert set(re.findall(r"\w+", " ".join(lists).lower())) == WORDS
 
 
 def test_the_extension_has_the_version_of_the_command(hitwarp):
-    version = json.loads((EDITORS / "vscode/package.json").read_text())["version"]
+    version = json.loads((PLUGINS / "vscode/package.json").read_text())["version"]
     assert hitwarp("--version").stdout == f"Hitwarp {version}\n"
-    assert '"resolved"' not in (EDITORS / "vscode/package-lock.json").read_text()
+    assert '"resolved"' not in (PLUGINS / "vscode/package-lock.json").read_text()
 
 
 def test_the_files_are_installed(installed):
