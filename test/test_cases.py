@@ -6,7 +6,7 @@
     % warns: WORD         status 0, and the word on standard error
 
 Each model must also give the same under Time Warp. To keep that quick, a model with a constant
-`horizon` is then run with a fiftieth of it.
+`horizon` or `days` is then run with a fiftieth of it.
 """
 import re
 from pathlib import Path
@@ -83,8 +83,8 @@ def test_case(hitwarp, case):
     check_answers(first, text)
 
     shorter = []
-    if horizon := re.search(r"horizon\s*:\s*REAL\s+DEFAULT\s+([\d.e]+)", text):
-        shorter = ["--set", f"horizon={float(horizon[1]) / 50}"]
+    if horizon := re.search(r"(horizon|days)\s*:\s*REAL\s+DEFAULT\s+([\d.e]+)", text):
+        shorter = ["--set", f"{horizon[1]}={float(horizon[2]) / 50}"]
         first = hitwarp.simulate(case, *shorter)
     for options in PARALLEL:
         other = hitwarp.simulate(case, *shorter, *options)

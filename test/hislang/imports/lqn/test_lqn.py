@@ -39,8 +39,8 @@ def test_one_of_everything(hitwarp):
     assert found["task_second.e_second_first_phase"] == pytest.approx(1)
     assert found["task_second.e_second_service_time"] == pytest.approx(4)
     assert found["task_passes.utilization"] == pytest.approx(3 / 5, rel=1e-3)
-    # The left request comes 1.5 before the right one, and waits for it.
-    assert found["task_meets.utilization"] == pytest.approx((1.5 + 1) / 5, rel=1e-3)
+    # After their reply the left request comes back in 1 and the right one in 4; the join takes 1.
+    assert found["task_meets.utilization"] == pytest.approx((4 - 1 + 1) / 5, rel=1e-3)
     assert found["processor_urgent.utilization"] == pytest.approx(1)
 
 
