@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[3]
 EXAMPLES = sorted(ROOT.glob("models/examples/**/*.hit"))
 CASES = sorted(ROOT.glob("test/cases/**/*.hit"))
-SEEDS = int(os.environ.get("HITWARP_SEEDS", 8))
+SEEDS = int(os.environ.get("HITWARP_EDIT_SEEDS", 8))
 PIECE = re.compile(r'%.*|\{[^}]*\}|(?:"[^"]*")+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?'
                    r"|\w+|:=|\.\.|\*\*|//|<=|>=|<>|\S")
 GAPS = [" ", " ", " ", "   ", "\t", "\u00a0", "\n", "\n       ", " \n\n\n"]
