@@ -223,7 +223,8 @@ TEST_CASE("so they do under every other exact protocol, and under mixtures of th
     }
 }
 
-TEST_CASE("wrong messages stop breeding after the last event, however great the optimism") {
+TEST_CASE("wrong messages stop breeding after the last event, however great the optimism" *
+          doctest::test_suite("long")) {
     // With this seed there is no end time, and 18 LSMs run far ahead over slow wires.
     const auto program = [](oopdes::Session& session) { run_gossip(session, 15, true); };
     const oopdes::Counters counters = test::check_against_sequential(program, 2633, "mtw").counters;
