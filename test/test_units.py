@@ -18,7 +18,11 @@ def run_units(hitwarp, *filters):
 @pytest.mark.sanitized
 @pytest.mark.parametrize("file", FILES)
 def test_units(hitwarp, file):
-    run_units(hitwarp, f"--source-file=*/{file}", "--test-suite-exclude=long")
+    filters = [f"--source-file=*/{file}", "--test-suite-exclude=long"]
+    # The seeded cluster has one thread, so ThreadSanitizer would spend minutes on it in vain.
+    if "-fsanitize=thread" in hitwarp.toolchain("compile_arguments"):
+        filters.append("--test-case-exclude=*in a seeded cluster,*every other exact protocol*")
+    run_units(hitwarp, *filters)
 
 
 def test_long_units(hitwarp):
