@@ -8,7 +8,9 @@
 namespace {
 
 constexpr oopdes::Id ring = 3;
-enum : oopdes::Kind { wake_up, warning, token };
+constexpr oopdes::Kind wake_up = 0;
+constexpr oopdes::Kind warning = 1;
+constexpr oopdes::Kind token = 2;
 
 // The first would set tokens going round for ever, but is warned in time.
 struct Relay final : oopdes::SimProcess {
