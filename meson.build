@@ -136,6 +136,15 @@ if mpi.found()
     dependencies: mpi, install: true)
 endif
 
+# Only `hitwarp edit` loads this. Upstream cpp-httplib is a header alone, and Debian's a library.
+httplib = dependency('cpp-httplib', 'httplib', required: false, include_type: 'system')
+if not httplib.found()
+  cpp.has_header('httplib.h', required: true)
+endif
+http_module = shared_module('hitwarp-http-' + meson.project_version(),
+  'tools/editor/http_server.cpp', include_directories: root,
+  dependencies: [httplib, dependency('threads')], override_options: for_checks_alone, install: true)
+
 subdir('tools')
 meson.override_find_program('hitwarp', hitwarp)
 if meson.is_subproject()

@@ -2,7 +2,8 @@ library_folders += {
   'lib': ['error', 'real_text'],
   'lib/memory': ['arena', 'slabs', 'static_memory'],
   'lib/numeric': ['batch_means', 'distribution', 'hash', 'math', 'random', 'rounded'],
-  'lib/os': ['child', 'cores', 'files', 'graphviz', 'inherited', 'interrupt', 'machine', 'streams'],
+  'lib/os': ['child', 'cores', 'files', 'graphviz', 'inherited', 'interrupt', 'machine', 'module',
+             'streams'],
   'lib/text': ['diagnostics', 'source', 'table', 'text'],
 }
 

@@ -42,13 +42,11 @@ parsed_prelude = custom_target(input: prelude, output: 'prelude.hpp.gch', depfil
   env: {'CCACHE_DISABLE': '1'}, build_by_default: not meson.is_subproject())
 
 subdir('editor')
-# Its makers ship a header alone, and Debian a library.
-httplib = dependency('cpp-httplib', 'httplib', required: false, include_type: 'system')
-if not httplib.found()
-  cpp.has_header('httplib.h', required: true)
-endif
+
+# GCC's sanitizers call dlopen in the program's stead, so only the older kind of run path counts.
+run_path_args = sanitizer == 'none' ? [] : ['-Wl,--disable-new-dtags']
 
 hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain, editor_assets,
-  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml'), httplib],
-  link_depends: parsed_prelude, override_options: for_checks_alone,
+  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml')], link_args: run_path_args,
+  link_depends: [parsed_prelude, http_module], override_options: for_checks_alone,
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

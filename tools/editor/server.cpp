@@ -1,27 +1,26 @@
 #include "tools/editor/server.hpp"
 
 #include <fmt/format.h>
-#include <httplib.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <thread>
 
 #include "lib/numeric/hash.hpp"
 #include "lib/os/child.hpp"
 #include "lib/os/files.hpp"
 #include "lib/os/interrupt.hpp"
+#include "lib/os/module.hpp"
 #include "lib/text/text.hpp"
 #include "tools/editor/api.hpp"
 #include "tools/editor/assets.hpp"
 #include "tools/editor/gate.hpp"
+#include "tools/editor/http_server.hpp"
 
 namespace tools::editor {
 namespace {
 
-using httplib::Request;
-using httplib::Response;
-
-const httplib::Headers headers_of_all{
+const HttpServer::Headers headers_of_all{
     {"Content-Security-Policy",
      "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
      "img-src 'self' data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
@@ -83,38 +82,25 @@ int port_in(const oopdes::detail::Invocation& invocation) {
     return static_cast<int>(*port);
 }
 
-// Gives the port. The library's own options would let another program listen there too.
-int listen_on_loopback(httplib::Server& http, int given, int usual) {
-    const auto listener = std::make_shared<int>(-1);
-    http.set_socket_options([listener](int socket) {
-        const int yes = 1;
-        setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-        *listener = socket;
-    });
-    int port = given < 0 ? usual : given;
-    if (port == 0 || !http.bind_to_port(loopback, port)) {
-        if (given > 0) hitwarp::system_error(fmt::format("cannot listen on port {}", port));
-        port = http.bind_to_any_port(loopback);
-        if (port <= 0) hitwarp::system_error("cannot listen on the loopback interface");
-    }
-    ::listen(*listener, SOMAXCONN);  // a browser overruns the library's queue of five
-    return port;
+std::unique_ptr<HttpServer> load_http_server() {
+    void* entry =
+        hitwarp::load_module("http", "hitwarp_make_http_server",
+                             "the editor needs Hitwarp's module for HTTP, but cannot load it");
+    const auto make = reinterpret_cast<decltype(&hitwarp_make_http_server)>(entry);
+    return std::unique_ptr<HttpServer>(make(headers_of_all, lsp::largest_message));
 }
 
-// A body that is set at once would be compressed, which takes longer than sending it.
-void respond(Response& response, int status, std::string body, const char* type) {
-    response.status = status;
-    const auto shared = std::make_shared<std::string>(std::move(body));
-    response.set_content_provider(
-        shared->size(), type,
-        [shared](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
-            return offset <= shared->size() &&
-                   sink.write(shared->data() + offset, std::min(length, shared->size() - offset));
-        });
+// Gives the port.
+int listen_on_loopback(HttpServer& http, int given, int usual) {
+    std::optional<int> port = http.listen(loopback, given < 0 ? usual : given);
+    if (!port && given > 0) hitwarp::system_error(fmt::format("cannot listen on port {}", given));
+    if (!port) port = http.listen(loopback, 0);
+    if (!port) hitwarp::system_error("cannot listen on the loopback interface");
+    return *port;
 }
 
-void respond(Response& response, Reply reply) {
-    respond(response, reply.status, std::move(reply.json), "application/json");
+Response response_of(Reply reply) {
+    return {reply.status, std::move(reply.json), "application/json"};
 }
 
 const char* type_of(std::string_view name) {
@@ -124,34 +110,27 @@ const char* type_of(std::string_view name) {
     return name.ends_with(".svg") ? "image/svg+xml" : "text/plain; charset=utf-8";
 }
 
-Visitor visitor_of(const Request& request) {
-    Visitor visitor{request.path, request.get_header_value("Host"), std::nullopt,
-                    request.remote_addr, request.remote_port};
-    if (request.has_header("Origin")) visitor.origin = request.get_header_value("Origin");
-    return visitor;
+Response file_of_page(const std::string& name) {
+    if (!has_page()) return {404, lack_of_page, "text/plain; charset=utf-8"};
+    const auto found = assets().find("page/" + name);
+    if (found == assets().end()) return response_of(refusal(404, "there is no such file"));
+    return {200, std::string(found->second), type_of(name)};
 }
 
-void route(httplib::Server& http, const Gate& gate, Api& api) {
-    using Handling = httplib::Server::HandlerResponse;
-    http.set_pre_routing_handler([&](const Request& request, Response& response) {
-        const char* objection = gate.objection_to(visitor_of(request));
-        if (!objection && request.ranges.empty()) return Handling::Unhandled;
-        response.status = objection ? 403 : 416;
-        if (objection && request.ranges.empty()) respond(response, refusal(403, objection));
-        return Handling::Handled;
+void route(HttpServer& http, const Gate& gate, Api& api) {
+    http.set_guard([&](const Visitor& visitor) -> std::optional<Response> {
+        const char* objection = gate.objection_to(visitor);
+        if (!objection) return std::nullopt;
+        return response_of(refusal(403, objection));
     });
-    http.Get(gate.prefix() + "([-.\\w]{0,100})", [](const Request& request, Response& response) {
-        const std::string name =
-            request.matches.length(1) == 0 ? "index.html" : request.matches.str(1);
-        if (!has_page()) return respond(response, 404, lack_of_page, "text/plain; charset=utf-8");
-        const auto found = assets().find("page/" + name);
-        if (found == assets().end())
-            return respond(response, refusal(404, "there is no such file"));
-        respond(response, 200, std::string(found->second), type_of(name));
-    });
-    http.Post(gate.prefix() + "api/(\\w{1,100})", [&](const Request& request, Response& response) {
-        respond(response, api.answer(request.matches.str(1), request.body));
-    });
+    http.on_get(gate.prefix() + "([-.\\w]{0,100})",
+                [](const std::string& name, const std::string&) {
+                    return file_of_page(name.empty() ? "index.html" : name);
+                });
+    http.on_post(gate.prefix() + "api/(\\w{1,100})",
+                 [&](const std::string& name, const std::string& body) {
+                     return response_of(api.answer(name, body));
+                 });
 }
 
 // The browser is no child of ours, since it may have other windows when the editor ends.
@@ -181,27 +160,17 @@ int serve(const oopdes::detail::Invocation& invocation) {
     if (start.file && !is_foreign(folder.path_of(*start.file))) folder.stamp_of(*start.file);
     if (!has_page()) fmt::print(stderr, "hitwarp: warning: {}", lack_of_page);
 
-    httplib::Server http;
-    // With one request for each connection, a refused body is never taken for a request.
-    http.set_keep_alive_max_count(1).set_keep_alive_timeout(1).set_tcp_nodelay(true);
-    http.set_payload_max_length(lsp::largest_message).set_default_headers(headers_of_all);
-    const Gate gate(listen_on_loopback(http, wanted, usual_port_for(folder)));
+    const std::unique_ptr<HttpServer> http = load_http_server();
+    const Gate gate(listen_on_loopback(*http, wanted, usual_port_for(folder)));
     Api api(folder, start.file);
-    route(http, gate, api);
+    route(*http, gate, api);
 
     hitwarp::catch_interrupts();
     hitwarp::write_all(STDOUT_FILENO, gate.address() + "\n", "the address");
     if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "Ctrl-C ends the editor.\n");
     if (!invocation.own.contains("--no-browser")) open_in_browser(gate.address());
     std::filesystem::current_path(folder.root());
-    std::atomic<bool> has_ended = false;
-    const std::jthread listener([&] {
-        http.listen_after_bind();
-        has_ended = true;
-    });
-    wait_for_interrupt();
-    while (!has_ended && !http.is_running()) std::this_thread::yield();
-    http.stop();
+    http->serve_during(wait_for_interrupt);
     return 0;
 }
 

@@ -32,11 +32,13 @@ def test_the_package(hitwarp):
     names = {entry.split()[0] for entry in depends.split(",")}
     assert {"g++", "libzmq5", "libzmq3-dev", "libjemalloc-dev", "libmetis-dev"} <= names
     assert not any("mpi" in name for name in names)
+    assert any(name.startswith("libcpp-httplib") for name in names)
 
     output_of("dpkg-deb", "--extract", package, folder)
     for name in ["man/man1/hitwarp.1.gz", "bash-completion/completions/hitwarp",
                  "zsh/vendor-completions/_hitwarp", "doc/hitwarp/docs/embedding.md"]:
         assert (folder / "usr/share" / name).stat().st_size > 0
+    assert list(folder.glob("usr/lib*/**/libhitwarp-http-*.so"))
     model = folder / "usr/share/doc/hitwarp/models/examples/central_server.hit"
     printed = output_of(folder / "usr/bin/hitwarp", "run", model, "--until", "500", "--nodes", "2",
                         "--format", "json", cwd="/",

@@ -199,3 +199,8 @@ def test_bad_command_lines(hitwarp, editor):
                                     (["life.ma"], 2, "for HI-SLANG")]:
         done = hitwarp("edit", "--no-browser", *arguments)
         assert (done.returncode, done.stdout) == (status, "") and said in done.stderr
+
+
+def test_no_other_command_loads_the_libraries_for_http(hitwarp):
+    loaded = hitwarp("--version", env={**os.environ, "LD_DEBUG": "files"}).stderr
+    assert "libzmq" in loaded and not re.search(r"lib(hitwarp-http|cpp-httplib|ssl)", loaded)
