@@ -5,6 +5,7 @@
 
 #include "hislang/imports/jmt/jmt.hpp"
 #include "hislang/imports/lqn/lqn.hpp"
+#include "hislang/imports/traces/traces.hpp"
 #include "lib/text/text.hpp"
 
 namespace hislang::imports {
@@ -33,6 +34,10 @@ const Importer* importer_of(const std::string& path) {
 
 bool is_foreign_model(const std::string& path) {
     return importer_of(path) != nullptr;
+}
+
+bool is_foreign(const std::string& path) {
+    return is_foreign_model(path) || traces::holds_traces(path);
 }
 
 Import import_model(const std::string& path, std::string_view bytes) {

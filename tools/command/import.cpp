@@ -9,7 +9,6 @@
 #include "hislang/imports/imports.hpp"
 #include "lib/os/files.hpp"
 #include "tools/command/latencies.hpp"
-#include "tools/editor/folder.hpp"
 #include "tools/editor/unsaved.hpp"
 
 namespace tools {
@@ -63,7 +62,7 @@ int import_files(const oopdes::detail::Invocation& invocation) {
 
 std::unique_ptr<hislang::Model> read_any_model(const std::string& path) {
     if (auto model = editor::unsaved_model(path)) return model;
-    if (editor::is_foreign(path)) return model_of(import_paths({path}), path);
+    if (hislang::imports::is_foreign(path)) return model_of(import_paths({path}), path);
     return hislang::read_model(path, hitwarp::read_file(path));
 }
 

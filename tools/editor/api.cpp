@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "hislang/imports/imports.hpp"
 #include "lib/os/cores.hpp"
 #include "lib/text/text.hpp"
 #include "tools/editor/assets.hpp"
@@ -116,7 +117,7 @@ Reply Api::answer(const std::string& name, std::string_view body) try {
 Json Api::start(const Json&) {
     Json files = Json::array();
     for (const std::string& name : folder_.names())
-        files.push_back({{"name", name}, {"isForeign", is_foreign(name)}});
+        files.push_back({{"name", name}, {"isForeign", hislang::imports::is_foreign(name)}});
     return {{"version", HITWARP_VERSION},
             {"folder", folder_.root()},
             {"folderUri", lsp::uri_of(folder_.root() / "")},

@@ -14,16 +14,13 @@ namespace tools::editor {
 namespace {
 
 namespace fs = std::filesystem;
+using hislang::imports::is_foreign;
 
 Stamp stamp_for(const std::optional<std::string>& bytes) {
     return bytes ? Stamp(hitwarp::hash_of(*bytes)) : std::nullopt;
 }
 
 }  // namespace
-
-bool is_foreign(const std::string& path) {
-    return hislang::imports::is_foreign_model(path) || hislang::imports::traces::holds_traces(path);
-}
 
 std::string Folder::path_of(const std::string& name) const {
     std::string path = root_ / name;

@@ -55,7 +55,4 @@ private:
     std::mutex saving_;
 };
 
-// Whether `hitwarp import` would take it.
-bool is_foreign(const std::string& path);
-
 }  // namespace tools::editor

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "hislang/imports/imports.hpp"
 #include "lib/numeric/hash.hpp"
 #include "lib/os/child.hpp"
 #include "lib/os/files.hpp"
@@ -157,7 +158,8 @@ int serve(const oopdes::detail::Invocation& invocation) {
     const int wanted = port_in(invocation);
     const Start start = start_at(invocation.operand);
     Folder folder(start.folder);
-    if (start.file && !is_foreign(folder.path_of(*start.file))) folder.stamp_of(*start.file);
+    if (start.file && !hislang::imports::is_foreign(folder.path_of(*start.file)))
+        folder.stamp_of(*start.file);
     if (!has_page()) fmt::print(stderr, "hitwarp: warning: {}", lack_of_page);
 
     const std::unique_ptr<HttpServer> http = load_http_server();
