@@ -125,12 +125,10 @@ Extent Analysis::extent(Span span) const {
 Extent Analysis::extent(Place place) const {
     const std::string& all = sources()[place.file].text;
     const std::string_view line = sources()[place.file].line(place.line);
-    std::size_t offset =
+    const std::size_t start =
         line.data() ? static_cast<std::size_t>(line.data() - all.data()) : all.size();
-    const std::size_t end = offset + line.size();
-    for (std::uint32_t column = 1; offset < end && column < place.column; ++column) {
-        for (++offset; offset < end && !hitwarp::starts_character(all[offset]);) ++offset;
-    }
+    const std::size_t end = start + line.size();
+    const std::size_t offset = start + hitwarp::offset_of_column(line, place.column);
     const auto found = last_token_before(place.file, offset + 1);
     const bool is_at_token = found && token(*found).from == offset;
     return {place.file, offset,

@@ -152,4 +152,12 @@ std::string_view SourceFile::line(std::uint32_t number) const {
     return rest.substr(0, rest.find('\n'));
 }
 
+std::size_t offset_of_column(std::string_view line, std::uint32_t column) {
+    std::size_t offset = 0;
+    for (; offset < line.size() && column > 1; --column) {
+        for (++offset; offset < line.size() && !starts_character(line[offset]);) ++offset;
+    }
+    return offset;
+}
+
 }  // namespace hitwarp

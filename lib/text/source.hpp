@@ -32,4 +32,7 @@ inline bool starts_character(char byte) {
     return (static_cast<unsigned char>(byte) & 0xC0) != 0x80;
 }
 
+// The bytes of a line before a column, which is counted from 1; all of them past its end.
+std::size_t offset_of_column(std::string_view line, std::uint32_t column);
+
 }  // namespace hitwarp

@@ -64,10 +64,7 @@ std::vector<std::string> arguments_of(const Json& asked) {
 // The word that starts at the message's place.
 Json range_in(const hitwarp::SourceFile& file, const Message& message) {
     const std::string_view line = file.line(message.line);
-    std::size_t from = 0;
-    for (std::uint32_t column = 0; from < line.size(); ++from) {
-        if (hitwarp::starts_character(line[from]) && ++column == message.column) break;
-    }
+    const std::size_t from = hitwarp::offset_of_column(line, message.column);
     std::size_t to = from;
     while (to < line.size() &&
            (std::isalnum(static_cast<unsigned char>(line[to])) || line[to] == '_'))
