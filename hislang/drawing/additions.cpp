@@ -128,9 +128,10 @@ std::string Editor::member_margin() const {
     return has_own_line ? patch_.margin_of(first) : patch_.margin_of(owner.span.first) + level;
 }
 
+// Among members that stand close it stands close too, or its removal would leave a blank line.
 void Editor::add_member(std::size_t after, const Lines& lines) {
-    const bool is_first = after == type().signature.span.end;
-    patch_.add_lines(after, member_margin(), is_first ? lines : after_blank(lines));
+    const bool is_apart = after != type().signature.span.end && patch_.ends_paragraph(after);
+    patch_.add_lines(after, member_margin(), is_apart ? after_blank(lines) : lines);
 }
 
 // With its brackets, if there is any.

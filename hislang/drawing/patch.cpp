@@ -20,12 +20,24 @@ std::size_t after_blanks(std::string_view text, std::size_t offset) {
     return std::min(text.find_first_not_of(" \t", offset), text.size());
 }
 
+// After blanks and comments in braces.
+std::size_t after_braces(std::string_view text, std::size_t offset) {
+    offset = after_blanks(text, offset);
+    while (offset < text.size() && text[offset] == '{')
+        offset = after_blanks(text, text.find('}', offset) + 1);
+    return offset;
+}
+
 std::size_t before_blanks(std::string_view text, std::size_t offset) {
     return offset == 0 ? 0 : text.find_last_not_of(" \t", offset - 1) + 1;
 }
 
 bool is_blank_line(std::string_view text, std::size_t offset) {
     return after_blanks(text, line_start(text, offset)) == line_end(text, offset);
+}
+
+bool ends_section(const Token& token) {
+    return token.is("end") || token.is("begin");
 }
 
 // Whole lines. Of blank lines on both sides, one goes too; so does one before an END.
@@ -62,9 +74,7 @@ void Patch::insert_after(std::size_t token, std::string text) {
 void Patch::add_lines(std::size_t after, const std::string& margin, const Lines& lines) {
     const std::string& source = source_of(after);
     const Extent last = analysis_.extent(after);
-    std::size_t end = after_blanks(source, last.to);
-    while (end < source.size() && source[end] == '{')
-        end = after_blanks(source, source.find('}', end) + 1);
+    std::size_t end = after_braces(source, last.to);
     const bool ends_line = end == source.size() || source[end] == '\n' || source[end] == '%';
     if (!ends_line && lines.size() == 1) return insert_after(after, " " + lines[0]);
     std::string text;
@@ -72,6 +82,17 @@ void Patch::add_lines(std::size_t after, const std::string& margin, const Lines&
     if (!ends_line) return insert_after(after, text + "\n" + margin_of(after));
     end = line_end(source, end);
     replace(Extent{last.file, end, end}, std::move(text));
+}
+
+bool Patch::ends_paragraph(std::size_t token) const {
+    const std::string& source = source_of(token);
+    const Token& last = analysis_.token(token);
+    const Token& next = analysis_.token(token + 1);
+    const std::size_t below =
+        std::min(line_end(source, after_braces(source, last.to)) + 1, source.size());
+    const bool is_next_near =
+        next.place.file == last.place.file && next.from <= after_blanks(source, below);
+    return is_next_near ? ends_section(next) : is_blank_line(source, below);
 }
 
 void Patch::add_paragraph(std::size_t before, const Lines& lines) {
@@ -120,7 +141,7 @@ void Patch::remove(Span span) {
         (before.is("component") || before.is("enclose") || before.is("constant") ||
          before.is("service") || before.is("array") || before.is("evaluationobject"));
     if (starts_line(span.first) && ends_line) {
-        extent = lines_of(source, extent, is_next_bare && (next.is("end") || next.is("begin")));
+        extent = lines_of(source, extent, is_next_bare && ends_section(next));
     } else if (leads_list) {
         extent.to = next.from;
     } else if (!starts_line(span.first) &&

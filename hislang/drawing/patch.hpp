@@ -20,6 +20,9 @@ public:
     // on that line, they join it.
     void add_lines(std::size_t after, const std::string& margin, const Lines& lines);
 
+    // Whether a blank line follows the token's line, or an END or BEGIN comes at once.
+    bool ends_paragraph(std::size_t token) const;
+
     // As a paragraph above the token, and above the comment on it.
     void add_paragraph(std::size_t before, const Lines& lines);
 

@@ -115,6 +115,26 @@ def test_an_edit_that_would_break_the_model_is_declined(hitwarp, op, fields, rea
         Client(hitwarp).open(MODEL).edit(op, **fields)
 
 
+@pytest.mark.parametrize("kind", ["MODEL", "COMPONENT"])
+@pytest.mark.parametrize("rest", [
+    "\n", "\nBEGIN\n", "\n\nBEGIN\n", "\n% At the start.\nBEGIN\n",
+    "\n  COMPONENT cpu : server;\n", "\n\n  COMPONENT cpu : server;\n",
+    "  % idle\n  % The machine.\n  COMPONENT cpu : server;\n",
+    " { idle\n\n  for now }\n  COMPONENT cpu : server;\n",
+])
+def test_adding_and_deleting_a_service_leaves_the_text_as_it_was(hitwarp, kind, rest):
+    text = f"TYPE shop {kind};\n  TYPE visit SERVICE;\n  BEGIN\n  END TYPE visit;{rest}END TYPE;\n"
+    client = Client(hitwarp).open(text)
+    client.edit("deleteService", type="shop", service=client.edit("addService", type="shop"))
+    assert client.text() == text
+
+
+def test_a_new_service_stands_apart_where_the_others_do(hitwarp):
+    client = Client(hitwarp).open(MODEL)
+    client.edit("addService", type="shop", name="pay")
+    assert "visit;\n\n  TYPE pay SERVICE;\n  BEGIN\n  END TYPE pay;\n\n" in client.text()
+
+
 def test_an_edit_goes_to_the_file_that_has_the_declaration(hitwarp):
     start, end = MODEL.index("% Holds"), MODEL.index("TYPE shop")
     hitwarp.write(MODEL[start:end], "store.hit")
