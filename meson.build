@@ -94,7 +94,7 @@ command_folders += {'tools/command': ['compare', 'compiler', 'completion', 'fmt'
 
 # The library's folders that run before and after a simulation.
 surroundings = ['hit', 'hit/picture', 'lib/os', 'oopdes', 'oopdes/cell/rules', 'oopdes/net/launch',
-                'oopdes/report', 'oopdes/run', 'oopdes/study']
+                'oopdes/report', 'oopdes/run', 'oopdes/snapshot', 'oopdes/study']
 
 # Most of a compiler's time goes into headers, so by default it reads each folder as one file.
 listed = {'library': [], 'surroundings': [], 'command': []}

@@ -13,6 +13,7 @@
 #include "hit/measure/splitter.hpp"
 #include "hit/measure/windows.hpp"
 #include "hit/picture/picture.hpp"
+#include "lib/memory/fixed.hpp"
 #include "lib/text/text.hpp"
 #include "oopdes/report/evidence.hpp"
 #include "oopdes/run/preview.hpp"
@@ -193,12 +194,13 @@ void Evaluation::State::add_watches_for_report() {
 void Evaluation::State::complete_probes() {
     for_each_component([&](Component& component) { prepare_breakdowns(component); });
     if (session.plan().profiles) add_watches_for_report();
-    const Time until = session.until().value_or(limits.until);
+    const Time until = session.settings().until.value_or(limits.until);
     for (Probe& probe : probes) {
         probe.start = start;
         probe.finds_start = agenda.finds_start;
         probe.awaits_precision = awaits_precision;
         if (until < oopdes::forever && !may_stop_early) probe.end = until;
+        if (!may_stop_early) session.note_use_of_end();
         check_series(probe);
     }
 }
@@ -354,6 +356,7 @@ void Evaluation::run() {
     const oopdes::Outcome outcome = state_->session.simulate(state_->world, state_->limits);
     detail::current_component = nullptr;
     hitwarp::current_place = place;
+    const hitwarp::fixed::OffGround off_ground;  // only the first process has the reports
     state_->session.add(detail::result_of(outcome, world(), state_->agenda, state_->session));
 }
 

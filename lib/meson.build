@@ -1,8 +1,8 @@
 library_folders += {
   'lib': ['error', 'real_text'],
-  'lib/memory': ['arena', 'slabs', 'static_memory'],
+  'lib/memory': ['arena', 'fixed', 'kept_statics', 'region', 'slabs', 'spill', 'static_memory'],
   'lib/numeric': ['batch_means', 'distribution', 'hash', 'math', 'random', 'rounded'],
-  'lib/os': ['child', 'cores', 'files', 'graphviz', 'inherited', 'interrupt', 'machine', 'module',
+  'lib/os': ['child', 'cores', 'files', 'graphviz', 'helper', 'inherited', 'interrupt', 'machine', 'module',
              'streams'],
   'lib/text': ['diagnostics', 'source', 'table', 'text'],
 }

@@ -2,26 +2,27 @@
 #include "oopdes/program.hpp"
 
 #include <fmt/format.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <variant>
 
-#include "lib/numeric/hash.hpp"
+#include "lib/memory/fixed.hpp"
+#include "lib/memory/region.hpp"
 #include "lib/os/clock.hpp"
 #include "lib/os/files.hpp"
 #include "lib/os/interrupt.hpp"
 #include "lib/os/streams.hpp"
 #include "lib/text/diagnostics.hpp"
-#include "oopdes/engine/cores.hpp"
 #include "oopdes/engine/node.hpp"
 #include "oopdes/kernel/crash.hpp"
 #include "oopdes/kernel/lsm.hpp"
-#include "oopdes/net/cluster.hpp"
-#include "oopdes/net/launch/launcher.hpp"
+#include "oopdes/program_session.hpp"
 #include "oopdes/run/preview.hpp"
+#include "oopdes/snapshot/start.hpp"
 #include "oopdes/study/collector.hpp"
 
 namespace oopdes {
@@ -29,125 +30,7 @@ namespace detail {
 namespace {
 
 using hitwarp::Status;
-
-// Hosts that each compile a model get different programs, so its text counts if there is one.
-std::string fingerprint(const Options& options, const hitwarp::Sources& sources) {
-    if (is_invited() || !launched_task(options.cluster))
-        return {};  // the program itself is passed on
-    std::string all = hitwarp::encode(options.given);
-    for (const hitwarp::SourceFile& source : sources) all += hitwarp::encode(source.text);
-    if (sources.empty()) all += hitwarp::read_file(hitwarp::own_program, SIZE_MAX);
-    return hitwarp::hash_of(all);
-}
-
-// A node may talk to every other one.
-void allow_many_files() {
-    rlimit files{};
-    if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
-    files.rlim_cur = files.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &files);
-}
-
-// What all processes of a program do alike.
-class ProgramSession : public Session, protected JobScheduler::Client {
-public:
-    ProgramSession(const Options& options, const hitwarp::Sources& sources)
-        : Session(options.settings), options_(options), sources_(sources), study_(options) {}
-
-    // The copy that is returned lies in the caller's arena, if it has one.
-    std::string read_file(const std::string& path) final {
-        if (study_.is_one_trial() && !cluster_) return Session::read_file(path);
-        std::string once;
-        return file_in(share_file(path, once));
-    }
-
-protected:
-    void join(Roster roster) {
-        allow_many_files();
-        cluster_.emplace(options_.cluster, std::move(roster), fingerprint(options_, sources_),
-                         options_.arguments);
-    }
-
-    void run_study(Body body) {
-        if (cluster_) cluster_->assemble();
-        plan_ = options_.plan;
-        plan_.nodes = cluster_ ? cluster_->roster().nodes() : 1;
-        if (options_.takes_all_cores && cluster_) plan_.lsms = cores_of_each_node(*cluster_);
-        if (plan_.map.starts_with('@')) {
-            plan_.map_source = plan_.map.substr(1);
-            plan_.map = hitwarp::decode_text(read_file(plan_.map_source));
-        }
-        complete_plan(plan_);
-        warn_of_few_cores(plan_, cluster_ ? &*cluster_ : nullptr);
-        if (is_spread()) {
-            JobScheduler(study_, plan_, options_, cluster_ ? &*cluster_ : nullptr, sources_)
-                .run(body, *this);
-        } else {
-            for (auto next = study_.current(); next; next = run_trial(body)) trial_ = *next;
-        }
-        if (cluster_) cluster_->gather({});
-    }
-
-    bool is_spread() const {
-        return plan_.lsms_in_use() > 1 && !options_.runs_in_turn &&
-               (!study_.is_one_trial() || options_.is_series);
-    }
-
-    const Plan& plan() const final { return plan_; }
-    Node node() { return Node(plan_, cluster_ ? &*cluster_ : nullptr); }
-    void hear(std::size_t, std::string_view) override {}
-    void progress(std::size_t, std::size_t) override {}
-
-    const Options& options_;
-    const hitwarp::Sources& sources_;
-    Study study_;
-    std::size_t trial_ = 0;
-    Plan plan_;
-    std::optional<Cluster> cluster_;
-
-private:
-    // Nodes can go on together only after a fault that all of them have met.
-    bool spares_other_trials(const hitwarp::Error& error) const {
-        const bool is_fault = error.status() == Status::model || error.status() == Status::usage;
-        if (cluster_) return is_fault && !cluster_->has_failed_alone();
-        return is_fault || std::string_view(error.what()).starts_with("out of memory");
-    }
-
-    // Returns the next one, which only the first process knows.
-    std::optional<std::size_t> run_trial(Body body) {
-        restart(study_.points().settings_of(trial_));
-        Turn turn;
-        turn.trial = trial_;
-        turn.is_last = true;
-        try {
-            body(*this);
-            check_settings();
-        } catch (const std::exception&) {
-            const hitwarp::Error error = hitwarp::current_error();
-            if (study_.is_one_trial() || !spares_other_trials(error)) throw;
-            turn.status = error.status();
-            turn.error = {{error.place(), error.what()}, "error", sources_};
-        }
-        hitwarp::current_place = {};
-        turn.results = take_results();
-        std::optional<std::size_t> next = take(turn) ? study_.current() : std::nullopt;
-        if (study_.is_one_trial()) return std::nullopt;
-        if (cluster_) hitwarp::Reader(cluster_->broadcast(hitwarp::encode(next))).read_into(next);
-        return next;
-    }
-
-    // All trials see the same, even of a pipe or of a file that changes meanwhile.
-    const std::string& share_file(const std::string& path, std::string& once) {
-        const hitwarp::OutsideArena outside;
-        std::string& offer = !study_.is_one_trial() ? files_[path] : once;
-        if (!offer.empty()) return offer;
-        if (!cluster_ || cluster_->rank() == 0) offer = offer_file(path);
-        if (cluster_) offer = cluster_->broadcast(std::move(offer));
-        return offer;
-    }
-
-    std::map<std::string, std::string> files_;
-};
+using hitwarp::fixed::OffGround;
 
 // The process that prints.
 class FirstProcess final : public ProgramSession {
@@ -157,6 +40,7 @@ public:
 
     Status run(Body body) {
         Roster roster = make_roster(options_.cluster);
+        if (options_.snapshot.is_on()) open_archive(roster);
         if (roster.size() > 1) join(std::move(roster));
         try {
             run_study(body);
@@ -166,6 +50,8 @@ public:
             if (cluster_) cluster_->dismiss(status == Status::usage || status == Status::model);
             if (status != Status::usage) collector_.console.flush();
             hitwarp::settle_interrupt();
+            if (archive_ && status != Status::usage) archive_->close();
+            if (archive_ && cluster_ && status == Status::environment) outlive_node(error);
             collector_.keep_message(
                 hitwarp::render({error.place(), error.what()}, "error", sources_));
             close(true);
@@ -175,20 +61,43 @@ public:
             throw;
         }
         if (cluster_) cluster_->dismiss(true);
+        if (archive_) archive_->close();
         close(false);
         return collector_.status();
     }
 
     void write_line(std::string_view line) override {
+        const OffGround off_ground;
         collector_.console.write(Channel::output, line);
     }
 
     void warn(const std::string& message, hitwarp::Place place) override {
-        const hitwarp::OutsideArena outside;
+        const OffGround off_ground;
         collector_.warn(trial_, {{place, message}, "warning", sources_});
     }
 
 private:
+    void open_archive(const Roster& roster) {
+        if (roster.size() > hitwarp::region::homes) {
+            hitwarp::usage_error(
+                fmt::format("snapshots are for up to {} processes", hitwarp::region::homes));
+        }
+        hitwarp::catch_requests();
+        archive_.emplace(options_, [this](const std::string& message) { warn(message, {}); });
+    }
+
+    // Hosts that fail at the user's own start are more likely misspelt than lost.
+    void outlive_node(const hitwarp::Error& error) {
+        const std::optional<Loss> loss = cluster_->loss();
+        const bool has_run =
+            is_assembled_ || !hitwarp::environment_variable(shown_variable).empty();
+        if (!loss || !has_run || !can_outlive_nodes(cluster_->roster())) return;
+        warn(fmt::format("{}; the run goes on without it, from the last snapshot", error.what()),
+             {});
+        std::fflush(nullptr);
+        restart_without(*loss, cluster_->roster(), options_, collector_.console.shown());
+    }
+
     bool take(Turn& turn) override { return collector_.take(turn); }
     void hear(std::size_t trial, std::string_view said) override { collector_.hear(trial, said); }
     void progress(std::size_t done, std::size_t all) override {
@@ -197,7 +106,7 @@ private:
 
     Outcome run_world(World& world, const Limits& limits) override {
         collector_.console.begin_run(limits);
-        Outcome outcome = node().run(world, limits, collector_.console);
+        Outcome outcome = run_or_recall(world, limits, collector_.console);
         collector_.console.flush();
         Execution& execution = collector_.execution;
         warn_of_protocol(outcome, limits, execution.runs == 0);
@@ -254,6 +163,10 @@ public:
     using ProgramSession::ProgramSession;
 
     void run(Body body) {
+        // A batch system signals all tasks, but it is the first that stores the run and ends it.
+        for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) {
+            if (options_.snapshot.is_on()) std::signal(signal, SIG_IGN);
+        }
         join({});
         std::optional<hitwarp::Error> problem;
         try {
@@ -275,7 +188,7 @@ private:
 
     Outcome run_world(World& world, const Limits& limits) override {
         Observer nobody;
-        return node().run(world, limits, nobody);
+        return run_or_recall(world, limits, nobody);
     }
 };
 
@@ -291,25 +204,39 @@ int run_with(const Options& options, Body body, const hitwarp::Sources& sources)
             Preview(options).run(body);
             return 0;
         }
+        restart_if_needed(options);
+        // A model may point at its session, which so has one address in all processes.
+        std::variant<std::monostate, FirstProcess, OtherProcess> session;
         if (!Membership::is_first(options.cluster)) {
-            OtherProcess(options, sources).run(body);
+            session.emplace<OtherProcess>(options, sources).run(body);
+            session.emplace<std::monostate>();
             std::quick_exit(0);  // the rest of `main` is for the first process
         }
         hitwarp::require_standard_output();
         hitwarp::catch_interrupts();
-        return static_cast<int>(FirstProcess(options, sources).run(body));
+        return static_cast<int>(session.emplace<FirstProcess>(options, sources).run(body));
     };
     return hitwarp::exit_status_of(run, sources);
+}
+
+int run_program(int argc, char** argv, Body body, const hitwarp::Sources& sources, Series series,
+                bool is_translation) {
+    const OffGround off_ground;
+    return hitwarp::run_as_program([&] {
+        auto invocation = parse_command_line(argc, argv);
+        if (!invocation) return 0;
+        Options& options = invocation->options;
+        options.is_series = series == Series::independent;
+        options.is_own_program = is_translation;
+        if (is_translation) options.model = identity_of(sources);
+        return run_with(options, body, sources);
+    });
 }
 
 }  // namespace detail
 
 int run(int argc, char** argv, detail::Body body, const hitwarp::Sources& sources, Series series) {
-    return hitwarp::run_as_program([&] {
-        auto invocation = detail::parse_command_line(argc, argv);
-        if (invocation) invocation->options.is_series = series == Series::independent;
-        return invocation ? detail::run_with(invocation->options, body, sources) : 0;
-    });
+    return detail::run_program(argc, argv, body, sources, series, false);
 }
 
 }  // namespace oopdes

@@ -29,6 +29,10 @@ lazy_library = shared_library('lazy', 'oopdes/kernel/lazy_library.cpp')
 executable('speculation', 'oopdes/kernel/speculation.cpp', link_with: lazy_library,
   dependencies: hitwarp_dep)
 
+# With canaries in its frames, as some systems compile by default.
+executable('survivor', 'oopdes/snapshot/survivor.cpp', cpp_args: '-fstack-protector-all',
+  dependencies: hitwarp_dep)
+
 # A program of its own, since it has its own malloc.
 translation = generator(hitwarp, output: '@PLAINNAME@.hpp',
   arguments: ['translate', '@INPUT@', '-o', '@OUTPUT@'])

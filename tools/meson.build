@@ -15,11 +15,14 @@ foreach _ : get_option('bindir').split('/')
 endforeach
 libraries_from_command = to_prefix / get_option('libdir')
 
+# So that snapshots work even where a container forbids turning off random addresses.
+fixed_code = sanitizer == 'none' ? ['-no-pie'] : []
+
 toolchain_arguments = []
 foreach option, values : {
   'compiler': cpp.cmd_array(),
   'compile': compile_arguments,
-  'link': get_option('cpp_link_args') + model_link_args + '-lmetis',
+  'link': get_option('cpp_link_args') + model_link_args + fixed_code + '-lmetis',
   'library': found_by_name,
   'allocator': sanitizer_args.length() == 0 ? ['jemalloc'] : [],
   'text': ['source_folder=' + meson.project_source_root(),
@@ -47,6 +50,6 @@ subdir('editor')
 run_path_args = sanitizer == 'none' ? [] : ['-Wl,--disable-new-dtags']
 
 hitwarp = executable('hitwarp', listed['command'], builtin_sources, toolchain, editor_assets,
-  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml')], link_args: run_path_args,
+  dependencies: [hitwarp_dep, jemalloc, dependency('pugixml')], link_args: run_path_args + fixed_code,
   link_depends: [parsed_prelude, http_module], override_options: for_checks_alone,
   build_rpath: '$ORIGIN/..', install_rpath: '$ORIGIN' / libraries_from_command, install: true)

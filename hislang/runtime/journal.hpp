@@ -7,10 +7,13 @@
 
 namespace hs {
 
+// For the component that is being built. It is null where the ordinary heap will do.
+hitwarp::Arena* heap_apart();
+
 // `make` changes no variable of the component.
 template <class Make>
 auto apart(Make make) {
-    const hitwarp::OutsideArena outside;
+    const hitwarp::ArenaScope scope(heap_apart());
     return make();
 }
 

@@ -4,10 +4,12 @@
 
 #include <filesystem>
 
+#include "lib/memory/fixed.hpp"
 #include "lib/os/child.hpp"
 #include "lib/text/table.hpp"
 #include "lib/text/text.hpp"
 #include "oopdes/kernel/lsm.hpp"
+#include "oopdes/program.hpp"
 
 namespace hs {
 namespace {
@@ -28,6 +30,14 @@ Experiment& experiment() {
 
 std::vector<Real> read_column(const std::string& path, std::string_view name) {
     return hitwarp::column_of(experiment().session.read_file(path), path, name);
+}
+
+// Not every process knows the model's folder.
+std::vector<Real> read_column_by_model(const std::string& path, std::string_view name) {
+    const hitwarp::fixed::OffGround off_ground;
+    const std::filesystem::path folder =
+        hitwarp::environment_variable(oopdes::detail::source_folder_variable);
+    return read_column(folder / path, name);
 }
 
 void check_length(std::size_t length) {
@@ -77,6 +87,11 @@ oopdes::Session& session() {
     return experiment().session;
 }
 
+hitwarp::Arena* heap_apart() {
+    const hit::Component& owner = *hit::detail::current_component;
+    return hitwarp::fixed::is_on() ? owner.world().annex(owner.id()) : nullptr;
+}
+
 Real now() {
     return hit::detail::current_component ? hit::detail::current_component->now() : 0;
 }
@@ -97,10 +112,9 @@ Real empirical(hitwarp::Random& random, const Array<Real>& samples) {
 }
 
 Array<Real> column(const Text& path, const Text& name) {
-    const std::filesystem::path folder = hitwarp::environment_variable(folder_variable);
     Array<Real> values;
     try {
-        for (const Real value : read_column(folder / path, name)) values.push_back(value);
+        for (const Real value : read_column_by_model(path, name)) values.push_back(value);
     } catch (const hitwarp::Error& error) {
         if (error.status() != hitwarp::Status::usage) throw;
         throw hitwarp::Error(hitwarp::Status::usage, error.what(), hitwarp::current_place);
@@ -220,7 +234,8 @@ void define_constants(oopdes::Session& session, void (*define)()) {
 }
 
 int run(int argc, char** argv, Program program) {
-    const std::filesystem::path folder = hitwarp::environment_variable(folder_variable);
+    const std::filesystem::path folder =
+        hitwarp::environment_variable(oopdes::detail::source_folder_variable);
     for (hitwarp::SourceFile& source : program.sources) source.name = folder / source.name;
     const auto body = [&](oopdes::Session& session) {
         for (const char* name : program.parameters) session.declare(name);
@@ -228,7 +243,7 @@ int run(int argc, char** argv, Program program) {
         session.check_settings();
         program.experiment();
     };
-    return oopdes::run(argc, argv, body, program.sources, program.series);
+    return oopdes::detail::run_program(argc, argv, body, program.sources, program.series, true);
 }
 
 }  // namespace hs

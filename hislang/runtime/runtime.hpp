@@ -307,9 +307,6 @@ struct Program {
     oopdes::Series series = oopdes::Series::in_order;
 };
 
-// Holds the folder of the model's file, so that messages name it as the user did.
-inline constexpr const char* folder_variable = "HITWARP_SOURCE_FOLDER";
-
 // For a C++ program that includes a translation, with HITWARP_NO_MAIN defined if that has an
 // experiment. Call this before building any of its components, and pass `model::DefineConstants`.
 void define_constants(oopdes::Session& session, void (*define)());

@@ -54,7 +54,8 @@ Ledger& Calls::ledger() {
 }
 
 [[gnu::always_inline]] inline Job& Calls::request(Component& server, Address to, double amount) {
-    const JobRef request = JobRef::make();
+    const JobRef request = JobRef::make(0, 0, oopdes::detail::Role::lent);
+    request.block()->owner = &server;
     Job& job = request.edit_again();
     Component& sender = *current_component;
     job.amount = amount;
@@ -74,6 +75,7 @@ Ledger& Calls::ledger() {
     const Strand& caller = begin_wait(to);
     const StrandRef made = Strands::make_process(provider->interface_->services[to.service],
                                                  to.component, size, caller.causes);
+    made.block()->owner = provider;
     Strand& process = made.edit_again();
     process.set_near_caller(strands.running(), *current_component);
     process.nesting = caller.nesting + 1;
@@ -177,6 +179,18 @@ void Calls::give_up(Component& sender, StrandRef caller, bool keeps) {
     if (caller->is_traced()) Trails(sender).end_call_in_vain(caller);
     if (!keeps && dynamic_cast<const Component*>(&current_lsm->process(caller->awaited)))
         send(sender, caller->awaited, MessageKind::cancel, {bytes_of(ticket)});
+}
+
+void Calls::untie(JobRef job, hitwarp::FunctionRef<bool(oopdes::Id)> parts) {
+    if (job->caller != Job::near) return;
+    Component& caller = job->calling_component();
+    if (!parts(caller.id())) return;
+    oopdes::detail::current_store->owner = &caller;
+    job.edit().ticket = caller.calls_.ledger().tickets.issue_late(job->calling_strand());
+    job.edit().caller = caller.id();
+    if (job.block()->role == oopdes::detail::Role::lent)
+        job.edit().nesting = 0;  // never set before
+    oopdes::detail::current_store->owner = nullptr;
 }
 
 void Calls::note_open(JobRef job) {

@@ -46,6 +46,9 @@ public:
     static void read_call(const oopdes::Message& message, Job& job);
     static void send_return(Component& provider, JobRef job, oopdes::Ref<Blob> result);
 
+    // Turns a call from within a unit into one from afar, if it `parts` from its caller.
+    static void untie(JobRef job, hitwarp::FunctionRef<bool(oopdes::Id)> parts);
+
     // Whether its return says how to undo it.
     static bool is_grant(JobRef job);
 

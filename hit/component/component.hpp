@@ -188,6 +188,10 @@ private:
     void set_timer(detail::Machinery& machinery);
     void look_ahead_of(const oopdes::detail::Event& event) const final;
     void clean_up_after(const oopdes::detail::Event& event) final;
+    void untie_record(oopdes::detail::MemoryBlock* job,
+                      hitwarp::FunctionRef<bool(oopdes::Id)> parts) final {
+        detail::Calls::untie(detail::JobRef::of(job), parts);
+    }
 
     // The way of a process.
     void announce(StrandRef process);

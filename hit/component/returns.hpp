@@ -13,6 +13,8 @@ namespace hit::detail {
     // A plain server's jobs are no strands, and have no result.
     if (job.block()->role == oopdes::detail::Role::listed) {
         if (const auto result = job.as<Strand>()->result) {
+            result.edit();
+            result.block()->owner = strand.block()->owner;
             if (const auto unread = std::exchange(strand.edit().result, result)) unread.free();
         }
     }

@@ -20,6 +20,13 @@ bool has_run_begun() {
     return oopdes::detail::current_store != nullptr;
 }
 
+// What an event makes is state, and goes wherever its component goes.
+hitwarp::Bytes as_record(hitwarp::Bytes bytes) {
+    const auto record = oopdes::Ref<std::uint64_t>::make(bytes.size());
+    std::ranges::copy(bytes, record.edit_extra());
+    return record.extra();
+}
+
 }  // namespace
 
 Address add_service(Component& owner, std::string_view name, Body body) {
@@ -73,7 +80,8 @@ hitwarp::Bytes keep_table(oopdes::World& world, const Component* first, const vo
         std::ranges::copy(uses, kept.begin());
         return kept;
     };
-    if (!first || has_run_begun()) return copy();
+    if (has_run_begun()) return as_record(uses);
+    if (!first) return copy();
     const std::size_t hash =
         std::hash<std::string_view>()({reinterpret_cast<const char*>(uses.data()), uses.size()});
     std::forward_list<UseTable>& tables = Access::edit_blueprint(*first).tables;

@@ -84,7 +84,7 @@ std::byte* Strands::fork_step(int step, std::size_t size, std::uint64_t number) 
     Strand& strand = ref.edit_again();
     strand.body = running_->body;
     strand.step = static_cast<std::int16_t>(step);
-    strand.begun = ++begun_;
+    strand.begun = oopdes::detail::current_store->next_serial();
     strand.nesting |= Job::cancellable;
     new (&strand + 1) StrandRef(holder_of(running_));
     ready_.push(ref);
@@ -168,7 +168,7 @@ inline void Strands::take_turn(StrandRef ref, Component& home, bool stops) {
     if (stops) return coroutine.unwind();
     if (coroutine.suspended()) return coroutine.resume();
     Strand& strand = ref.edit_again();
-    strand.begun = ++begun_;
+    strand.begun = oopdes::detail::current_store->next_serial();
     if (strand.runs == Runs::service) {
         coroutine.start(strand.body->entry, strand.body->closure_for(home));
     } else {

@@ -123,7 +123,6 @@ private:
 
     StrandRef running_;
     StrandQueue ready_;
-    std::uint64_t begun_ = 0;
 };
 
 inline constinit thread_local Strands strands;
@@ -133,7 +132,7 @@ inline constinit thread_local Strands strands;
                                                       Component& home) {
     Strand& strand = ref.edit_again();
     if (strand.step == Strand::waits_last) return true;
-    if (strand.step == Strand::ended) strand.begun = ++begun_;
+    if (strand.step == Strand::ended) strand.begun = oopdes::detail::current_store->next_serial();
     running_ = ref;
     hitwarp::current_place = strand.place;
     const int step =

@@ -3,17 +3,19 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <array>
-#include <atomic>
 #include <bit>
 #include <cstdlib>
 #include <cstring>
 #include <map>
-#include <mutex>
 #include <new>
+#include <optional>
 #include <vector>
 
+#include "lib/memory/fixed.hpp"
+#include "lib/memory/kept_statics.hpp"
+#include "lib/memory/region.hpp"
 #include "lib/memory/sanitizers.hpp"
+#include "lib/memory/spill.hpp"
 
 namespace hitwarp {
 namespace {
@@ -26,6 +28,8 @@ constexpr std::size_t smallest_chunk = 256;
 constexpr std::size_t free_lists_size =
     (size_classes * sizeof(void*) + granule) / granule * granule;
 
+constinit thread_local const Arena* ending_arena = nullptr;
+
 std::size_t class_of(std::size_t size) {
     if (size <= small_classes * granule) return (std::max<std::size_t>(size, 1) - 1) / granule;
     return small_classes + std::bit_width(size - 1) - 8;
@@ -36,77 +40,14 @@ std::size_t capacity_of(std::size_t size_class) {
     return std::size_t{256} << (size_class - small_classes);
 }
 
-// All chunks come from one range of addresses, so that `operator delete` knows arena memory by
-// its address alone. The range is made writable step by step, since a system that does not
-// overcommit charges for all that is.
-class Region {
-public:
-    bool holds(const void* memory) const {
-        const auto address = reinterpret_cast<std::uintptr_t>(memory);
-        return address < end_.load(std::memory_order_acquire) &&
-               address >= begin_.load(std::memory_order_relaxed);
-    }
-
-    bool has_given(const void* memory) {
-        const std::scoped_lock lock(mutex_);
-        return memory < top_;
-    }
-
-    void* take(std::size_t size) {
-        const std::scoped_lock lock(mutex_);
-        if (void*& spare = spares_[std::bit_width(size)]; spare) {
-            return std::exchange(spare, *static_cast<void**>(spare));
-        }
-        if (!top_) reserve();
-        if (size > left_) throw std::bad_alloc();
-        if (top_ + size > writable_end_) make_writable(size);
-        left_ -= size;
-        return std::exchange(top_, top_ + size);
-    }
-
-    void give(void* chunk, std::size_t size) {
-        const std::scoped_lock lock(mutex_);
-        *static_cast<void**>(chunk) = std::exchange(spares_[std::bit_width(size)], chunk);
-    }
-
-private:
-    void reserve() {
-        // Ask for less where the address space is limited, and then leave half of it to others.
-        for (std::size_t size = std::size_t{4} << largest_power; size >= 1U << 24; size /= 2) {
-            void* start =
-                mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-            if (start == MAP_FAILED) continue;
-            top_ = writable_end_ = static_cast<std::byte*>(start);
-            left_ = size / 2;
-            munmap(top_ + left_, left_);
-            begin_ = reinterpret_cast<std::uintptr_t>(top_);
-            end_ = begin_ + left_;
-            return;
-        }
-        throw std::bad_alloc();
-    }
-
-    void make_writable(std::size_t size) {
-        constexpr std::size_t step = std::size_t{4} << 20;  // divides every size of the range
-        const auto missing = static_cast<std::size_t>(top_ + size - writable_end_);
-        const std::size_t bytes = (missing + step - 1) / step * step;
-        if (mprotect(writable_end_, bytes, PROT_READ | PROT_WRITE) != 0) throw std::bad_alloc();
-        // A model that needs more than a step is large, and misses the address translation's cache.
-        if (reinterpret_cast<std::uintptr_t>(writable_end_) != begin_)
-            madvise(writable_end_, bytes, MADV_HUGEPAGE);
-        writable_end_ += bytes;
-    }
-
-    std::atomic<std::uintptr_t> begin_ = 0;
-    std::atomic<std::uintptr_t> end_ = 0;
-    alignas(64) std::mutex mutex_;
-    std::byte* top_ = nullptr;
-    std::byte* writable_end_ = nullptr;
-    std::size_t left_ = 0;
-    std::array<void*, 65> spares_{};
-};
-
-constinit Region region;
+// A growing array leaves ever larger blocks behind.
+void drop_pages(void* block, std::size_t size) {
+    constexpr std::size_t page = std::size_t{64} << 10;
+    if (size < 16 * page) return;
+    const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(block) % page;
+    madvise(static_cast<std::byte*>(block) + skipped, (size - skipped) / page * page,
+            MADV_DONTNEED);
+}
 
 const void* start_of(std::span<std::byte> block) {
     return block.data();
@@ -139,21 +80,27 @@ struct Arena::Header {
 Arena::~Arena() {
     while (Chunk* chunk = first_) {
         first_ = chunk->next;
-        region.give(chunk, chunk->size);
+        region::give(chunk, chunk->size);
     }
 }
 
+void Arena::wind_up(FunctionRef<void()> destroy) {
+    const ArenaScope scope(this);
+    const Arena* const outer = std::exchange(ending_arena, this);
+    destroy();
+    ending_arena = outer;
+}
+
 bool Arena::holds(const void* memory) {
-    return region.holds(memory);
+    return region::holds(memory);
 }
 
 // The C library notes where its own heaps end, at whole megabytes, and this range may begin there.
 bool Arena::is_pointed_into_by(void* const& variable) {
     const void* const value = variable;
-    const void* const place = static_cast<const void*>(&variable);
-    const bool is_own = place >= &region && place < &region + 1;
-    return region.holds(value) && !is_own &&
-           reinterpret_cast<std::uintptr_t>(value) % (1U << 20) != 0 && region.has_given(value);
+    return region::holds(value) && kept_statics::could_keep(static_cast<const void*>(&variable)) &&
+           reinterpret_cast<std::uintptr_t>(value) % (1U << 20) != 0 && region::has_given(value) &&
+           !kept_statics::holds(value);
 }
 
 void* Arena::allocate(std::size_t size, std::size_t alignment) {
@@ -176,8 +123,12 @@ void* Arena::allocate(std::size_t size, std::size_t alignment) {
 
 void Arena::release(void* memory) {
     Header* header = static_cast<Header*>(memory) - 1;
-    Arena* arena = current_arena;
+    Arena* arena = header->link == outer_arena ? outer_arena : current_arena;
     if (!arena || header->link != arena) return;
+    if (arena == outer_arena) [[unlikely]] {
+        spill::note_visit();
+        drop_pages(memory, capacity_of(header->size_class) - header->padding);
+    }
     if (!arena->state_.free_lists) {
         std::byte* lists = arena->cut(free_lists_size);
         arena->state_.free_lists = static_cast<Header**>(std::memset(lists, 0, free_lists_size));
@@ -243,7 +194,9 @@ void Arena::move_to_next_chunk(std::size_t size) {
     if (!next || next->size < needed) {
         const std::size_t usual = left ? std::min<std::size_t>(2 * left->size, 1U << 24) : 0;
         const std::size_t bytes = std::bit_ceil(std::max({needed, usual, smallest_chunk}));
-        next = new (region.take(bytes)) Chunk{nullptr, next, nullptr, bytes};
+        std::optional<fixed::OffGround> off_ground;
+        if (this == ending_arena) off_ground.emplace();
+        next = new (region::take(bytes)) Chunk{nullptr, next, nullptr, bytes};
     }
     if (left) left->used_end = state_.top;
     next->previous = left;
@@ -261,6 +214,11 @@ namespace {
 void* allocate(std::size_t size, std::align_val_t wanted = std::align_val_t{hitwarp::granule}) {
     const auto alignment = std::max(static_cast<std::size_t>(wanted), hitwarp::granule);
     if (hitwarp::current_arena) return hitwarp::current_arena->allocate(size, alignment);
+    if (hitwarp::outer_arena) [[unlikely]] {
+        void* const memory = hitwarp::outer_arena->allocate(size, alignment);
+        hitwarp::fixed::note_on_ground(memory, size);
+        return memory;
+    }
     size = std::max<std::size_t>(size, 1);
     for (;;) {
         void* memory = nullptr;
@@ -288,7 +246,7 @@ void* try_allocate(std::size_t size, Alignment... alignment) noexcept {
 }
 
 void release(void* memory) noexcept {
-    if (hitwarp::region.holds(memory)) {
+    if (hitwarp::region::holds(memory)) {
         hitwarp::Arena::release(memory);
     } else {
         std::free(memory);

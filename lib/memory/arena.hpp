@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "lib/function_ref.hpp"
+
 namespace hitwarp {
 
 class Arena {
@@ -16,6 +18,10 @@ public:
     Arena(const Arena&) = delete;
     Arena& operator=(const Arena&) = delete;
     ~Arena();
+
+    // Runs the destructor of what lives in it. What that allocates depends on what this process has
+    // run, so none of it comes from the ground; see fixed.hpp.
+    void wind_up(FunctionRef<void()> destroy);
 
     void* allocate(std::size_t size, std::size_t alignment);
 
@@ -48,6 +54,20 @@ public:
         }
     }
 
+    // With this object, all that it takes to have the arena in another process. It calls
+    // `visit(start, used, size)`, for the spare chunks too.
+    template <class Visit>
+    void for_each_whole_chunk(Visit visit) {
+        bool is_spare = !state_.chunk;
+        for (Chunk* chunk = first_; chunk; chunk = chunk->next) {
+            const bool is_current = chunk == state_.chunk;
+            std::byte* end = is_spare ? chunk->begin() : is_current ? state_.top : chunk->used_end;
+            auto* start = reinterpret_cast<std::byte*>(chunk);
+            visit(start, static_cast<std::size_t>(end - start), chunk->size);
+            is_spare = is_spare || is_current;
+        }
+    }
+
 private:
     // The links are outside the spans: a chunk that a restore leaves behind is found again.
     struct Chunk {
@@ -75,6 +95,9 @@ private:
 };
 
 inline constinit thread_local Arena* current_arena = nullptr;
+
+// Stands in for the ordinary heap, at fixed addresses; see fixed.hpp.
+inline constinit thread_local Arena* outer_arena = nullptr;
 
 class ArenaScope {
 public:

@@ -10,6 +10,7 @@
 
 #include "lib/memory/arena.hpp"
 #include "lib/memory/interpose.hpp"
+#include "lib/memory/kept_statics.hpp"
 #include "lib/memory/sanitizers.hpp"
 #include "lib/memory/static_memory.hpp"
 
@@ -20,15 +21,31 @@ namespace {
 constinit thread_local Arena* suspended_arena = nullptr;
 constinit thread_local std::size_t depth = 0;
 
-int enter_initializer_if(int must_initialize) {
-    if (must_initialize != 0 && depth++ == 0)
-        suspended_arena = std::exchange(current_arena, nullptr);
+HITWARP_NEVER_KEPT constinit std::atomic<bool> has_thread_tables = false;
+
+void enter_initializer(const void* flag, std::size_t size) {
+    if (depth++ > 0) return;
+    suspended_arena = std::exchange(current_arena, nullptr);
+    if (suspended_arena) kept_statics::begin(flag, size);
+}
+
+int enter_initializer_if(int must_initialize, const void* guard) {
+    if (must_initialize != 0) enter_initializer(guard, 1);
     return must_initialize;
 }
 
 void leave_initializer() {
-    if (--depth == 0) current_arena = suspended_arena;
+    if (--depth > 0) return;
+    kept_statics::end();
+    current_arena = suspended_arena;
 }
+
+struct InitializerScope {
+    InitializerScope(const void* flag, std::size_t size) { enter_initializer(flag, size); }
+    InitializerScope(const InitializerScope&) = delete;
+    InitializerScope& operator=(const InitializerScope&) = delete;
+    ~InitializerScope() { leave_initializer(); }
+};
 
 // For a program whose C++ library is linked statically, so that ours are its only guards. The ABI
 // says that the first byte is set once the object is built; the second is ours.
@@ -55,11 +72,15 @@ void keep_for_ever([[maybe_unused]] void* locale_body) {
 #endif
 }
 
-constinit Hidden<int(Guard*)> guard_acquire("__cxa_guard_acquire");
-constinit Hidden<void(Guard*)> guard_release("__cxa_guard_release");
-constinit Hidden<void(Guard*)> guard_abort("__cxa_guard_abort");
+HITWARP_NEVER_KEPT constinit Hidden<int(Guard*)> guard_acquire("__cxa_guard_acquire");
+HITWARP_NEVER_KEPT constinit Hidden<void(Guard*)> guard_release("__cxa_guard_release");
+HITWARP_NEVER_KEPT constinit Hidden<void(Guard*)> guard_abort("__cxa_guard_abort");
 
 }  // namespace
+
+bool has_built_thread_tables() {
+    return has_thread_tables;
+}
 
 void keep_global_locale_for_ever() {
     const std::locale global;
@@ -81,7 +102,7 @@ void keep_global_locale_for_ever() {
 int acquire_guard(void* guard) {
     auto* const hidden = guard_acquire.get();
     auto* const own = static_cast<Guard*>(guard);
-    return enter_initializer_if(hidden ? hidden(own) : own->acquire());
+    return enter_initializer_if(hidden ? hidden(own) : own->acquire(), guard);
 }
 
 void release_guard(void* guard) {
@@ -105,7 +126,7 @@ void __real___cxa_guard_abort(void* guard);
 int __cxa_thread_atexit_impl(void (*destroy)(void*), void* object, void* module);
 
 int __wrap___cxa_guard_acquire(void* guard) {
-    return enter_initializer_if(__real___cxa_guard_acquire(guard));
+    return enter_initializer_if(__real___cxa_guard_acquire(guard), guard);
 }
 
 void __wrap___cxa_guard_release(void* guard) {
@@ -123,7 +144,10 @@ void __wrap___cxa_guard_abort(void* guard) {
 // Nothing announces the initializer of a thread-local object. This call follows it, without the
 // object's size, so all thread-local data around it is searched.
 int at_thread_exit(void (*destroy)(void*), void* object, void* module) {
-    if (current_arena) current_arena->move_out(thread_data_around(object));
+    if (current_arena) {
+        current_arena->move_out(thread_data_around(object));
+        has_thread_tables = true;
+    }
     return __cxa_thread_atexit_impl(destroy, object, module);
 }
 
@@ -132,8 +156,10 @@ int at_thread_exit(void (*destroy)(void*), void* object, void* module) {
 
 // A flag that is a simprocess's member rolls back, and so must what it guards.
 int run_once(pthread_once_t* flag, void (*initialize)()) {
-    static constinit Hidden<int(pthread_once_t*, void (*)())> hidden("pthread_once");
-    const ArenaScope scope(current_arena && is_static(flag) ? nullptr : current_arena);
+    HITWARP_NEVER_KEPT static constinit Hidden<int(pthread_once_t*, void (*)())> hidden("pthread_once");
+    const bool has_begun = std::atomic_ref(*flag).load(std::memory_order_relaxed) != PTHREAD_ONCE_INIT;
+    if (!current_arena || !is_static(flag)) return hidden.get()(flag, initialize);
+    const InitializerScope scope(has_begun ? nullptr : flag, sizeof *flag);
     return hidden.get()(flag, initialize);
 }
 #endif
@@ -145,7 +171,7 @@ int run_once(pthread_once_t* flag, void (*initialize)()) {
                                  std::size_t index) asm(HITWARP_INSTALL_CACHE);
 
 void install_cache(void* locale_body, void* cache, std::size_t index) {
-    static constinit Hidden<void(void*, void*, std::size_t)> hidden(HITWARP_INSTALL_CACHE);
+    HITWARP_NEVER_KEPT static constinit Hidden<void(void*, void*, std::size_t)> hidden(HITWARP_INSTALL_CACHE);
     if (current_arena && !Arena::holds(locale_body)) {
         current_arena->move_out({&cache, 1});
         keep_for_ever(locale_body);

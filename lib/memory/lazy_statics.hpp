@@ -5,6 +5,10 @@
 
 namespace hitwarp {
 
+// Whether an event has built a thread-local object. A suspended process may rely on that, and so
+// cannot go on in another thread.
+bool has_built_thread_tables();
+
 // A stream that lives across a rollback is destroyed twice, and gives up its locale twice.
 void keep_global_locale_for_ever();
 

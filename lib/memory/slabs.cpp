@@ -2,8 +2,12 @@
 
 #include <sys/mman.h>
 
+#include <bit>
 #include <cstdlib>
 #include <new>
+
+#include "lib/memory/fixed.hpp"
+#include "lib/memory/region.hpp"
 
 namespace hitwarp {
 namespace {
@@ -13,18 +17,30 @@ constexpr std::size_t huge_page = std::size_t{2} << 20;
 
 }  // namespace
 
+// It takes the first line of its slab.
+struct Slabs::Head {
+    Head* older;
+    std::size_t size;
+};
+
 Slabs::~Slabs() {
-    while (newest_) std::free(std::exchange(newest_, *static_cast<void**>(newest_)));
+    while (Head* slab = newest_) {
+        newest_ = slab->older;
+        region::holds(slab) ? region::give_slab(slab, slab->size) : std::free(slab);
+    }
 }
 
 std::byte* Slabs::add_slab(std::size_t bytes) {
     void* slab = nullptr;
-    if (posix_memalign(&slab, bytes < huge_page ? alignment : huge_page, bytes) != 0) {
+    if (fixed::is_on()) {
+        slab = region::take_slab(bytes = std::bit_ceil(bytes));
+    } else if (posix_memalign(&slab, bytes < huge_page ? alignment : huge_page, bytes) != 0) {
         throw std::bad_alloc();
+    } else if (bytes >= huge_page) {
+        madvise(slab, bytes, MADV_HUGEPAGE);
     }
-    if (bytes >= huge_page) madvise(slab, bytes, MADV_HUGEPAGE);
     total_ += bytes;
-    *static_cast<void**>(slab) = std::exchange(newest_, slab);
+    newest_ = new (slab) Head{newest_, bytes};
     return static_cast<std::byte*>(slab) + alignment;
 }
 

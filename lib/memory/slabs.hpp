@@ -24,13 +24,15 @@ public:
     }
 
 private:
+    struct Head;
+
     std::byte* cut_from_new_slab(std::size_t bytes);
     std::byte* add_slab(std::size_t bytes);
 
     std::byte* top_ = nullptr;
     std::size_t left_ = 0;
     std::size_t total_ = 0;
-    void* newest_ = nullptr;  // each slab starts with a link to the one before
+    Head* newest_ = nullptr;
 };
 
 }  // namespace hitwarp

@@ -5,6 +5,7 @@
 #include <link.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 
 #include "lib/function_ref.hpp"
@@ -12,6 +13,11 @@
 #include "lib/memory/sanitizers.hpp"
 
 namespace hitwarp {
+
+// Set by the linker.
+extern std::byte first_of_data[] asm("data_start");
+extern std::byte end_of_data[] asm("end");
+
 namespace {
 
 // A larger segment is mostly arrays, which would take long to search.
@@ -20,6 +26,7 @@ constexpr std::size_t most_words_searched = std::size_t{1} << 22;
 struct Segment {
     std::uintptr_t start;
     std::size_t size;
+    bool is_of_thread = false;
 
     bool has(const void* address) const {
         return reinterpret_cast<std::uintptr_t>(address) - start < size;
@@ -39,7 +46,7 @@ int visit_module(dl_phdr_info* module, std::size_t, void* visitor) {
         if (header.p_type == PT_LOAD && (header.p_flags & PF_W) != 0) {
             visit({module->dlpi_addr + header.p_vaddr, header.p_memsz});
         } else if (header.p_type == PT_TLS && module->dlpi_tls_data) {
-            visit({reinterpret_cast<std::uintptr_t>(module->dlpi_tls_data), header.p_memsz});
+            visit({reinterpret_cast<std::uintptr_t>(module->dlpi_tls_data), header.p_memsz, true});
         }
     }
     return 0;
@@ -55,6 +62,31 @@ Segment segment_around(const void* address) {
         if (segment.has(address)) found = segment;
     });
     return found;
+}
+
+std::string build_id_in(std::uintptr_t notes, std::size_t size) {
+    const auto padded = [](std::size_t bytes) { return (bytes + 3) / 4 * 4; };
+    for (std::uintptr_t at = notes; at + sizeof(ElfW(Nhdr)) <= notes + size;) {
+        const auto& note = *std::bit_cast<const ElfW(Nhdr)*>(at);
+        const std::uintptr_t contents = at + sizeof note + padded(note.n_namesz);
+        if (note.n_type == NT_GNU_BUILD_ID)
+            return {std::bit_cast<const char*>(contents), note.n_descsz};
+        at = contents + padded(note.n_descsz);
+    }
+    return {};
+}
+
+int add_library(dl_phdr_info* module, std::size_t, void* list) {
+    const std::string_view path = module->dlpi_name;
+    if (path.find('/') == std::string_view::npos) return 0;  // the program, or the kernel's own
+    Library library{std::string(path.substr(path.rfind('/') + 1)), "", module->dlpi_addr, 0};
+    for (const auto& header : std::span(module->dlpi_phdr, module->dlpi_phnum)) {
+        const std::uintptr_t start = module->dlpi_addr + header.p_vaddr;
+        if (header.p_type == PT_LOAD) library.end = std::max(library.end, start + header.p_memsz);
+        if (header.p_type == PT_NOTE) library.build += build_id_in(start, header.p_memsz);
+    }
+    static_cast<std::vector<Library>*>(list)->push_back(std::move(library));
+    return 0;
 }
 
 std::string describe(const void* variable) {
@@ -74,6 +106,37 @@ bool is_static(const void* address) {
 
 std::span<void*> thread_data_around(const void* variable) {
     return segment_around(variable).words();
+}
+
+std::span<std::byte> program_data() {
+    return {first_of_data, end_of_data};
+}
+
+// They lie side by side, next to the thread's pointer.
+std::span<std::byte> all_thread_data() {
+    constexpr std::uintptr_t widest_gap = 4096;
+    std::vector<Segment> segments;
+    for_each_segment([&](const Segment& segment) {
+        if (segment.is_of_thread) segments.push_back(segment);
+    });
+    auto first = reinterpret_cast<std::uintptr_t>(__builtin_thread_pointer());
+    std::uintptr_t end = first + sizeof(void*);
+    for (std::size_t pass = 0; pass < segments.size(); ++pass) {
+        for (const Segment& segment : segments) {
+            if (segment.start > end + widest_gap ||
+                segment.start + segment.size + widest_gap < first)
+                continue;
+            first = std::min(first, segment.start);
+            end = std::max(end, segment.start + segment.size);
+        }
+    }
+    return {std::bit_cast<std::byte*>(first), end - first};
+}
+
+std::vector<Library> loaded_libraries() {
+    std::vector<Library> libraries;
+    dl_iterate_phdr(add_library, &libraries);
+    return libraries;
 }
 
 StrayPointers::StrayPointers() : before_(pointers_into_arenas()) {

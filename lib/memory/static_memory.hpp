@@ -1,9 +1,12 @@
 // The global and thread-local variables of the program and its libraries, as words of memory.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace hitwarp {
@@ -13,6 +16,23 @@ bool is_static(const void* address);
 
 // This thread's variables of the program or library that has `variable` among them.
 std::span<void*> thread_data_around(const void* variable);
+
+// The program's own writable variables, without those of its libraries.
+std::span<std::byte> program_data();
+
+// From the first to the last of this thread's variables, of all libraries loaded at the start.
+std::span<std::byte> all_thread_data();
+
+// A shared library as this process has loaded it.
+struct Library {
+    std::string name;
+    std::string build;  // its build id
+    std::uintptr_t begin = 0;
+    std::uintptr_t end = 0;
+
+    auto fields() { return std::tie(name, build, begin, end); }
+};
+std::vector<Library> loaded_libraries();
 
 // Finds variables that have come to point into an arena since its construction, as a table does
 // that is filled by hand on first use. A rollback takes such memory away from under them.

@@ -183,6 +183,14 @@ bool start_detached(const std::vector<std::string>& arguments) {
     return has_started;
 }
 
+void become(const std::string& program, const std::vector<std::string>& arguments) {
+    std::vector<char*> pointers = pointers_to(arguments);
+    pointers.push_back(nullptr);
+    check_interrupt();
+    execv(program.c_str(), pointers.data());
+    system_error("cannot start '" + program + "'");
+}
+
 std::string own_executable() {
     return std::filesystem::read_symlink(own_program);
 }

@@ -69,6 +69,9 @@ private:
 // Starts a program that may outlive this one, with no terminal. False if it cannot be started.
 bool start_detached(const std::vector<std::string>& arguments);
 
+// This process becomes that program. It returns only by an environment error.
+[[noreturn]] void become(const std::string& program, const std::vector<std::string>& arguments);
+
 // The running program, even if its file is gone or never had a name; and that name.
 inline constexpr const char* own_program = "/proc/self/exe";
 std::string own_executable();

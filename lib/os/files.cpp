@@ -15,6 +15,7 @@
 #include <tuple>
 
 #include "lib/error.hpp"
+#include "lib/os/child.hpp"
 #include "lib/text/text.hpp"
 
 namespace hitwarp {
@@ -148,6 +149,12 @@ bool make_private_folder(const std::string& path) {
     return lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode) &&
            status.st_uid == geteuid() && (status.st_mode & 0077) == 0 &&
            access(path.c_str(), W_OK) == 0;
+}
+
+// /tmp often lies in memory itself.
+std::string temporary_folder() {
+    const std::string given = environment_variable("TMPDIR");
+    return !given.empty() ? given : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
 }
 
 void require_within(const std::string& folder, const std::string& path) {

@@ -43,6 +43,9 @@ void require_within(const std::string& folder, const std::string& path);
 // Makes the folder if need be. False unless it is this user's, and closed to all others.
 bool make_private_folder(const std::string& path);
 
+// For large files. It is TMPDIR, or else one that is likely to lie on a disk.
+std::string temporary_folder();
+
 class Descriptor {
 public:
     explicit Descriptor(int number = -1) : number_(number) {}

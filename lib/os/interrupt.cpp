@@ -8,21 +8,29 @@
 #include <optional>
 #include <string>
 
+#include "lib/memory/kept_statics.hpp"
+#include "lib/os/clock.hpp"
 #include "lib/os/files.hpp"
 
 namespace hitwarp {
 namespace {
 
-std::atomic<bool> interrupted = false;
-std::atomic<bool> has_reason = false;
-std::mutex reason_mutex;
-std::optional<Error> reason;
+HITWARP_NEVER_KEPT std::atomic<bool> interrupted = false;
+HITWARP_NEVER_KEPT std::atomic<bool> requested = false;
+HITWARP_NEVER_KEPT std::atomic<bool> defers = false;
+HITWARP_NEVER_KEPT std::atomic<double> deferred_at = 0;
+HITWARP_NEVER_KEPT std::atomic<bool> has_reason = false;
+HITWARP_NEVER_KEPT std::mutex reason_mutex;
+HITWARP_NEVER_KEPT std::optional<Error> reason;
 
 void leave_now(int) {
     _exit(static_cast<int>(Status::interrupted));
 }
 
+// Some programs send their signal twice: to the process, and to its group.
 void note_interrupt(int) {
+    if (defers && deferred_at == 0) deferred_at = wall_seconds();
+    if (defers && wall_seconds() < deferred_at + 1) return;
     if (interrupted.exchange(true)) return;
     // A model's own endless loop never looks at the flag.
     std::signal(SIGALRM, leave_now);
@@ -50,6 +58,34 @@ void settle_interrupt() {
     alarm(0);
     interrupted = false;
     withdraw_interrupt();
+}
+
+DeferredInterrupts::DeferredInterrupts() {
+    defers = true;
+}
+
+DeferredInterrupts::~DeferredInterrupts() {
+    defers = false;
+    if (deferred_at.exchange(0) != 0) interrupted = true;
+}
+
+bool DeferredInterrupts::has_come() {
+    return deferred_at != 0;
+}
+
+void catch_requests() {
+    struct sigaction action{};
+    action.sa_handler = [](int) { requested = true; };
+    action.sa_flags = SA_RESTART;
+    sigaction(SIGUSR1, &action, nullptr);
+}
+
+bool is_requested() {
+    return requested.load(std::memory_order_relaxed);
+}
+
+void take_request() {
+    requested = false;
 }
 
 void interrupt_with(const Error& error) {

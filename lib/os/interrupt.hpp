@@ -18,6 +18,23 @@ void check_interrupt();
 // The program has wound down, and may take its time to print. Another signal starts over.
 void settle_interrupt();
 
+// While a run can be stored, a first SIGINT or SIGTERM only asks for that. One that comes a second
+// or more later interrupts as usual, and so does the first if it is still open at the end.
+class DeferredInterrupts {
+public:
+    DeferredInterrupts();
+    DeferredInterrupts(const DeferredInterrupts&) = delete;
+    DeferredInterrupts& operator=(const DeferredInterrupts&) = delete;
+    ~DeferredInterrupts();
+
+    static bool has_come();
+};
+
+// SIGUSR1 as a flag. The last of these clears it.
+void catch_requests();
+bool is_requested();
+void take_request();
+
 // From any thread: `check_interrupt` is to throw this error, until it is withdrawn.
 void interrupt_with(const Error& error);
 void withdraw_interrupt();

@@ -34,7 +34,7 @@ std::string excerpt(std::string_view line, std::uint32_t caret) {
 
 int print(const Error& error, const Sources& sources) {
     const bool interrupted = error.status() == Status::interrupted;
-    const std::string text = interrupted ? "hitwarp: interrupted\n"
+    const std::string text = interrupted ? fmt::format("hitwarp: {}\n", error.what())
                                          : render({error.place(), error.what()}, "error", sources);
     std::fputs(text.c_str(), stderr);
     return static_cast<int>(error.status());

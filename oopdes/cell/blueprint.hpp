@@ -47,7 +47,7 @@ struct Blueprint {
     std::shared_ptr<const Description> description;
     Layout layout;
     Planes planes;
-    const Kernels& kernels;
+    const Kernels kernels;  // a copy, so that a strip finds those of whichever host it is on
     bool reports_outputs;
     std::string path;
     std::uint64_t seed = 0;

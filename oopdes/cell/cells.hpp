@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "lib/memory/slabs.hpp"
+#include "lib/memory/arena.hpp"
 #include "oopdes/cell/blueprint.hpp"
 
 namespace cell::detail {
@@ -13,12 +13,12 @@ class Cells {
 public:
     static constexpr std::uint16_t mixed = 0xFFFF;
 
-    // With the initial values.
+    // With the initial values. The arrays last as long as the arena that is current.
     Cells(const Blueprint& blueprint, std::size_t strip);
 
     template <class T>
     T* make_room(std::size_t count) {
-        return reinterpret_cast<T*>(memory_.cut((count * sizeof(T) + 63) / 64 * 64));
+        return static_cast<T*>(memory_.allocate((count * sizeof(T) + 63) / 64 * 64, 64));
     }
     template <class T>
     T* make_array(std::size_t count, T value) {
@@ -48,7 +48,7 @@ private:
     void sum_up_zones();
 
     const Blueprint& blueprint_;
-    hitwarp::Slabs memory_;
+    hitwarp::Arena& memory_ = *hitwarp::current_arena;
 };
 
 }  // namespace cell::detail

@@ -2,21 +2,26 @@
 
 #include <fmt/format.h>
 
+#include "oopdes/devs/structure.hpp"
 #include "oopdes/kernel/lsm.hpp"
 
 namespace cell::detail {
 namespace {
 
-using hitwarp::OutsideArena;
 using oopdes::detail::current_lsm;
 
 constexpr std::size_t most_outputs_in_piece = 1 << 14;
 
+hitwarp::Arena* annex_of(const devs::Atomic& atomic) {
+    const devs::detail::Structure& all = devs::detail::structure();
+    return all.world.annex(all.blocks[all.members[atomic.number()].block].id);
+}
+
 }  // namespace
 
 StripAtomic::StripAtomic(const Blueprint* blueprint, std::size_t number)
-    : blueprint_(*blueprint), number_(number) {
-    const OutsideArena outside;
+    : blueprint_(*blueprint), number_(number), annex_(annex_of(*this)) {
+    const hitwarp::ArenaScope scope(annex_);
     wiring_ = std::make_unique<Wiring>();
     for (std::size_t i = 0; i < blueprint_.inlets.size(); ++i) {
         const Blueprint::Inlet& inlet = blueprint_.inlets[i];
@@ -33,7 +38,10 @@ StripAtomic::StripAtomic(const Blueprint* blueprint, std::size_t number)
 }
 
 Strip& StripAtomic::strip() const {
-    if (!wiring_->strip) wiring_->strip = std::make_unique<Strip>(blueprint_, number_);
+    if (!wiring_->strip) {
+        const hitwarp::ArenaScope scope(annex_);
+        wiring_->strip = std::make_unique<Strip>(blueprint_, number_);
+    }
     return *wiring_->strip;
 }
 
@@ -61,7 +69,7 @@ void StripAtomic::for_each_output(std::int64_t first_spot, std::int64_t end_spot
 }
 
 void StripAtomic::output() const {
-    const OutsideArena outside;
+    const hitwarp::ArenaScope scope(annex_);
     for (const auto& [outlet, value] : unsent_) wiring_->exits.at(outlet).port.send(value);
     if (next_time_ != now()) return;
     if (has_started_) send_halos();
@@ -128,7 +136,7 @@ void StripAtomic::record_outputs() const {
 void StripAtomic::make_round(bool is_imminent) {
     std::span<const Transfer> sent;
     {
-        const OutsideArena outside;
+        const hitwarp::ArenaScope scope(annex_);
         Strip& cells = strip();
         cells.begin_round(now(), current_lsm->running_depth(), tally_);
         if (is_imminent && next_time_ == now()) has_started_ ? cells.take_due() : cells.wake_all();

@@ -68,6 +68,7 @@ private:
     devs::Out<std::vector<double>> halo_out_{this};
     const Blueprint& blueprint_;
     std::size_t number_;
+    hitwarp::Arena* annex_;  // has the wiring
     std::unique_ptr<Wiring> wiring_;
 
     bool has_started_ = false;

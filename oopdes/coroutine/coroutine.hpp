@@ -103,7 +103,7 @@ private:
         if (!image_ || !store.is_young(image_) ||
             (size > image_->size && detail::Pool::capacity(image_) < bytes)) {
             if (image_) store.release(image_);
-            image_ = store.create(bytes, detail::Role::record);
+            image_ = store.create(bytes, detail::Role::image);
         }
         image_->size = static_cast<std::uint32_t>(size);
         std::memcpy(image_->contents(), context_, size);

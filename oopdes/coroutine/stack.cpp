@@ -5,13 +5,14 @@
 #include <sys/mman.h>
 
 #include "lib/error.hpp"
+#include "lib/memory/fixed.hpp"
 #include "oopdes/coroutine/coroutine.hpp"
 
 namespace oopdes {
 namespace detail {
 
 Stack::Stack()
-    : mapping_(static_cast<std::byte*>(mmap(nullptr, guard_size + size, PROT_NONE,
+    : mapping_(static_cast<std::byte*>(mmap(nullptr, guard_size + size + margin, PROT_NONE,
                                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0))) {
     if (mapping_ == MAP_FAILED || mprotect(bottom(), size, PROT_READ | PROT_WRITE) != 0) {
         hitwarp::system_error("cannot make a stack");
@@ -21,7 +22,7 @@ Stack::Stack()
 }
 
 Stack::~Stack() {
-    munmap(mapping_, guard_size + size);
+    munmap(mapping_, guard_size + size + margin);
 }
 
 void Stack::attach() {
@@ -53,6 +54,7 @@ std::size_t stack_room() {
     if (stack && here >= stack->bottom() && here < stack->top()) {
         return static_cast<std::size_t>(here - stack->bottom());
     }
+    if (!thread_bottom) thread_bottom = hitwarp::fixed::bottom_of_stack_around(here);
     if (!thread_bottom) thread_bottom = bottom_of_thread_stack();
     return static_cast<std::size_t>(here - thread_bottom);
 }

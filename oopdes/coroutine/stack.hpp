@@ -12,6 +12,9 @@ class Stack {
 public:
     static constexpr std::size_t size = std::size_t{64} << 20;
 
+    // So far on either side of it, no address is that of anything else.
+    static constexpr std::size_t margin = std::size_t{1} << 20;
+
     Stack();
     Stack(const Stack&) = delete;
     Stack& operator=(const Stack&) = delete;

@@ -294,6 +294,13 @@ std::string Block::report(const oopdes::Ending& ending) {
     return hitwarp::encode(totals);
 }
 
+void Block::visit_outlying_state(oopdes::detail::StateVisitor visit) {
+    for (const Number atomic : plan().atomics) {
+        Seat* seat = structure_.seats[atomic];
+        visit(seat, sizeof *seat + seat->size, &seat->arena);
+    }
+}
+
 std::string Block::culprit() const {
     const bool is_known = desk && desk->block == this && desk->atomic != none;
     return is_known ? structure_.path(desk->atomic) : path();

@@ -41,6 +41,7 @@ private:
     void start() override;
     void handle(const oopdes::Message& message) override;
     std::string report(const oopdes::Ending& ending) override;
+    void visit_outlying_state(oopdes::detail::StateVisitor visit) override;
     bool traces_itself() const override { return true; }
     std::string culprit() const override;
     Time last_active() const override { return active_at_; }

@@ -19,12 +19,12 @@ Structure::Structure(oopdes::World& own_world, std::uint32_t lsms_in_use)
 Structure::~Structure() {
     current_structure = this;
     for (Seat* seat : std::views::reverse(seats)) {
-        if (!seat) continue;
-        const hitwarp::ArenaScope scope(&seat->arena);
-        if (seat->atomic) seat->atomic->~Atomic();
+        hitwarp::spill::note_visit();
+        if (seat && seat->atomic) seat->arena.wind_up([&] { seat->atomic->~Atomic(); });
     }
     for (const auto& [number, coupled] : std::views::reverse(coupled_)) coupled->~Model();
     for (Seat* seat : seats) {
+        hitwarp::spill::note_visit();
         if (seat) seat->~Seat();
     }
     current_structure = nullptr;
@@ -84,6 +84,7 @@ void Structure::add_model(Label label, Number block, bool is_atomic, std::size_t
 
 void Structure::construct_model(Number number, Seat* seat, std::size_t size,
                                 hitwarp::FunctionRef<Model*(void*)> construct) {
+    hitwarp::spill::note_visit();
     awaits_model_ = true;
     try {
         if (seat) {

@@ -1,4 +1,4 @@
-// The engine of one process: a thread for each of its LSMs, the calling thread being the first.
+// The engine of one process: it chooses a protocol and a mapping, and then runs the legs.
 #pragma once
 
 #include "oopdes/kernel/location.hpp"
@@ -7,6 +7,7 @@
 namespace oopdes::detail {
 
 class Cluster;
+class Keeper;
 
 // The mapping that a run of this plan uses.
 Mapping choose_mapping(const Plan& plan, Cluster* cluster, World& world, const Limits& limits);
@@ -17,14 +18,15 @@ std::size_t peak_memory();
 class Node final : public Engine {
 public:
     // With a cluster, only rank 0 gets the reports and hears the output.
-    explicit Node(Plan plan, Cluster* cluster = nullptr)
-        : plan_(std::move(plan)), cluster_(cluster) {}
+    explicit Node(Plan plan, Cluster* cluster = nullptr, Keeper* keeper = nullptr)
+        : plan_(std::move(plan)), cluster_(cluster), keeper_(keeper) {}
 
     Outcome run(World& world, const Limits& limits, Observer& observer) override;
 
 private:
     Plan plan_;
     Cluster* cluster_;
+    Keeper* keeper_;
 };
 
 }  // namespace oopdes::detail

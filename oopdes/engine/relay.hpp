@@ -1,4 +1,5 @@
-// Under ssh the launcher prints, but LSM 0 is on another host. This carries its output across.
+// Under ssh the launcher prints, but LSM 0 is on another host. This carries its output across, and
+// the wish for a pause back.
 #pragma once
 
 #include "oopdes/kernel/plan.hpp"
@@ -13,6 +14,7 @@ public:
 
     void write(Channel channel, std::string_view line) override;
     void progress(Time time, std::uint64_t events) override;
+    bool wants_pause(double imbalance) override;
     void close() { flush(true); }
 
 private:
@@ -22,6 +24,7 @@ private:
     std::string lines_;
     Time time_ = 0;
     std::uint64_t events_ = 0;
+    double imbalance_ = 0;
     double next_flush_ = 0;
 };
 

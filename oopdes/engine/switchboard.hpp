@@ -19,6 +19,11 @@ namespace oopdes::detail {
 // Thrown in an LSM when another one of its node has failed.
 struct Aborted {};
 
+// For a process that is no node, one that no LSM has.
+inline std::uint32_t first_lsm_here(std::uint32_t lsms_per_node, const Cluster* cluster) {
+    return (cluster ? cluster->rank() - cluster->roster().first_node() : 0) * lsms_per_node;
+}
+
 class Switchboard {
 public:
     // Up to this many LSMs of a node read each other's clocks, and have a pipe for each pair. More

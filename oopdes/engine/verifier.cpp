@@ -3,18 +3,15 @@
 #include <cstring>
 
 #include "lib/memory/sanitizers.hpp"
+#include "lib/memory/static_memory.hpp"
 #include "lib/os/interrupt.hpp"
-
-// Set by the linker: the program's own writable data, initialized and not.
-extern "C" std::byte data_start[];
-extern "C" std::byte end[];
 
 namespace oopdes::detail {
 
 Verifier::Verifier(Lsm& lsm, const Limits& limits, Observer& observer)
     : lsm_(lsm), sequential_(lsm, limits, observer), history_(lsm, 0) {
     // A sanitizer keeps its own changing data there, and forbids reading between variables.
-    if (!hitwarp::is_sanitized()) statics_ = {::data_start, ::end};
+    if (!hitwarp::is_sanitized()) statics_ = hitwarp::program_data();
 }
 
 // With no simprocess near, every message passes through `post_event`.

@@ -5,7 +5,11 @@
 namespace oopdes::detail {
 
 void Profile::merge(const Profile& other) {
-    shares.insert(other.shares.begin(), other.shares.end());
+    for (const auto& [lsm, share] : other.shares) {
+        shares[lsm].committed_events += share.committed_events;
+        shares[lsm].messages += share.messages;
+        shares[lsm].waiting_seconds += share.waiting_seconds;
+    }
     for (const auto& [pair, count] : other.talk) talk[pair] += count;
     for (const auto& [id, count] : other.rollbacks) rollbacks[id] += count;
     for (std::size_t task = 0; task < samples.size(); ++task) samples[task] += other.samples[task];
@@ -14,6 +18,7 @@ void Profile::merge(const Profile& other) {
 // All LSMs agree on how the run ended, but only one knows the fault.
 void Conclusion::merge(const Conclusion& other) {
     if (other.halted_at) halted_at = other.halted_at;
+    if (other.paused_at) paused_at = other.paused_at;
     if (other.fault) fault = other.fault;
     out_of_events = out_of_events || other.out_of_events;
     counters += other.counters;

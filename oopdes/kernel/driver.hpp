@@ -25,9 +25,10 @@ inline constexpr std::string_view unrepeatable =
     "an event did something else when it ran again: the model keeps state outside the "
     "simulation, such as a global or static variable";
 
-// What one LSM knows when a run is over.
+// What one LSM knows when a run, or a leg of it, is over.
 struct Conclusion {
     std::optional<Time> halted_at;  // by a simprocess, a fault or the limit on CPU time
+    std::optional<Time> paused_at;  // all events before it have run, and no others
     bool out_of_events = false;
     std::optional<Fault> fault;
     Counters counters;
@@ -37,7 +38,7 @@ struct Conclusion {
     Profile profile;
 
     auto fields() {
-        return std::tie(halted_at, out_of_events, fault, counters, last_active, is_exact,
+        return std::tie(halted_at, paused_at, out_of_events, fault, counters, last_active, is_exact,
                         lacks_lookahead, profile);
     }
 
@@ -88,6 +89,14 @@ public:
     // Does a short piece of the run, or waits for a while. False once the run is over.
     virtual bool step() = 0;
     virtual Conclusion conclusion() const = 0;
+
+    // The share of its recent time that the LSM has spent on events that stay, and the model time
+    // before which all that it has run will.
+    virtual double busy() const { return 1; }
+    virtual Time certain_until() const { return forever; }
+
+    // After a leg that no halt has ended: leaves just the pending events in the list, and no past.
+    virtual void clear_up() {}
 };
 
 }  // namespace oopdes::detail

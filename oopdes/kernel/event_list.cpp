@@ -54,6 +54,13 @@ std::size_t EventList::size() const {
     return in_front + heap_.size() + calendar_.size() + (express_ ? 1 : 0);
 }
 
+std::vector<Event*> EventList::take_all() {
+    std::vector<Event*> all;
+    all.reserve(size());
+    for (; first(); remove_first()) all.push_back(first());
+    return all;
+}
+
 // The first event against the next one in each of the places.
 bool EventList::is_first_in_order() const {
     const Pending* next = express_ ? top_ : top_ - 1;

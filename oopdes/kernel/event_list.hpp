@@ -55,6 +55,9 @@ public:
         return std::exchange(express_, nullptr);
     }
 
+    // In order.
+    std::vector<Event*> take_all();
+
     // For any event.
     void push(Event* event) {
         if (express_) push_sent(std::exchange(express_, nullptr));

@@ -42,6 +42,7 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
       deepest_(static_cast<std::uint32_t>(std::min<std::uint64_t>(
           (std::uint64_t{plan.instant_limit} + 1) * depth_step_ - 1, 4'100'000'003))),
       tracing_(plan.trace),
+      shows_events_(tracing_),
       is_large_(world.size() > 4096 || world.slot_bytes() > 1U << 19),
       all_take_notes_(depth_step_ == 1),
       is_speculative_(plan.protocol != "sequential"),
@@ -62,8 +63,6 @@ Lsm::Scope::~Scope() {
 }
 
 void Lsm::initialize(Driver& driver) {
-    driver_ = &driver;
-    hitwarp::keep_global_locale_for_ever();
     for (Id id = 0; id < world_.size(); ++id) {
         if (locations_[id].lsm != index_) continue;
         auto* event = static_cast<Event*>(store.create_untracked(sizeof(Event), Role::own));
@@ -73,6 +72,21 @@ void Lsm::initialize(Driver& driver) {
         event->serial = 0;
         events.push(event);
     }
+    attach(driver);
+}
+
+void Lsm::begin_leg(const Mapping& mapping, const Plan& plan, Time start) {
+    locations_ = mapping.locations.data();
+    is_speculative_ = plan.protocol != "sequential";
+    start_of_leg_ = start;
+    near_ = near_mask_ = processed_ = long_event_ = 0;
+    all_take_notes_ = depth_step_ == 1;
+    notices_ = nullptr;
+}
+
+void Lsm::attach(Driver& driver) {
+    driver_ = &driver;
+    hitwarp::keep_global_locale_for_ever();
     driver.initialize();
 }
 
@@ -103,7 +117,7 @@ void Lsm::guard(hitwarp::FunctionRef<void()> loop) {
 void Lsm::fail_event(Status status, std::string_view message, hitwarp::Place place) {
     hitwarp::current_arena = nullptr;
     const Key key = running_key();
-    process_->clean_up_after(*event_);
+    store.owner->clean_up_after(*event_);
     notes_.drain([](const Note&) {});
     if (notes_.is_note_running()) driver_->after_broken_notes();
     if (std::exchange(overtaken_, false)) {
@@ -178,11 +192,12 @@ void Lsm::attend_long_event() {
     check_pulses(++looks_ * pulses_per_look, instant_limit_);
 }
 
-void Lsm::trace(const Event& event) {
-    if (process_->traces_itself()) return;
+void Lsm::show(const Event& event) {
     const OutsideArena outside;
+    if (onlooker_ && !onlooker_->see(event.key)) show_events_to(nullptr);
+    if (!tracing_ || store.owner->traces_itself()) return;
     const std::string what =
-        event.kind == start_kind ? "start" : process_->describe(Message(event));
+        event.kind == start_kind ? "start" : store.owner->describe(Message(event));
     write_trace(world_.path(event.key.sender), world_.path(event.key.receiver), what);
 }
 
@@ -208,15 +223,10 @@ Time Lsm::last_active() const {
     return latest;
 }
 
-void Lsm::collect_reports(const Ending& ending, std::vector<std::pair<Id, std::string>>& reports) {
-    const Scope scope(*this);
+std::string Lsm::report_of(Id id, const Ending& ending) {
     store.close();
-    for (Id id = 0; id < world_.size(); ++id) {
-        if (locations_[id].lsm != index_) continue;
-        world_[id].now_ = ending.time;
-        std::string report = world_[id].report(ending);
-        if (!report.empty()) reports.emplace_back(id, std::move(report));
-    }
+    world_[id].now_ = ending.time;
+    return world_[id].report(ending);
 }
 
 void Lsm::break_off() {

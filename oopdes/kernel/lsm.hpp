@@ -36,6 +36,22 @@ public:
     // Enters the start event of each own simprocess.
     void initialize(Driver& driver);
 
+    // In place of that, for a later leg of a run: the first before its driver is made.
+    void begin_leg(const Mapping& mapping, const Plan& plan, Time start);
+    void attach(Driver& driver);
+    Time start_of_leg() const { return start_of_leg_; }
+
+    // It sees each event from now on, notes too, until it returns false.
+    class Onlooker {
+    public:
+        virtual ~Onlooker() = default;
+        virtual bool see(const Key& key) = 0;
+    };
+    void show_events_to(Onlooker* onlooker) {
+        onlooker_ = onlooker;
+        shows_events_ = tracing_ || onlooker;
+    }
+
     // Runs `budget` events and the notes that follow the last, or as many as may run. Returns how
     // many it did.
     template <class P>
@@ -164,20 +180,21 @@ public:
     void ask_for_notice(Notices& notices) { notices_ = &notices; }
     Notices* notices() const { return notices_; }
 
-    // After the run.
+    // After the run. The second returns nothing for most simprocesses.
     Time last_active() const;
-    void collect_reports(const Ending& ending, std::vector<std::pair<Id, std::string>>& reports);
+    std::string report_of(Id id, const Ending& ending);
 
     std::uint32_t index() const { return index_; }
+    const Stack& stack() const { return stack_; }
     const World& world() const { return world_; }
     const Location& location(Id id) const { return locations_[id]; }
-    bool is_in_event() const { return process_ != nullptr; }
+    bool is_in_event() const { return store.owner != nullptr; }
     std::uint32_t running_depth() const { return notes_.running().depth; }
     Key running_key() const {
         return notes_.is_note_running() ? key_of(notes_.running()) : event_->key;
     }
-    SimProcess* running_process() const { return process_; }
-    bool is_running(const SimProcess& process) const { return &process == process_; }
+    SimProcess* running_process() const { return store.owner; }
+    bool is_running(const SimProcess& process) const { return &process == store.owner; }
     std::uint32_t depth_step() const { return depth_step_; }
     bool is_tracing() const { return tracing_; }
     std::uint64_t processed() const { return processed_; }
@@ -187,6 +204,9 @@ public:
 
     EventList events;
     Store store;
+
+    // Its units may be tied to each other since, so later legs must do the same until they are not.
+    bool has_given_up_inland = false;
 
 private:
     static constexpr Kind start_kind = SimProcess::reserved_kinds;
@@ -229,7 +249,7 @@ private:
             std::bit_cast<std::uint64_t>(process.now_) == std::bit_cast<std::uint64_t>(now);
         process.sent_ = is_same_instant ? process.sent_ : 0;
         process.now_ = now;
-        process_ = &process;
+        store.owner = &process;
         ++processed_;
         pulses_left = pulses_per_look;
         hitwarp::current_arena = &process.own_slot().arena;
@@ -241,8 +261,8 @@ private:
         event_ = event;
         notes_.begin(event->key.depth);
         begin_event(process, event->key.time);
-        if (tracing_) [[unlikely]]
-            trace(*event);
+        if (shows_events_) [[unlikely]]
+            show(*event);
         if (event->kind == start_kind) [[unlikely]] {
             process.start();
         } else {
@@ -254,7 +274,7 @@ private:
     template <class P>
     [[gnu::always_inline]] void pass_notes(P& driver, Time now) {
         passes_notes_ =
-            driver.may_pass_notes() && !(tracing_ | overtaken_) && !events.has_any_until(now);
+            driver.may_pass_notes() && !(shows_events_ | overtaken_) && !events.has_any_until(now);
         while (notes_.has_next()) {
             if (!passes_notes_ || !driver.may_pass_note(*notes_.next().receiver, now))
                 [[unlikely]] {
@@ -295,7 +315,7 @@ private:
     void end_event() {
         hitwarp::current_arena = nullptr;
         store.release(event_);
-        process_ = nullptr;
+        store.owner = nullptr;
     }
 
     void remind_in_general(SimProcess& sender, Time time, Kind kind, MemoryBlock* record);
@@ -312,13 +332,12 @@ private:
         slot.arena.for_each_chunk(
             [&](void* start, std::size_t size) { store.save(start, size, Store::Image::shared); });
     }
-    void trace(const Event& event);
+    void show(const Event& event);
     [[noreturn]] static void break_off();
     [[noreturn]] static void reject_payload(std::size_t size);
     [[noreturn]] void reject_chain() const;
 
-    Event* event_ = nullptr;  // the running one, or the cause of the running note
-    SimProcess* process_ = nullptr;
+    Event* event_ = nullptr;       // the running one, or the cause of the running note
     std::uint64_t near_ = 0;       // a Location
     std::uint64_t near_mask_ = 0;  // the bits of it that count
     SimProcess* const* processes_;
@@ -328,6 +347,7 @@ private:
     std::uint32_t depth_step_;
     std::uint32_t deepest_;
     bool tracing_;
+    bool shows_events_;
     bool is_large_;
     bool all_take_notes_;
     bool is_speculative_;
@@ -340,6 +360,8 @@ private:
     std::uint32_t index_;
     World& world_;
     Driver* driver_ = nullptr;
+    Onlooker* onlooker_ = nullptr;
+    Time start_of_leg_ = 0;
     Stack stack_;
     std::uint64_t long_event_ = 0;  // the value of `processed_` at the last look
     std::uint64_t looks_ = 0;       // within that event

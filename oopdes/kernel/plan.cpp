@@ -17,6 +17,10 @@ Counters& Counters::operator+=(const Counters& other) {
     slipped_events += other.slipped_events;
     total_slip += other.total_slip;
     largest_slip = std::max(largest_slip, other.largest_slip);
+    moves += other.moves;
+    moved_simprocesses += other.moved_simprocesses;
+    snapshots += other.snapshots;
+    snapshot_seconds += other.snapshot_seconds;
     return *this;
 }
 

@@ -42,8 +42,10 @@ struct Plan {
     std::uint32_t fewest_units_for_chronicle = 8;         // on an LSM; tests lower it
     bool trace = false;
     bool verify_rollback = false;
-    bool profiles = false;   // for a report
-    bool rehearses = false;  // and then uses only as many of the LSMs as pay
+    bool profiles = false;            // for a report
+    bool rehearses = false;           // and then uses only as many of the LSMs as pay
+    bool is_short_of_memory = false;  // so that the limit holds even within an instant
+    bool is_prescribed = false;       // an option says how each run is to be carried out
 
     bool allows_chronicle() const {
         return !checkpoint_interval && cancellation == Cancellation::lazy;
@@ -77,6 +79,10 @@ struct Counters {
     std::uint64_t slipped_events = 0;
     Time total_slip = 0;
     Time largest_slip = 0;
+    std::uint64_t moves = 0;  // changes of the mapping
+    std::uint64_t moved_simprocesses = 0;
+    std::uint64_t snapshots = 0;
+    double snapshot_seconds = 0;
 
     Counters& operator+=(const Counters& other);
 };
@@ -94,6 +100,11 @@ struct Outcome {
     std::uint32_t lsms_used = 1;
     std::string why_fewer;         // than were given, after a rehearsal
     double rehearsal_seconds = 0;  // with the choice of the mapping
+
+    auto fields() {
+        return std::tie(ending, protocol, is_exact, lacks_lookahead, reports, counters, seconds,
+                        peak_memory, profile, lsms_used, why_fewer, rehearsal_seconds);
+    }
 };
 
 namespace detail {
@@ -106,6 +117,10 @@ public:
     virtual ~Observer() = default;
     virtual void write(detail::Channel, std::string_view /*line*/) {}
     virtual void progress(Time, std::uint64_t /*committed events*/) {}
+
+    // For the engine: whether this leg of the run is to end soon. The imbalance is the difference
+    // between the LSMs that are most and least busy, in shares of their time.
+    virtual bool wants_pause(double /*imbalance*/) { return false; }
 };
 
 // Runs a world once. A fault of the model is thrown, after all output that came before it.

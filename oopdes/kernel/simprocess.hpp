@@ -5,10 +5,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "lib/codec.hpp"
+#include "lib/function_ref.hpp"
 #include "lib/memory/arena.hpp"
 #include "lib/numeric/random.hpp"
 #include "oopdes/kernel/event.hpp"
@@ -20,6 +22,7 @@ class World;
 namespace detail {
 
 class Lsm;
+class Standstill;
 
 struct Checkpoint;
 
@@ -29,7 +32,7 @@ struct Slot {
     static constexpr std::size_t saved_bytes = hitwarp::Arena::state_bytes + 16;
 
     std::size_t size = 0;
-    std::uint64_t padding = 0;
+    std::unique_ptr<hitwarp::Arena> annex;  // see World::annex
     hitwarp::Arena arena;
     Checkpoint* saved_under = nullptr;  // may have ended since
     std::uint64_t stamp = 0;            // see Store
@@ -40,6 +43,9 @@ struct Slot {
         return reinterpret_cast<Slot*>(static_cast<std::byte*>(first_saved) + saved_bytes)[-1];
     }
 };
+
+// Is given state as `visit(start, size, arena)`. The arena, which may be null, lies within it.
+using StateVisitor = hitwarp::FunctionRef<void(void*, std::size_t, hitwarp::Arena*)>;
 
 inline constinit thread_local int pulses_left = 0;
 void attend_long_event();
@@ -135,6 +141,7 @@ protected:
 
 private:
     friend class detail::Lsm;
+    friend class detail::Standstill;
     template <class T>
     friend class Tickets;
 
@@ -146,6 +153,13 @@ private:
 
     // An exception has ended its event, or a note that has followed that event.
     virtual void clean_up_after(const detail::Event&) {}
+
+    // State beyond its slot and its records.
+    virtual void visit_outlying_state(detail::StateVisitor) {}
+
+    // Between two legs of a run, for each of its lent or listed records. If that ties it by address
+    // to a simprocess from which it `parts`, the two must do without that from now on.
+    virtual void untie_record(detail::MemoryBlock*, hitwarp::FunctionRef<bool(Id)> /*parts*/) {}
 
     detail::Slot& own_slot() {
         return *reinterpret_cast<detail::Slot*>(reinterpret_cast<std::byte*>(this) - from_slot_);

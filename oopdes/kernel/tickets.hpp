@@ -30,6 +30,13 @@ public:
         return ticket;
     }
 
+    // For a request that has gone without a ticket. No time is negative, so this is like no other.
+    Ticket issue_late(Ref<T> waiter) {
+        const Ticket ticket{std::bit_cast<std::uint64_t>(-1.0), detail::current_store->next_serial()};
+        waiters_.put({ticket, waiter});
+        return ticket;
+    }
+
     Ref<T> redeem(Ticket ticket) {
         const Ref<T> waiter = try_redeem(ticket);
         if (!waiter) hitwarp::fault("a reply came for which nobody waits");

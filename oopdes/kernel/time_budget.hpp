@@ -19,9 +19,9 @@ public:
                (wall_end_ != forever && hitwarp::wall_seconds() >= wall_end_);
     }
 
-private:
     static double used() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
+private:
     double cpu_end_;
     double wall_end_;
 };

@@ -17,10 +17,13 @@ constinit thread_local World* awaiting_simprocess = nullptr;
 
 World::~World() {
     for (Id id = size(); id-- > 0;) {
-        const hitwarp::ArenaScope scope(&arena(id));
-        if (processes_[id]) processes_[id]->~SimProcess();
+        hitwarp::spill::note_visit();
+        if (processes_[id]) arena(id).wind_up([&] { processes_[id]->~SimProcess(); });
     }
-    for (detail::Slot* slot : slots_) slot->~Slot();
+    for (detail::Slot* slot : slots_) {
+        hitwarp::spill::note_visit();
+        slot->~Slot();
+    }
 }
 
 World& World::claim_newest() {
@@ -67,12 +70,14 @@ void World::build(std::string_view name, std::size_t size,
 void World::note_end_of_set_up() {
     bytes_after_set_up_ = 0;
     for (detail::Slot* slot : slots_) {
+        hitwarp::spill::note_visit();
         bytes_after_set_up_ += slot->size;
         slot->arena.for_each_chunk([&](void*, std::size_t size) { bytes_after_set_up_ += size; });
     }
 }
 
 void World::set_up(Id id, hitwarp::FunctionRef<void()> step) {
+    hitwarp::spill::note_visit();
     try {
         const hitwarp::ArenaScope scope(&slots_[id]->arena);
         step();
@@ -96,6 +101,15 @@ void detail::rethrow_from_set_up(const std::exception& problem, const std::strin
         hitwarp::Status::model,
         has_context ? std::string(what) : fmt::format("{} (at model time 0 in {})", what, path),
         error ? error->place() : hitwarp::Place{});
+}
+
+hitwarp::Arena* World::annex(Id id) {
+    std::unique_ptr<hitwarp::Arena>& annex = slots_[id]->annex;
+    if (!annex) {
+        const hitwarp::OutsideArena outside;
+        annex = std::make_unique<hitwarp::Arena>();
+    }
+    return annex.get();
 }
 
 void* World::keep(std::size_t bytes) {

@@ -1,5 +1,6 @@
 // The simprocesses of one run, as a tree of names. Every node builds the whole world, in the same
-// order, and then runs its share of it.
+// order, and then runs its share of it. Of a large one it keeps no more than that in memory; see
+// lib/memory/spill.hpp.
 #pragma once
 
 #include <cstddef>
@@ -15,6 +16,7 @@
 #include "lib/function_ref.hpp"
 #include "lib/memory/arena.hpp"
 #include "lib/memory/slabs.hpp"
+#include "lib/memory/spill.hpp"
 #include "oopdes/kernel/simprocess.hpp"
 
 namespace oopdes {
@@ -64,6 +66,10 @@ public:
         return {new (keep(count * sizeof(T))) T[count](), count};
     }
 
+    // For the layers of the library: a heap for state of that simprocess that no checkpoint copies,
+    // since it keeps a journal of its own. Ask for it first during the set-up.
+    hitwarp::Arena* annex(Id id);
+
     // Tells `--map auto` that a simprocess talks mostly to its parent.
     void keep_with_parent(Id id) { members_[id].clings = true; }
 
@@ -103,7 +109,10 @@ public:
     const std::string& path(Id id) const { return members_[id].path; }
     Id parent(Id id) const { return members_[id].parent; }
     bool clings(Id id) const { return members_[id].clings; }
-    SimProcess& operator[](Id id) const { return *processes_[id]; }
+    SimProcess& operator[](Id id) const {
+        hitwarp::spill::note_visit();
+        return *processes_[id];
+    }
     std::span<SimProcess* const> processes() const { return processes_; }
     hitwarp::Arena& arena(Id id) const { return slots_[id]->arena; }
 

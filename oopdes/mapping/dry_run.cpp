@@ -116,15 +116,6 @@ private:
     bool is_over_ = false;
 };
 
-// The few longest times are more likely those in which the thread lost its processor.
-void drop_outliers(std::vector<Sample>& samples) {
-    if (samples.empty()) return;
-    std::vector<Sample> sorted = samples;
-    const auto bound = sorted.begin() + std::ssize(sorted) * 998 / 1000;
-    std::ranges::nth_element(sorted, bound, {}, &Sample::seconds);
-    for (Sample& sample : samples) sample.seconds = std::min(sample.seconds, bound->seconds);
-}
-
 Findings try_out(World& world, const Plan& plan, const Limits& limits, Budget budget) {
     Plan quiet = plan;
     quiet.trace = false;

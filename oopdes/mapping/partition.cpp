@@ -126,6 +126,14 @@ double cost_of(const Assignment& lsm_of, std::span<const Sample> samples, std::u
 
 }  // namespace
 
+void drop_outliers(std::vector<Sample>& samples) {
+    if (samples.empty()) return;
+    std::vector<Sample> sorted = samples;
+    const auto bound = sorted.begin() + std::ssize(sorted) * 998 / 1000;
+    std::ranges::nth_element(sorted, bound, {}, &Sample::seconds);
+    for (Sample& sample : samples) sample.seconds = std::min(sample.seconds, bound->seconds);
+}
+
 bool can_be_sampled(const World& world) {
     return world.size() <= most_simprocesses_to_sample && world.preferences().empty();
 }

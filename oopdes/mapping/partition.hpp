@@ -16,6 +16,9 @@ struct Sample {
     float seconds;
 };
 
+// The few longest times are more likely those in which the thread lost its processor.
+void drop_outliers(std::vector<Sample>& samples);
+
 bool can_be_sampled(const World& world);
 
 // Whether a sample could say anything about this world.

@@ -1,4 +1,4 @@
-// The work of a cluster: collective calls and mail. See watch.cpp for its failures and its end.
+// The work of a cluster: collective calls and mail. See heartbeat.cpp for its failures and its end.
 #include "oopdes/net/cluster.hpp"
 
 #include <fmt/format.h>
@@ -76,6 +76,13 @@ bool Cluster::try_send(std::uint32_t rank, std::uint32_t to_lsm, const Mail& mai
     return true;
 }
 
+void Cluster::summon(std::uint32_t rank) {
+    const std::scoped_lock lock(mutex_);
+    wire::Letter letter;
+    letter.set_summons(run_);
+    send(rank, letter);
+}
+
 void Cluster::send_part(std::uint32_t to, const std::string& part) {
     wire::Letter letter;
     letter.set_part(part);
@@ -99,10 +106,13 @@ void Cluster::take(const Exchange::Letter& received) {
     }
     exchange_.note_consumed(from, bytes.size());
     if (letter.has_part()) inlets_[from].parts.push_back(letter.part());
+    if (letter.has_summons()) summoned_in_ = letter.summons();
     if (letter.has_dismissal()) pass_on_dismissal(letter.dismissal().all_are_alive());
     if (letter.has_failure()) {
         inlets_[from].failure = error_of(letter.failure());
-        if (letter.failure().is_urgent()) fail(*inlets_[from].failure, true);
+        const Loss loss{letter.failure().lost(), letter.failure().is_silent()};
+        require(loss.rank < roster().size());
+        if (letter.failure().is_urgent()) fail(*inlets_[from].failure, true, loss);
     }
 }
 
@@ -110,7 +120,7 @@ void Cluster::receive_letters() {
     try {
         while (const std::optional<Exchange::Letter> letter = exchange_.receive()) take(*letter);
     } catch (const std::exception& problem) {
-        fail({hitwarp::Status::environment, problem.what()}, true);
+        fail_by(problem);
     }
 }
 

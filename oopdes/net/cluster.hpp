@@ -6,6 +6,7 @@
 // to rank 0, where `check_interrupt` throws it, and rank 0 then dismisses everyone.
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <cstdint>
 #include <deque>
@@ -78,6 +79,13 @@ public:
     bool try_send(std::uint32_t rank, std::uint32_t to_lsm, const Mail& mail);
     void poll(hitwarp::FunctionRef<void(std::uint32_t to_lsm, Mail&)> deliver);
 
+    // During a run: rank 0 asks that process for a pause, and that one learns of it.
+    void summon(std::uint32_t rank);
+    bool is_summoned() const { return summoned_in_ == run_; }
+
+    // For rank 0, after a failure: the node whose loss has caused it.
+    std::optional<Loss> loss();
+
     // Waits for a moment, or until something comes or `bell` is readable.
     void wait(int bell = -1) const;
 
@@ -110,10 +118,11 @@ private:
     void receive_letters();
     void take(const Exchange::Letter& letter);
 
-    // watch.cpp
+    // heartbeat.cpp
     void watch();
     void check_health(double seconds);
-    void fail(const hitwarp::Error& error, bool is_urgent);
+    void fail(const hitwarp::Error& error, bool is_urgent, Loss loss = {});
+    void fail_by(const std::exception& problem);
     void pass_on_dismissal(bool all_are_alive);
     void wind_down();
 
@@ -128,10 +137,12 @@ private:
     std::map<std::uint32_t, Inlet> inlets_;
     std::vector<Delivery> mail_;
     std::uint64_t run_ = 0;
+    std::atomic<std::uint64_t> summoned_in_ = 0;
     const Mapping* mapping_ = nullptr;  // during a run
     bool has_failed_in_run_ = false;
 
     std::optional<hitwarp::Error> failure_;
+    Loss loss_;
     std::optional<bool> dismissal_;  // whether all are alive
     double ending_for_ = 0;          // seconds since either
     bool is_winding_down_ = false;

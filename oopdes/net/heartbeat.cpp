@@ -44,15 +44,16 @@ void Cluster::check_health(double seconds) {
         exchange_.beat(seconds, timeout_ * share_for_silence);
     } catch (const std::exception& problem) {
         receive_letters();  // a process that has ended may have said why
-        fail({Status::environment, problem.what()}, true);
+        fail_by(problem);
     }
 }
 
 // A failure that is not urgent is one that rank 0 is about to meet in its own copy of the model,
 // after results and output that must not be lost.
-void Cluster::fail(const Error& error, bool is_urgent) {
+void Cluster::fail(const Error& error, bool is_urgent, Loss loss) {
     if (failure_ || dismissal_) return;
     if (is_urgent) failure_ = error;
+    loss_ = loss;
     if (rank() == 0) {
         hitwarp::interrupt_with(error);
         return;
@@ -63,7 +64,19 @@ void Cluster::fail(const Error& error, bool is_urgent) {
     failure.set_message(error.what());
     failure.set_place(std::bit_cast<std::uint64_t>(error.place()));
     failure.set_is_urgent(is_urgent);
+    failure.set_lost(loss.rank);
+    failure.set_is_silent(loss.is_silent);
     send(parent(), letter);
+}
+
+void Cluster::fail_by(const std::exception& problem) {
+    const auto* lost = dynamic_cast<const LostNode*>(&problem);
+    fail({Status::environment, problem.what()}, true, lost ? lost->loss : Loss());
+}
+
+std::optional<Loss> Cluster::loss() {
+    const std::scoped_lock lock(mutex_);
+    return loss_.rank == 0 ? std::nullopt : std::optional(loss_);
 }
 
 void Cluster::pass_on_dismissal(bool all_are_alive) {

@@ -1,4 +1,8 @@
 // What an LSM makes final as GVT advances: its past, its output, and the end of the run.
+//
+// A pause takes two rounds to agree on. After the first, which says that one is wanted, no LSM runs
+// anything. The second finds the latest event that cannot be undone. The leg then ends right after
+// that instant, just as a run does at its limit.
 #pragma once
 
 #include <cstdint>
@@ -13,7 +17,7 @@ namespace oopdes::detail {
 
 class Committer {
 public:
-    Committer(const Lsm& lsm, History& history, const Halts& halts, Outbox& outbox,
+    Committer(const Lsm& lsm, History& history, Halts& halts, Outbox& outbox,
               std::size_t lsms, const Limits& limits, Observer& observer);
 
     const Key& gvt() const { return gvt_; }
@@ -25,6 +29,9 @@ public:
     // `is_pressed` to free all that it can.
     Estimate local_estimate();
     void on_gvt(std::uint64_t round, const Estimate& estimate, bool is_pressed);
+
+    bool awaits_time_of_pause() const { return pause_ == Pause::wanted; }
+    bool is_pausing() const { return pause_ != Pause::none; }
 
     // Once every unit is in its state at the end.
     void commit_to_end(std::uint64_t round) { commit(round, ending_->has_lines, false); }
@@ -41,17 +48,22 @@ public:
     void conclude(Conclusion& conclusion) const;
 
 private:
+    enum class Pause : std::uint8_t { none, wanted, agreed };
+
+    void attend_to_pause(const Estimate& estimate);
     void commit(std::uint64_t round, bool with_lines, bool spares_inland);
 
     const Lsm& lsm_;
     History& history_;
-    const Halts& halts_;
+    Halts& halts_;
     Outbox& outbox_;
     Observer& observer_;
     const TimeBudget budget_;
     LineMerger merger_;
 
-    Key gvt_ = Key::first_at(0);
+    Key gvt_;
+    Pause pause_ = Pause::none;
+    double imbalance_ = 0;
     std::optional<Estimate> ending_;
     std::uint64_t committed_by_all_ = 0;
     std::uint64_t barren_rounds_ = 0;  // in which GVT has moved, since that number last grew

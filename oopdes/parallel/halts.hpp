@@ -33,6 +33,11 @@ public:
     const Key& end() const { return end_; }
     const Key& limit() const { return limit_; }
 
+    void end_sooner(const Key& end) {
+        end_ = end;
+        limit_ = std::min(limit_, end);
+    }
+
     // For a `bound` that is just past the first halt at most.
     std::optional<Fault> fault_before(const Key& bound) const {
         const auto found =

@@ -150,12 +150,32 @@ void History::drop_first(Event* event) {
 void History::purge_if_littered() {
     constexpr std::size_t tolerated = 256;
     if (2 * garbage_ < lsm_.events.size() + tolerated) return;
+    for (Event* event : take_live_events()) lsm_.events.push(event);
+}
+
+std::vector<Event*> History::take_live_events() {
     std::vector<Event*> live;
     while (Event* event = first_event()) {
         lsm_.events.remove_first();
         live.push_back(event);
     }
-    for (Event* event : live) lsm_.events.push(event);
+    return live;
+}
+
+// What the undone events have sent needs no anti-message: its receiver knows it by its time.
+void History::clear_up(Time end) {
+    for (Event* event : take_live_events()) {
+        const bool is_void =
+            event->role == Role::review || (event->role == Role::foreign && event->key.sent >= end);
+        is_void ? lsm_.store.discard(event) : lsm_.events.push(event);
+    }
+    const auto drop_copies = [&](Unit& unit) {
+        for (Event* sent : std::exchange(unit.doubtful, {})) lsm_.store.discard(sent);
+    };
+    std::ranges::for_each(units_, drop_copies);
+    drop_copies(whole_);
+    HITWARP_ALWAYS(lsm_.store.history_bytes() == 0);
+    lsm_.forget_checkpoints();
 }
 
 }  // namespace oopdes::detail

@@ -87,6 +87,9 @@ public:
     void note_garbage(std::size_t events) { garbage_ += events; }
     void purge_if_littered();
 
+    // Once all before `end` is committed, and all else undone. See Driver::clear_up.
+    void clear_up(Time end);
+
     // The first event, after dropping the dead ones and the annihilated pairs before it.
     Event* first_event() {
         Event* event = lsm_.events.first();
@@ -112,6 +115,7 @@ private:
     static bool is_garbage(const Event& event) {
         return event.role == Role::dead || event.role == Role::anti;
     }
+    std::vector<Event*> take_live_events();
     void drop_first(Event* event);
     void revive(Unit& unit, MemoryBlock* retired);
     void collect_episodes(const Key& gvt, std::vector<Line>& lines);

@@ -68,6 +68,7 @@ public:
         if (key.time < driver_.horizon_.time()) {
             lsm_.store.close();
             driver_.history_.commit_at_once();
+            driver_.latest_.time = std::max(driver_.latest_.time, key.time);
             return;
         }
         ++driver_.counters_.checkpoints;

@@ -18,6 +18,10 @@ void Estimate::merge(const Estimate& other) {
     first_to_send = std::min(first_to_send, other.first_to_send);
     has_lines = has_lines || other.has_lines;
     out_of_time = out_of_time || other.out_of_time;
+    wants_pause = wants_pause || other.wants_pause;
+    reached = std::max(reached, other.reached);
+    least_busy = std::min(least_busy, other.least_busy);
+    most_busy = std::max(most_busy, other.most_busy);
     committed_events += other.committed_events;
 }
 

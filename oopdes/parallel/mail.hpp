@@ -61,11 +61,15 @@ struct Estimate {
     bool faults = false;         // and does so by a fault
     bool has_lines = false;      // output awaits its commit
     bool out_of_time = false;    // the limit on CPU time is reached
+    bool wants_pause = false;
+    Time reached = -forever;  // the latest event that cannot be undone
+    float least_busy = 1;
+    float most_busy = 0;
     std::uint64_t committed_events = 0;
 
     auto fields() {
         return std::tie(bound, under_way, first_to_send, halts, faults, has_lines, out_of_time,
-                        committed_events);
+                        wants_pause, reached, least_busy, most_busy, committed_events);
     }
     void merge(const Estimate& other);
 };

@@ -1,7 +1,6 @@
 #include "oopdes/parallel/parallel_driver.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "lib/invariant.hpp"
 #include "oopdes/parallel/loop_views.hpp"
@@ -16,6 +15,7 @@ ParallelDriver::ParallelDriver(Lsm& lsm, const Mapping& mapping, const Plan& pla
       plan_(plan),
       limits_(limits),
       outbox_(link),
+      busyness_(link.is_remote()),
       tuner_(plan, link.is_remote()),
       throttle_(link, tuner_),
       history_(lsm, mapping.unit_counts[lsm.index()]),
@@ -34,12 +34,22 @@ void ParallelDriver::initialize() {
     if (!filters_.keeps_history()) {
         lsm_.set_whole_lsm_near();
         unit_ = &history_.keep_lines_only();
-        if (mapping_.notice > 0) lsm_.ask_for_notice(notices_.emplace(mapping_.notice));
-    } else if (mapping_.has_inland_on(lsm_.index())) {
+        if (mapping_.notice > 0) ask_for_notice();
+    } else if (mapping_.has_inland_on(lsm_.index()) && !lsm_.has_given_up_inland) {
         tuner_.expect_inland(mapping_.locations.size() / rounds_.members());
         history_.keep_inland();
-    } else if (suits_chronicle()) {
+    } else if (lsm_.has_given_up_inland || suits_chronicle()) {
         begin_chronicle();
+    }
+}
+
+// What an earlier leg has left may send, for all that is known.
+void ParallelDriver::ask_for_notice() {
+    lsm_.ask_for_notice(notices_.emplace(mapping_.notice));
+    if (lsm_.start_of_leg() == 0) return;
+    for (Event* event : lsm_.events.take_all()) {
+        notices_->add(event->key);
+        lsm_.events.push(event);
     }
 }
 
@@ -59,6 +69,7 @@ void ParallelDriver::leave_inland_if_possible() {
     rollback_.cancel_doubtful();
     lsm_.forget_checkpoints();
     tuner_.forget_inland();
+    lsm_.has_given_up_inland = true;
     begin_chronicle();
 }
 
@@ -243,7 +254,9 @@ void ParallelDriver::ask_filters() {
     allowed_ = filters_.get_next_event(next);
     if (is_held_at_gvt()) allowed_ = std::min(allowed_, Key::last_at(committer_.gvt().time));
     // A message that outruns its anti-message without delays never leaves the time of GVT.
-    if (committer_.stays_barren()) allowed_ = std::min(allowed_, committer_.gvt().successor());
+    if (committer_.stays_barren() || must_wait_within_instant())
+        allowed_ = std::min(allowed_, committer_.gvt().successor());
+    if (committer_.awaits_time_of_pause()) allowed_ = Key::first_at(-forever);
     update_bound();
 }
 
@@ -259,6 +272,15 @@ bool ParallelDriver::is_history_full() const {
 
 bool ParallelDriver::is_held_at_gvt() const {
     return is_history_full() || committer_.is_barren() || is_leaving_inland();
+}
+
+// All of a large model's events at one time, such as its start, may be too many to log. The LSM
+// that has the event at GVT goes on for a while in each round.
+bool ParallelDriver::must_wait_within_instant() {
+    constexpr std::uint64_t events_in_round = 4096;
+    if (!plan_.is_short_of_memory || !history_.chronicle() || !is_history_full()) return false;
+    return !since_gvt_.had_first_event ||
+           lsm_.processed() > since_gvt_.processed_before + events_in_round;
 }
 
 void ParallelDriver::idle() {
@@ -299,85 +321,8 @@ void ParallelDriver::finish() {
     outbox_.flush();
 }
 
-// Mail.
-
-void ParallelDriver::exchange_mail() {
-    const TaskScope task(Task::communication);
-    link_.receive(inbox_);
-    if (!inbox_.empty()) open_mail();
-    const bool is_due = !committer_.ending() && is_gvt_due();
-    if (is_due && rounds_.may_start()) rounds_.start();
-    outbox_.flush();
-    // On a shared core each step of a round would take a time slice, and the history pile up.
-    if (is_due && filters_.keeps_history()) link_.give_way();
-}
-
-void ParallelDriver::open_mail() {
-    inbox_.for_each_event([&](const Envelope& envelope, hitwarp::Bytes payload) {
-        rounds_.note_received(envelope.colour);
-        if (!committer_.ending()) accept(envelope, payload);
-    });
-    for (const ControlMessage& control : inbox_.controls) {
-        if (control.topic == Topic::lines) {
-            committer_.receive_lines(control);
-        } else if (control.topic == Topic::gvt) {
-            rounds_.receive(control);
-        } else if (control.topic == Topic::promise) {
-            horizon_.receive(control);
-        } else if (!committer_.ending()) {
-            filters_.post_message(control);
-        }
-    }
-    inbox_.clear();
-    rounds_.reply_if_due();
-}
-
-void ParallelDriver::post_event(Event* event) {
-    const TaskScope task(Task::communication);
-    has_shown_ = true;
-    const bool keeps_history = filters_.keeps_history();
-    if (!keeps_history || !rollback_.was_sent_before(*unit_, *event)) {
-        event->serial = ++serial_;
-        if (lsm_.store.open_checkpoint()) rollback_.remember(*event);
-        send(Envelope::of(*event), event->bytes());
-    }
-    lsm_.store.discard(event);
-}
-
-void ParallelDriver::send(const Envelope& envelope, hitwarp::Bytes payload) {
-    const std::uint32_t to = lsm_.location(envelope.key.receiver).lsm;
-    if (to == lsm_.index()) return accept(envelope, payload);
-    // A message past the end holds GVT just short of it. So nothing is in flight after the last
-    // round, and that round knows whether any event is left.
-    const Key& end = halts_.end();
-    Envelope coloured = envelope;
-    coloured.colour = rounds_.note_sent(
-        to, envelope.key < end ? envelope.key : Key::last_at(std::nextafter(end.time, -forever)));
-    outbox_.to(to).add(coloured, payload);
-    if (envelope.is_anti != 0) return;
-    filters_.post_event(envelope.key, to);
-    if (++share_.messages % Profile::messages_per_note == 0) profile_.note_talk(envelope.key);
-}
-
-void ParallelDriver::accept(const Envelope& envelope, hitwarp::Bytes payload) {
-    HITWARP_ALWAYS(envelope.key >= committer_.gvt());
-    if (envelope.is_anti != 0) filters_.check_optimism();
-    Event* event = envelope.open(payload, lsm_.store);
-    const bool keeps_history = filters_.keeps_history();
-    if (!keeps_history && latest_ >= event->key)
-        filters_.admit_late(*event, latest_.time, counters_);
-    lsm_.events.push(event);
-    if (notices_) notices_->add(event->key);
-    if (envelope.is_anti != 0) history_.note_garbage(2);
-    if (keeps_history) rollback_.make_way_for(envelope.key);
-}
-
-void ParallelDriver::on_rollback(const Key& straggler, std::uint64_t undone) {
-    if (plan_.profiles && !committer_.ending()) ++profile_.rollbacks[straggler.receiver];
-    // The key of the run's end may have no receiver.
-    tuner_.note_rollback(
-        undone, !committer_.ending() && history_.is_inland(history_.unit_of(straggler.receiver)));
-    update_bound();
+void ParallelDriver::clear_up() {
+    history_.clear_up(halts_.end().time);
 }
 
 // GVT.
@@ -386,6 +331,7 @@ void ParallelDriver::on_rollback(const Key& straggler, std::uint64_t undone) {
 bool ParallelDriver::is_gvt_due() const {
     const std::size_t bytes = history_.bytes();
     const std::uint64_t events = lsm_.processed() - since_gvt_.processed_before;
+    if (committer_.awaits_time_of_pause()) return true;
     if (is_history_full() || (events > 0 && throttle_.wants_gvt(time_))) return true;
     return tuner_.is_gvt_due(since_gvt_.increments, events,
                              bytes - std::min(bytes, since_gvt_.bytes_before));
@@ -396,6 +342,10 @@ Estimate ParallelDriver::local_estimate() {
     const bool is_between_events = !estimate.halts && !lsm_.is_in_event();
     estimate.first_to_send =
         notices_ && is_between_events ? notices_->first_to_send(estimate.bound) : estimate.bound;
+    busyness_.look({hitwarp::wall_seconds(), share_.waiting_seconds, lsm_.processed(),
+                    history_.committed_events()});
+    estimate.least_busy = estimate.most_busy = static_cast<float>(busyness_.share());
+    estimate.reached = latest_.time;
     return estimate;
 }
 
@@ -405,10 +355,13 @@ void ParallelDriver::on_gvt(std::uint64_t round, const Estimate& estimate) {
         if (estimate.halts && !estimate.faults) filters_.check_stop();
         return;
     }
+    if (committer_.awaits_time_of_pause()) allowed_ = Key::first_at(-forever);
+    if (committer_.is_pausing()) update_bound();
     if (is_leaving_inland()) leave_inland_if_possible();
     filters_.on_gvt(estimate);
     horizon_.on_gvt(filters_.safe_by_gvt());
-    since_gvt_ = {0, lsm_.processed(), history_.bytes()};
+    since_gvt_ = {0, lsm_.processed(), history_.bytes(),
+                  lsm_.is_in_event() || committer_.gvt() >= next_key()};
 }
 
 }  // namespace oopdes::detail

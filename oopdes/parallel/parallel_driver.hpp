@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "oopdes/kernel/lsm.hpp"
+#include "oopdes/parallel/busyness.hpp"
 #include "oopdes/parallel/committer.hpp"
 #include "oopdes/parallel/filter_chain.hpp"
 #include "oopdes/parallel/gvt.hpp"
@@ -37,6 +38,9 @@ public:
 
     bool step() override;
     Conclusion conclusion() const override;
+    double busy() const override { return busyness_.share(); }
+    Time certain_until() const override { return gvt().time; }
+    void clear_up() override;
 
     const Key& gvt() const { return committer_.gvt(); }
     const Counters& counters() const { return counters_; }
@@ -50,8 +54,10 @@ private:
         std::uint64_t increments = 0;  // of model time
         std::uint64_t processed_before = 0;
         std::size_t bytes_before = 0;
+        bool had_first_event = false;
     };
 
+    void ask_for_notice();
     bool suits_chronicle() const;
     void begin_chronicle();
     bool is_leaving_inland() const;
@@ -70,6 +76,7 @@ private:
     void update_bound();
     bool is_history_full() const;
     bool is_held_at_gvt() const;
+    bool must_wait_within_instant();
     void idle();
     void finish();
 
@@ -95,6 +102,7 @@ private:
 
     Outbox outbox_;
     Mail inbox_;
+    Busyness busyness_;
     Tuner tuner_;
     Throttle throttle_;
     History history_;
@@ -108,7 +116,7 @@ private:
 
     Unit* unit_ = nullptr;                  // of the running event
     Interval* interval_ = nullptr;          // its open one; null if the next event must look anew
-    Key latest_ = Key::first_at(-forever);  // without a history: the last event that ran
+    Key latest_ = Key::first_at(-forever);  // the last event that ran without a history
     Time time_ = 0;                         // with one: that event's time
     Key allowed_;                           // no event from here on runs, for now
     Key bound_;                             // the same, or the first halt if that is earlier

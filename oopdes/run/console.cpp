@@ -8,12 +8,22 @@
 #include <cstdio>
 #include <utility>
 
+#include "lib/os/child.hpp"
 #include "lib/os/clock.hpp"
+#include "lib/text/text.hpp"
 
 namespace oopdes::detail {
 namespace {
 
 constexpr double seconds_between_updates = 0.2;
+
+std::size_t shown_before(std::size_t file) {
+    const std::string text = hitwarp::environment_variable(shown_variable);
+    const auto sizes = hitwarp::split(text, ",");
+    return file < sizes.size()
+               ? static_cast<std::size_t>(hitwarp::parse_integer(sizes[file]).value_or(0))
+               : 0;
+}
 
 std::string duration_text(double seconds) {
     if (seconds < 100) return fmt::format("{:.0f} s", seconds);
@@ -31,10 +41,11 @@ std::string progress_text(Time time, Time until, std::uint64_t events, double el
 
 }  // namespace
 
-LineFile::LineFile(const std::string& path, int fallback)
+LineFile::LineFile(const std::string& path, int fallback, std::size_t shown)
     : descriptor_(fallback),
       name_(path.empty() ? "the output" : "'" + path + "'"),
-      is_stale_(false) {
+      is_stale_(false),
+      skipped_(shown) {
     if (path.empty()) return;
     file_.reset(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
     descriptor_ = file_.get();
@@ -42,9 +53,12 @@ LineFile::LineFile(const std::string& path, int fallback)
     if (descriptor_ < 0 || fstat(descriptor_, &status) != 0)
         hitwarp::system_error("cannot write " + name_);
     is_stale_ = S_ISREG(status.st_mode);
+    if (is_stale_) skipped_ = 0;
 }
 
 void LineFile::add(std::string_view line) {
+    size_ += line.size() + 1;
+    if (size_ <= skipped_) return;
     buffer_ += line;
     buffer_ += '\n';
 }
@@ -82,8 +96,9 @@ std::vector<Execution::Moment> Course::until(Time end) const {
 }
 
 Console::Console(const Options& options)
-    : output_(options.output_file, options.format == Format::table ? STDOUT_FILENO : STDERR_FILENO),
-      trace_(options.trace_file, -1),
+    : output_(options.output_file, options.format == Format::table ? STDOUT_FILENO : STDERR_FILENO,
+              shown_before(0)),
+      trace_(options.trace_file, -1, shown_before(1)),
       on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
 void Console::begin_run(const Limits& limits) {
@@ -134,6 +149,10 @@ void Console::show_progress(const std::string& text) {
 
 void Console::clear_progress() {
     if (std::exchange(shows_progress_, false)) std::fputs("\r\x1B[K", stderr);
+}
+
+std::string Console::shown() const {
+    return fmt::format("{},{}", output_.size(), trace_.size());
 }
 
 void Console::flush() {

@@ -1,6 +1,7 @@
 // Where a program's committed lines go, and the progress line on a terminal.
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "lib/os/clock.hpp"
@@ -13,8 +14,11 @@ namespace oopdes::detail {
 // Writes whole lines only. An existing file is left alone until there is something to write.
 class LineFile {
 public:
-    LineFile(const std::string& path, int fallback);
+    // `shown` bytes have been written by an earlier process. What cannot be written anew skips
+    // them.
+    LineFile(const std::string& path, int fallback, std::size_t shown = 0);
 
+    std::size_t size() const { return std::max(size_, skipped_); }
     void add(std::string_view line);
     bool is_due() const { return buffer_.size() >= 1U << 16; }
     bool empty() const { return buffer_.empty(); }
@@ -26,6 +30,8 @@ private:
     std::string name_;
     std::string buffer_;
     bool is_stale_;  // still holds what it held before
+    std::size_t size_ = 0;
+    std::size_t skipped_;
 };
 
 // Model time over wall time, in a bounded number of points.
@@ -53,6 +59,9 @@ public:
 
     // Writes what is buffered and removes the progress line.
     void flush();
+
+    // For `shown_variable`.
+    std::string shown() const;
 
 private:
     bool is_update_due();

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "lib/memory/fixed.hpp"
 #include "lib/os/child.hpp"
 #include "lib/os/cores.hpp"
 #include "lib/os/files.hpp"
@@ -129,6 +130,14 @@ const std::vector<RunOption> run_options = {
      [](Options& o, const OptionText& g) { o.report_file = g.file(); }},
     {"--trace", "FILE", "for the committed events",
      [](Options& o, const OptionText& g) { o.trace_file = g.file(); }},
+    {"--snapshot", "DIR", "store the run there from time to time, and when it is interrupted",
+     [](Options& o, const OptionText& g) { o.snapshot.folder = g.file(); }},
+    {"--snapshot-every", "SECONDS", "between two snapshots (600)",
+     [](Options& o, const OptionText& g) {
+         o.snapshot.every = g.real(0, forever, "a number of seconds above 0");
+     }},
+    {"--resume", "DIR", "go on with the run that is stored there, on any LSMs and nodes",
+     [](Options& o, const OptionText& g) { o.snapshot.resumed = g.file(); }},
 };
 
 void take(const RunOption& option, const std::string& text, bool compares, Options& options) {
@@ -183,6 +192,8 @@ void add_run_options(CLI::App& app, Options& options, const Command& command) {
                  "split each turnaround time into waiting and service at the components below");
     app.add_flag("--verify-rollback", options.plan.verify_rollback,
                  "run every event twice, on one LSM, to find state outside the simulation");
+    app.add_flag("--keep-batches", options.snapshot.keeps_batches,
+                 "with --resume and a later --until: go on with the batches of the shorter run");
     app.add_flag("--as-devs", options.settings.as_devs, "run a HIT model as coupled DEVS blocks");
 }
 
@@ -212,10 +223,27 @@ void check_study(Options& options) {
     options.plan.rehearses = std::ranges::none_of(options.given, is_about_working_together) &&
                              hitwarp::environment_variable("HITWARP_ALL_LSMS").empty();
     options.runs_in_turn = std::ranges::any_of(options.given, is_about_one_run);
+    options.plan.is_prescribed = options.runs_in_turn;
+}
+
+void check_snapshots(Options& options) {
+    const auto is_given = [&](std::string_view start) {
+        return std::ranges::any_of(options.given,
+                                   [&](auto& one) { return one.starts_with(start); });
+    };
+    const SnapshotOptions& snapshot = options.snapshot;
+    if (snapshot.keeps_batches) options.given.emplace_back("--keep-batches");
+    if (!snapshot.is_on() && is_given("--snapshot-every"))
+        usage_error("--snapshot-every needs --snapshot or --resume");
+    if (snapshot.keeps_batches && snapshot.resumed.empty())
+        usage_error("--keep-batches needs --resume");
+    if (snapshot.is_on() && (options.plan.verify_rollback || !options.graph_file.empty()))
+        usage_error("--snapshot and --resume do not go with --verify-rollback or --graph");
 }
 
 void check_together(Options& options) {
     check_study(options);
+    check_snapshots(options);
     options.plan.trace = !options.trace_file.empty();
     if (options.plan.trace && (options.trace_file == options.output_file ||
                                hitwarp::same_file(options.trace_file, options.output_file))) {
@@ -285,7 +313,12 @@ void choose_command(const CLI::App& program, const std::vector<Command>& command
     invocation.command = app.get_name();
     const Command& command = *std::ranges::find(commands, invocation.command, &Command::name);
     if (!invocation.operands.empty()) invocation.operand = invocation.operands[0];
-    if (!command.operand.empty() && command.operand[0] != '[' && invocation.operand.empty())
+    const SnapshotOptions& snapshot = invocation.options.snapshot;
+    if (command.compares && snapshot.is_on()) usage_error(command.name + " stores no snapshots");
+    invocation.options.command.insert(invocation.options.command.end(),
+                                      {command.name, invocation.operand});
+    if (!command.operand.empty() && command.operand[0] != '[' && invocation.operand.empty() &&
+        snapshot.resumed.empty())
         usage_error(fmt::format("{} needs a {}", command.name, command.operand_name()));
 }
 
@@ -304,7 +337,15 @@ void Options::reject_restricted() const {
 std::optional<Invocation> parse_command_line(int argc, char** argv,
                                              const std::vector<Command>& commands) {
     Invocation invocation;
-    invocation.options.arguments.assign(argv, argv + argc);
+    if (hitwarp::fixed::is_on()) {
+        argc = static_cast<int>(hitwarp::fixed::handed_options().size());
+        argv = hitwarp::fixed::handed_options().data();
+    }
+    std::vector<std::string>& arguments = invocation.options.arguments;
+    arguments.assign(argv, argv + argc);
+    invocation.options.command = {argc > 0 ? argv[0] : "hitwarp"};
+    if (hitwarp::fixed::is_on())
+        arguments = hitwarp::fixed::command_line(arguments, hitwarp::fixed::arguments_for_main());
     CLI::App program(commands.empty() ? "A Hitwarp simulation"
                                       : "Parallel discrete-event simulation");
     program.allow_extras()->require_subcommand(0, 1);

@@ -19,8 +19,23 @@ enum class Format : std::uint8_t { table, json, csv };
 // Tells a translated model what the user has called it.
 inline constexpr const char* title_variable = "HITWARP_TITLE";
 
+// Holds the folder of a translated model's file, so that messages name it as the user did.
+inline constexpr const char* source_folder_variable = "HITWARP_SOURCE_FOLDER";
+
+// Set for a run that goes on after the loss of a node: the bytes of output and trace so far.
+inline constexpr const char* shown_variable = "HITWARP_SHOWN";
+
 // Set for the runs of the editor, whose models read no file outside this folder.
 inline constexpr const char* edited_folder_variable = "HITWARP_EDITED_FOLDER";
+
+struct SnapshotOptions {
+    bool is_on() const { return !folder.empty() || !resumed.empty(); }
+
+    std::string folder;
+    std::string resumed;  // at fixed addresses, this is the one that is in use
+    double every = 600;   // seconds
+    bool keeps_batches = false;
+};
 
 struct Options {
     Settings settings;
@@ -33,10 +48,14 @@ struct Options {
     std::string report_file;
     std::string title;  // of the report
     StudyOptions study;
+    SnapshotOptions snapshot;
+    std::string model;                   // a hash, if there is more to go by than the program
+    bool is_own_program = false;         // the command, or a translated model
     bool takes_all_cores = false;        // `plan.lsms` is then those of this process
     bool is_series = false;              // of independent runs
     bool runs_in_turn = false;           // an option asks for each run to have all LSMs
     std::vector<std::string> arguments;  // the whole command line, to start nodes with
+    std::vector<std::string> command;    // and its words before the options
     std::vector<std::string> given;      // just these options, to pass them on
     std::map<std::string, std::vector<std::string>> lists;  // what is to be compared, by option
 

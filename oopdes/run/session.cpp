@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <ranges>
 
-#include "lib/memory/arena.hpp"
+#include "lib/memory/fixed.hpp"
 #include "lib/os/child.hpp"
 #include "lib/os/files.hpp"
 #include "lib/text/text.hpp"
@@ -38,7 +38,7 @@ std::string contents_of(const std::string& path) {
 
 // A model's constructor may ask for a parameter, and the session outlives its arena.
 void list(std::vector<Named>& values, std::string_view name, const Value& value) {
-    const hitwarp::OutsideArena outside;
+    const hitwarp::fixed::OffGround off_ground;
     std::erase_if(values, [&](const Named& listed) { return listed.name == name; });
     values.push_back({std::string(name), value});
 }
@@ -69,7 +69,7 @@ void Settings::add_quantiles(const Measure& measure, std::vector<double>& fracti
 }
 
 void Session::declare(std::string_view name) {
-    const hitwarp::OutsideArena outside;
+    const hitwarp::fixed::OffGround off_ground;
     declared_.push_back(hitwarp::lower_case(name));
 }
 
@@ -118,6 +118,7 @@ std::string detail::file_in(const std::string& offer) {
 
 void Session::restart(Settings settings) {
     settings_ = std::move(settings);
+    has_used_end_ = false;
     declared_.clear();
     constants_.clear();
     parameters_.clear();
@@ -131,6 +132,7 @@ bool Session::skips_run() {
 }
 
 Outcome Session::simulate(World& world, Limits limits) {
+    const hitwarp::fixed::OffGround off_ground;
     check_settings();
     if (!method().empty() && method() != "simulative") {
         hitwarp::usage_error(fmt::format(
@@ -142,13 +144,16 @@ Outcome Session::simulate(World& world, Limits limits) {
 }
 
 void Session::add(Result result) {
-    result.parameters = std::exchange(parameters_, {});
+    const bool is_on_ground = hitwarp::fixed::is_on_ground();
+    const hitwarp::fixed::OffGround off_ground;
+    Result& kept =
+        is_on_ground ? results_.emplace_back(result) : results_.emplace_back(std::move(result));
+    kept.parameters = std::exchange(parameters_, {});
     for (const Named& constant : constants_) {
-        if (std::ranges::count(result.parameters, constant.name, &Named::name) == 0) {
-            result.parameters.push_back(constant);
+        if (std::ranges::count(kept.parameters, constant.name, &Named::name) == 0) {
+            kept.parameters.push_back(constant);
         }
     }
-    results_.push_back(std::move(result));
     end_turn();
 }
 

@@ -89,7 +89,13 @@ public:
 
     // `--until` takes the place of `limits.until`. Only the first node gets the reports.
     Outcome simulate(World& world, Limits limits = {});
-    std::optional<Time> until() const { return settings_.until; }
+    std::optional<Time> until() const {
+        note_use_of_end();
+        return settings_.until;
+    }
+
+    // The model is built for the very time at which it ends, so no snapshot of it can be extended.
+    void note_use_of_end() const { has_used_end_ = true; }
 
     // Fills in the parameters.
     void add(Result result);
@@ -115,6 +121,7 @@ protected:
     virtual bool is_own_turn() const { return true; }
     virtual void end_turn() {}
 
+    bool has_used_end() const { return has_used_end_; }
     std::vector<Result> take_results() { return std::exchange(results_, {}); }
     void restart(Settings settings);
 
@@ -127,6 +134,7 @@ private:
     }
 
     Settings settings_;
+    mutable bool has_used_end_ = false;
     std::vector<std::string> declared_;
     std::vector<Named> constants_;
     std::vector<Named> parameters_;

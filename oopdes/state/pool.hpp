@@ -9,33 +9,48 @@
 #include <span>
 #include <vector>
 
+#include "lib/function_ref.hpp"
 #include "lib/invariant.hpp"
 #include "lib/memory/sanitizers.hpp"
 #include "lib/memory/slabs.hpp"
+
+namespace oopdes {
+class SimProcess;
+}
 
 namespace oopdes::detail {
 
 enum class Role : std::uint8_t {
     free,
-    record,   // state of a simprocess, or kernel bookkeeping
-    listed,   // a record that can be found at the end of the run
-    own,      // an event that stays within its unit
+    record,  // state of a simprocess, or kernel bookkeeping
+    image,   // a record with the stack of a suspended coroutine
+    lent,    // a record that one simprocess may have made for another; see SimProcess::untie_record
+    listed,  // the same, and it can be found at the end of the run
+    own,     // an event that stays within its unit
     foreign,  // an event from another unit
     anti,     // annihilates the foreign event with the same key and serial number
     review,   // reminds a unit to cancel what it has not sent again
     dead,     // an own event whose sending was undone
     sent,     // the sender's copy of a foreign event
+    gone,     // a record that has moved to another process
 };
+
+constexpr bool is_record(Role role) {
+    return role >= Role::record && role <= Role::listed;
+}
 
 struct MemoryBlock {
     std::uint64_t stamp;  // see Store
-    MemoryBlock* next;
+    union {
+        MemoryBlock* next;
+        SimProcess* owner;  // of a record in use
+    };
     std::uint32_t size;  // for the user of the block
     std::uint16_t kind;  // likewise
     std::uint8_t size_class;
     Role role;
 
-    bool is_record() const { return role == Role::record || role == Role::listed; }
+    bool is_record() const { return detail::is_record(role); }
     std::byte* contents() { return reinterpret_cast<std::byte*>(this + 1); }
 
     // The header and that much of the contents.
@@ -70,8 +85,15 @@ public:
         free_[block->size_class] = block;
     }
 
-    // Walks all blocks that the pool has ever made.
-    std::vector<MemoryBlock*> blocks_with(Role role) const;
+    // Walks all blocks that the pool has ever made or adopted.
+    void for_each_block(hitwarp::FunctionRef<void(MemoryBlock*)> visit) const;
+
+    // A block may be given to any pool, as long as the one that has made it lives. One pool of a
+    // process hears of the blocks that go to another process, and of those that come from there.
+    void send_away(MemoryBlock* block);
+    void end_sending();
+    void adopt(MemoryBlock* block);
+    void adopt_all_of(Pool& other);
 
     // Includes the header.
     static std::size_t capacity(const MemoryBlock* block) { return capacity_of(block->size_class); }
@@ -94,11 +116,17 @@ private:
 
     std::array<MemoryBlock*, small_classes + large_classes> free_{};
 
+    using Runs = std::vector<std::span<std::byte>>;  // of blocks that follow each other
+    static void add_to(Runs& runs, void* block, std::size_t bytes);
+
     struct Supply {
         hitwarp::Slabs slabs;
-        std::vector<std::span<std::byte>> runs;  // of blocks that follow each other
+        Runs runs;
     };
     std::array<Supply, 2> supplies_;
+    Runs guests_;
+    std::vector<MemoryBlock*> gone_;  // which a walk here still passes
+    std::size_t sorted_of_gone_ = 0;
 };
 
 }  // namespace oopdes::detail

@@ -78,6 +78,9 @@ void Store::retire(MemoryBlock* block) {
         pool_.give(block);
         return;
     }
+    // The chain takes the place of a record's owner.
+    if (block->is_record() && !is_saved(block->stamp))
+        save(static_cast<void*>(&block->next), sizeof(void*));
     block->next = std::exchange(open_->retired, block);
     count(block);
 }
@@ -140,7 +143,10 @@ std::size_t Store::undo(Checkpoint* checkpoint) {
 
 std::span<MemoryBlock* const> Store::listed(std::uint32_t owner, OwnerOf owner_of) {
     if (!listed_) {
-        listed_ = pool_.blocks_with(Role::listed);
+        listed_.emplace();
+        pool_.for_each_block([&](MemoryBlock* block) {
+            if (block->role == Role::listed) listed_->push_back(block);
+        });
         std::ranges::sort(*listed_, {}, owner_of);
     }
     return std::ranges::equal_range(*listed_, owner, {}, owner_of);

@@ -7,6 +7,7 @@
 // checkpoint open all stamps are 0, and each check below fails at its first comparison.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -42,6 +43,7 @@ public:
         // With the stamp already right, the log has an entry from the block's previous use.
         if (block->stamp != epoch_) [[unlikely]]
             note_birth(block);
+        if (is_record(role)) block->owner = owner;
         return block;
     }
 
@@ -164,6 +166,28 @@ public:
     using OwnerOf = std::uint32_t (*)(MemoryBlock*);
     std::span<MemoryBlock* const> listed(std::uint32_t owner, OwnerOf owner_of);
 
+    // Neither of the two ever goes back, not even for a simprocess that moves to another LSM.
+    struct Counts {
+        std::uint64_t epoch = 0;
+        std::uint64_t serial = 0;
+
+        void merge(const Counts& other) {
+            epoch = std::max(epoch, other.epoch);
+            serial = std::max(serial, other.serial);
+        }
+    };
+    Counts counts() const { return {last_epoch_, serial_}; }
+    void catch_up_with(const Counts& others) {
+        last_epoch_ = std::max(last_epoch_, others.epoch);
+        serial_ = std::max(serial_, others.serial);
+    }
+    std::uint64_t next_serial() { return ++serial_; }
+
+    Pool& pool() { return pool_; }
+
+    // The simprocess whose event is running, which so owns the records that are made.
+    SimProcess* owner = nullptr;
+
     // What fossil collection could free.
     std::size_t history_bytes() const { return history_bytes_; }
 
@@ -215,6 +239,7 @@ private:
     }
 
     std::uint64_t epoch_ = 0;
+    std::uint64_t serial_ = 0;
     Checkpoint* open_ = nullptr;
     Pool pool_;
     std::uint64_t last_epoch_ = 0;

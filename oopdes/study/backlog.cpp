@@ -9,7 +9,6 @@
 #include <tuple>
 
 #include "lib/error.hpp"
-#include "lib/os/child.hpp"
 #include "lib/os/files.hpp"
 
 namespace oopdes::detail {
@@ -18,18 +17,12 @@ namespace {
 constexpr std::size_t most_in_memory = std::size_t{8} << 20;
 constexpr std::size_t usual_file_size = std::size_t{64} << 20;
 
-// /tmp often lies in memory itself.
-std::string temporary_folder() {
-    const std::string given = hitwarp::environment_variable("TMPDIR");
-    return !given.empty() ? given : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
-}
-
 }  // namespace
 
 // Space is given back a file at a time, which is far quicker than cutting holes into one.
 struct Backlog::File {
     File() {
-        const std::string folder = temporary_folder();
+        const std::string folder = hitwarp::temporary_folder();
         name = fmt::format("the waiting lines of later runs to '{}' (see TMPDIR)", folder);
         std::string path = folder + "/hitwarp-XXXXXX";
         descriptor.reset(mkostemp(path.data(), O_CLOEXEC));

@@ -5,15 +5,17 @@
 #include "lib/os/clock.hpp"
 #include "lib/os/interrupt.hpp"
 #include "oopdes/net/cluster.hpp"
+#include "oopdes/snapshot/archive.hpp"
 
 namespace oopdes::detail {
 
 JobScheduler::JobScheduler(Study& study, const Plan& plan, const Options& options, Cluster* cluster,
-                           const hitwarp::Sources& sources)
+                           const hitwarp::Sources& sources, Archive* archive)
     : study_(study),
       alone_(plan),
       cluster_(cluster),
       sources_(sources),
+      archive_(archive),
       patience_(options.cluster.timeout),
       next_(*study.current(), 0) {
     all_places_ = plan.lsms_in_use();
@@ -24,6 +26,8 @@ JobScheduler::JobScheduler(Study& study, const Plan& plan, const Options& option
 }
 
 void JobScheduler::run(Body body, Client& client) {
+    if (archive_) finished_runs_ = archive_->journal().finished_runs();
+    if (cluster_) cluster_->share(finished_runs_);
     try {
         for (int milliseconds = 0;;) {
             std::vector<Worker::News> all(1);
@@ -93,11 +97,11 @@ JobScheduler::Orders JobScheduler::decide(std::vector<Worker::News> all, Client&
             finished_[{turn.trial, turn.number}] = std::move(turn);
         }
         undone_.insert(undone_.end(), news.undone.begin(), news.undone.end());
-        for (const std::string& path : news.wanted_files) {
-            if (!files_.contains(path)) files_[path] = offer_file(path);
-            orders.files[path] = files_[path];
-        }
+        for (const std::string& path : news.wanted_files) orders.files[path] = answer_to(path);
+        orders.is_urgent = orders.is_urgent || !news.wanted_files.empty();
+        for (RunPiece& piece : news.to_keep) archive_->journal().add(std::move(piece));
     }
+    if (archive_) archive_->commit_if_due();
     orders.is_over = !hand_over(client) || !study_.current();
     for (const std::size_t trial : study_.take_dropped()) {
         forget(trial);
@@ -116,6 +120,26 @@ JobScheduler::Orders JobScheduler::decide(std::vector<Worker::News> all, Client&
     const std::size_t done = study_.finished() + done_.size();
     client.progress(done, std::max(done, study_.expected()));
     return orders;
+}
+
+// A run that has said too much to be sent at once is done again.
+std::string JobScheduler::answer_to(const std::string& path) {
+    constexpr std::size_t most_pieces = 512;
+    if (!archive_ || !path.starts_with(asks_for_run)) {
+        if (!files_.contains(path))
+            files_[path] = archive_ ? archive_->offer_file(path) : offer_file(path);
+        return files_[path];
+    }
+    const auto [key, until] =
+        hitwarp::Reader(std::string_view(path).substr(1)).read<std::pair<RunKey, Time>>();
+    std::optional<Journal::FinishedRun> run = archive_->journal().finished_run(key, until);
+    std::optional<RunPiece> whole;
+    if (run && run->lines.size() <= most_pieces) {
+        whole = {key, until, true, {}, std::move(run->outcome)};
+        for (const std::uint64_t place : run->lines)
+            whole->lines += archive_->journal().lines_at(place);
+    }
+    return hitwarp::encode(whole);
 }
 
 std::optional<Job> JobScheduler::next_job() {
@@ -216,7 +240,7 @@ void JobScheduler::obey(const Orders& orders, Body body) {
         if (worker.wanted_file()) worker.give_file(orders.files.at(*worker.wanted_file()));
     }
     for (const Job& job : orders.jobs.at(cluster_ ? cluster_->rank() : 0)) {
-        workers_.emplace_back(job, study_.points(), alone_, body, sources_);
+        workers_.emplace_back(job, study_.points(), alone_, body, sources_, finished_runs_);
     }
 }
 

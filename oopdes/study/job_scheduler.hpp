@@ -11,6 +11,7 @@
 
 namespace oopdes::detail {
 
+class Archive;
 class Cluster;
 
 class JobScheduler {
@@ -26,8 +27,9 @@ public:
         virtual void progress(std::size_t done, std::size_t all) = 0;
     };
 
+    // With snapshots, the first process has an archive.
     JobScheduler(Study& study, const Plan& plan, const Options& options, Cluster* cluster,
-                 const hitwarp::Sources& sources);
+                 const hitwarp::Sources& sources, Archive* archive);
 
     // Every process calls this. Whatever ends it early, the client still gets the finished turns.
     void run(Body body, Client& client);
@@ -48,6 +50,7 @@ private:
     Worker::News listen(int milliseconds);
     void attend_to_workers(int milliseconds, Worker::News& news);
     Orders decide(std::vector<Worker::News> all, Client& client);
+    std::string answer_to(const std::string& path);
     void hear(Said said, Client& client);
     void catch_up(Place place, Client& client);
     bool hand_over(Client& client);
@@ -62,6 +65,8 @@ private:
     Plan alone_;
     Cluster* cluster_;
     const hitwarp::Sources& sources_;
+    Archive* archive_;
+    FinishedRuns finished_runs_;
     double patience_;  // with a job that is stopped, in seconds
     std::size_t places_;
     std::size_t all_places_;  // on all nodes

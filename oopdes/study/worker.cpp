@@ -15,15 +15,20 @@ namespace {
 
 using hitwarp::OutsideArena;
 
-enum class Subject : std::uint8_t { said, turn, file, done };
+enum class Subject : std::uint8_t { said, turn, file, piece, done };
 
 constexpr std::size_t bytes_in_piece = std::size_t{64} << 10;
 
 class JobSession final : public Session, private Observer {
 public:
     JobSession(const Job& job, const Settings& settings, const Plan& plan,
-               const hitwarp::Sources& sources, Mailslot& slot)
-        : Session(settings), job_(job), plan_(plan), sources_(sources), slot_(slot) {}
+               const hitwarp::Sources& sources, const FinishedRuns& finished, Mailslot& slot)
+        : Session(settings),
+          job_(job),
+          plan_(plan),
+          sources_(sources),
+          finished_(finished),
+          slot_(slot) {}
 
     // False if it has failed.
     bool run(Body body) {
@@ -45,14 +50,7 @@ public:
 
     const Plan& plan() const override { return plan_; }
 
-    std::string read_file(const std::string& path) override {
-        const std::string answer = [&] {
-            const OutsideArena outside;
-            slot_.send(hitwarp::encode(Subject::file, path));
-            return slot_.receive().value_or("");
-        }();
-        return file_in(answer);
-    }
+    std::string read_file(const std::string& path) override { return file_in(ask_for(path)); }
 
     void write_line(std::string_view line) override {
         const OutsideArena outside;
@@ -66,6 +64,12 @@ public:
 
 private:
     bool is_own_turn() const override { return number_ % job_.step == job_.first_turn; }
+
+    std::string ask_for(const std::string& path) {
+        const OutsideArena outside;
+        slot_.send(hitwarp::encode(Subject::file, path));
+        return slot_.receive().value_or("");
+    }
 
     void say(const std::string& entry) {
         if (!is_own_turn()) return;
@@ -89,11 +93,31 @@ private:
         if (is_own_turn()) slot_.send(hitwarp::encode(Subject::turn, turn_));
         turn_ = {};
         ++number_;
+        runs_in_turn_ = 0;
+    }
+
+    Outcome run_or_recall(World& world, const Limits& limits) {
+        const RunKey key{job_.trial, number_, runs_in_turn_++};
+        const Time until = settings().until.value_or(forever);
+        if (finished_ && finished_->contains(key)) {
+            const std::string answer = ask_for(asks_for_run + hitwarp::encode(key, until));
+            if (auto known = hitwarp::Reader(answer).read<std::optional<RunPiece>>()) {
+                replay_lines(known->lines, *this);
+                return std::move(known->outcome).value_or(Outcome());
+            }
+        }
+        if (!finished_ || !is_own_turn()) return Node(plan_).run(world, limits, *this);
+        LineRecorder recorder({key, until, true, {}, {}}, *this, [&](const RunPiece& piece) {
+            slot_.send(hitwarp::encode(Subject::piece, piece));
+        });
+        Outcome outcome = Node(plan_).run(world, limits, recorder);
+        recorder.finish(outcome);
+        return outcome;
     }
 
     Outcome run_world(World& world, const Limits& limits) override {
         course_ = Course();
-        Outcome outcome = Node(plan_).run(world, limits, *this);
+        Outcome outcome = run_or_recall(world, limits);
         turn_.execution.add(world, outcome, plan_);
         if (plan_.profiles && replication_of(job_.trial) == 0 && number_ == 0)
             turn_.execution.course = course_.until(outcome.ending.time);
@@ -110,9 +134,11 @@ private:
     const Job job_;
     const Plan& plan_;
     const hitwarp::Sources& sources_;
+    const FinishedRuns& finished_;
     Mailslot& slot_;
     double started_ = hitwarp::wall_seconds();
     std::uint64_t number_ = 0;
+    std::uint64_t runs_in_turn_ = 0;
     std::string said_;
     Turn turn_;
     Course course_;
@@ -130,7 +156,7 @@ Remark::Remark(const hitwarp::Diagnostic& diagnostic, std::string_view severity,
 }
 
 Worker::Worker(const Job& job, const Points& points, const Plan& plan, Body body,
-               const hitwarp::Sources& sources)
+               const hitwarp::Sources& sources, const FinishedRuns& finished)
     : step_(job.step), end_(job.trial + job.trials) {
     next_.trial = job.trial;
     next_.number = job.first_turn;
@@ -138,7 +164,8 @@ Worker::Worker(const Job& job, const Points& points, const Plan& plan, Body body
     Mailslot::connect(slot_, theirs);
     child_.emplace([&] {
         for (Job one = job; one.trial < end_; ++one.trial) {
-            if (!JobSession(one, points.settings_of(one.trial), plan, sources, theirs).run(body))
+            if (!JobSession(one, points.settings_of(one.trial), plan, sources, finished, theirs)
+                     .run(body))
                 break;
             hitwarp::current_place = {};
         }
@@ -172,6 +199,7 @@ bool Worker::take(const std::string& message, News& news) {
     hitwarp::Reader reader(message);
     const auto topic = reader.read<Subject>();
     if (topic == Subject::said) news.said.push_back(reader.read<Said>());
+    if (topic == Subject::piece) news.to_keep.push_back(reader.read<RunPiece>());
     if (topic == Subject::file)
         news.wanted_files.push_back(wanted_file_.emplace(reader.read<std::string>()));
     if (topic == Subject::turn) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -13,6 +14,7 @@
 #include "lib/os/child.hpp"
 #include "lib/text/diagnostics.hpp"
 #include "oopdes/report/execution.hpp"
+#include "oopdes/snapshot/lines.hpp"
 #include "oopdes/study/mailslot.hpp"
 #include "oopdes/study/study.hpp"
 
@@ -64,6 +66,13 @@ struct Turn {
     double seconds = 0;  // of its trial so far, with set-up
 };
 
+// With snapshots: the runs that need not be done again. Without, nothing.
+using FinishedRuns = std::optional<std::set<RunKey>>;
+
+// A job asks for one of those as for a file whose path is this and then its key and `--until`. The
+// answer is an optional RunPiece.
+inline constexpr char asks_for_run = '\0';
+
 class Worker {
 public:
     // What a node has to tell the first process.
@@ -72,13 +81,14 @@ public:
         std::vector<Turn> turns;
         std::vector<std::string> wanted_files;
         std::vector<Job> undone;  // what was left of a job when one of its trials failed
+        std::vector<RunPiece> to_keep;
         std::uint64_t free_places = 0;
 
-        auto fields() { return std::tie(said, turns, wanted_files, undone, free_places); }
+        auto fields() { return std::tie(said, turns, wanted_files, undone, to_keep, free_places); }
     };
 
     Worker(const Job& job, const Points& points, const Plan& plan, Body body,
-           const hitwarp::Sources& sources);
+           const hitwarp::Sources& sources, const FinishedRuns& finished);
 
     std::uint64_t trial() const { return next_.trial; }
     pollfd awaited() const { return slot_.awaited(); }

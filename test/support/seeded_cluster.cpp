@@ -4,12 +4,14 @@
 
 #include <algorithm>
 #include <deque>
+#include <list>
 #include <map>
 #include <stdexcept>
 
 #include "oopdes/mapping/inland.hpp"
 #include "oopdes/mapping/mapping.hpp"
 #include "oopdes/parallel/parallel_driver.hpp"
+#include "oopdes/standstill/standstill.hpp"
 
 namespace test {
 namespace {
@@ -78,16 +80,11 @@ private:
 };
 
 struct Member {
-    Member(std::uint32_t index, World& world, const Mapping& mapping, const Plan& plan,
-           const Limits& limits, Wires& wires, Observer& observer)
-        : lsm(index, world, mapping, plan),
-          wire(wires, index),
-          driver(lsm, mapping, plan, limits, wire, observer) {
-        const Lsm::Scope scope(lsm);
-        lsm.initialize(driver);
-    }
+    Member(Lsm& own, const Mapping& mapping, const Plan& plan, const Limits& limits, Wires& wires,
+           Observer& observer)
+        : lsm(own), wire(wires, own.index()), driver(lsm, mapping, plan, limits, wire, observer) {}
 
-    Lsm lsm;
+    Lsm& lsm;
     Wire wire;
     ParallelDriver driver;
     double pace = 1;
@@ -136,14 +133,15 @@ std::string describe(const std::deque<Member>& members) {
 }
 
 // Now and then the paces change, so that each LSM is far ahead at some time and far behind at
-// another.
-void interleave(std::deque<Member>& members, Wires& wires) {
+// another. False if a node has died, which at each step it does with that chance.
+bool interleave(std::deque<Member>& members, Wires& wires, double deadliness) {
     // Between two values of GVT.
     const std::uint64_t most_steps = 5'000'000 + 100'000 * members.size();
     Key highest = Key::first_at(0);
     std::size_t running = members.size();
     for (std::uint64_t steps = 0; running > 0; ++steps) {
         if (steps > most_steps) throw std::logic_error("the run does not end:" + describe(members));
+        if (deadliness > 0 && wires.random.draw(deadliness)) return false;
         Member& member =
             members[static_cast<std::size_t>(wires.random.randint(0, std::ssize(members) - 1))];
         if (wires.random.draw(0.01)) member.pace = wires.random.draw(0.5) ? 1 : 0.05;
@@ -156,38 +154,178 @@ void interleave(std::deque<Member>& members, Wires& wires) {
         check_gvt(highest, wires);
         steps = 0;
     }
+    return true;
 }
+
+// One run, with its upsets: pauses, after which it is stored or its load moves, and deaths, after
+// which it goes on from what was stored last, on new LSMs.
+class Run final : private Observer {
+public:
+    Run(World& world, const Plan& plan, const Limits& limits, hitwarp::Random& random,
+        hitwarp::Random& upsets, Observer& observer)
+        : world_(world),
+          plan_(plan),
+          limits_(limits),
+          random_(random),
+          upsets_(upsets),
+          observer_(observer) {
+        if (plan.map.empty() && upsets.draw(0.5)) pauses_left_ = upsets.randint(1, 12);
+        mapping_ = new_mapping();
+        make_lsms();
+    }
+
+    Outcome run(SeededCluster::Traffic& traffic) {
+        for (;;) {
+            const std::optional<Conclusion> leg = run_leg(traffic);
+            if (!leg) {
+                resume();
+                continue;
+            }
+            counters_ += leg->counters;
+            start_ = leg->paused_at;
+            if (!start_) return finish(*leg);
+            if (random_.draw(0.6)) store();
+            if (random_.draw(0.7)) move();
+        }
+    }
+
+    std::uint64_t deaths = 0;
+
+private:
+    struct Snapshot {
+        std::vector<std::string> parcels;
+        Store::Counts counts;
+        Time time = 0;
+        Counters counters;
+    };
+
+    void write(Channel channel, std::string_view line) override {
+        snapshot_ ? (void)lines_.emplace_back(channel, line) : observer_.write(channel, line);
+    }
+    void progress(Time time, std::uint64_t events) override { observer_.progress(time, events); }
+    bool wants_pause(double) override {
+        if (pauses_left_ == 0 || !random_.draw(0.1)) return false;
+        --pauses_left_;
+        return true;
+    }
+
+    Mapping new_mapping() {
+        const std::string map =
+            plan_.map.empty() ? random_map(world_, plan_.lsms, random_) : plan_.map;
+        Mapping mapping = map_world(world_, {map, ""}, plan_.lsms);
+        if (plan_.allows_chronicle() && random_.draw(0.4)) {
+            std::vector<bool> is_inland(world_.size());
+            for (Id id = 0; id < world_.size(); ++id) is_inland[id] = random_.draw(0.4);
+            join_inlands(mapping, is_inland);
+        }
+        return mapping;
+    }
+
+    // The old ones stay, as their addresses would in a new process.
+    void make_lsms() {
+        lsms_.clear();
+        for (std::uint32_t index = 0; index < plan_.lsms; ++index) {
+            Lsm& lsm = all_lsms_.emplace_back(index, world_, mapping_, plan_);
+            lsms_.push_back({&lsm, Berth::of_this_thread(lsm.stack())});
+        }
+    }
+
+    // Nothing if a node has died.
+    std::optional<Conclusion> run_leg(SeededCluster::Traffic& traffic) {
+        Wires wires(plan_.lsms, random_);
+        Observer deaf;
+        std::deque<Member> members;
+        for (const std::uint32_t index : mapping_.active_lsms()) {
+            Lsm& lsm = *lsms_[index].lsm;
+            const Lsm::Scope scope(lsm);
+            lsm.begin_leg(mapping_, plan_, start_.value_or(0));
+            Observer& observer = index == 0 ? static_cast<Observer&>(*this) : deaf;
+            Driver& driver =
+                members.emplace_back(lsm, mapping_, plan_, limits_, wires, observer).driver;
+            start_ ? lsm.attach(driver) : lsm.initialize(driver);
+        }
+        const bool may_die = snapshot_ && deaths < 4 && random_.draw(0.5);
+        if (!interleave(members, wires, may_die ? 0.003 : 0)) return std::nullopt;
+        traffic = traffic_of(wires);
+        Conclusion all;
+        for (Member& member : members) {
+            Conclusion own = member.driver.conclusion();
+            own.last_active = member.lsm.last_active();
+            if (own.paused_at) member.driver.clear_up();
+            all.merge(own);
+        }
+        return all;
+    }
+
+    void show_lines() {
+        for (const auto& [channel, line] : std::exchange(lines_, {}))
+            observer_.write(channel, line);
+    }
+
+    void store() {
+        Standstill still(world_, lsms_, &mapping_);
+        still.untie(nullptr);
+        ++counters_.snapshots;
+        Snapshot snapshot{{}, still.counts(), start_.value_or(0), counters_};
+        still.pack([&](std::string_view parcel) { snapshot.parcels.emplace_back(parcel); });
+        still.settle(mapping_, snapshot.counts);
+        snapshot_ = std::move(snapshot);
+        show_lines();
+    }
+
+    void resume() {
+        const Snapshot& snapshot = snapshot_.value();
+        ++deaths;
+        lines_.clear();
+        mapping_ = new_mapping();
+        make_lsms();
+        Standstill still(world_, lsms_, nullptr);
+        for (const std::string& parcel : snapshot.parcels) still.unpack(parcel, mapping_);
+        still.settle(mapping_, snapshot.counts);
+        start_ = snapshot.time;
+        counters_ = snapshot.counters;
+    }
+
+    void move() {
+        Mapping next = new_mapping();
+        Standstill still(world_, lsms_, &mapping_);
+        still.untie(&next);
+        still.settle(next, still.counts());
+        mapping_ = std::move(next);
+        ++counters_.moves;
+    }
+
+    Outcome finish(const Conclusion& conclusion) {
+        show_lines();
+        Outcome outcome;
+        outcome.ending = conclusion.ending(limits_);
+        outcome.counters = counters_;
+        outcome.reports = collect_reports(lsms_, mapping_, outcome.ending);
+        return outcome;
+    }
+
+    World& world_;
+    const Plan& plan_;
+    const Limits& limits_;
+    hitwarp::Random& random_;
+    hitwarp::Random& upsets_;
+    Observer& observer_;
+    Mapping mapping_;
+    std::list<Lsm> all_lsms_;
+    std::vector<LocalLsm> lsms_;
+    std::optional<Time> start_;
+    Counters counters_;
+    std::int64_t pauses_left_ = 0;
+    std::optional<Snapshot> snapshot_;
+    std::vector<std::pair<Channel, std::string>> lines_;  // since then
+};
 
 }  // namespace
 
 Outcome SeededCluster::run(World& world, const Limits& limits, Observer& observer) {
-    const std::string map = plan_.map.empty() ? random_map(world, plan_.lsms, random_) : plan_.map;
-    Mapping mapping = map_world(world, {map, ""}, plan_.lsms);
-    if (plan_.allows_chronicle() && random_.draw(0.4)) {
-        std::vector<bool> is_inland(world.size());
-        for (Id id = 0; id < world.size(); ++id) is_inland[id] = random_.draw(0.4);
-        join_inlands(mapping, is_inland);
-    }
-    Wires wires(plan_.lsms, random_);
-    Observer deaf;
-    std::deque<Member> members;
-    for (const std::uint32_t lsm : mapping.active_lsms()) {
-        members.emplace_back(lsm, world, mapping, plan_, limits, wires, lsm == 0 ? observer : deaf);
-    }
-    interleave(members, wires);
-    traffic_ = traffic_of(wires);
-
-    Conclusion conclusion;
-    for (Member& member : members) {
-        Conclusion own = member.driver.conclusion();
-        own.last_active = member.lsm.last_active();
-        conclusion.merge(own);
-    }
-    Outcome outcome;
-    outcome.ending = conclusion.ending(limits);
-    outcome.counters = conclusion.counters;
-    for (Member& member : members) member.lsm.collect_reports(outcome.ending, outcome.reports);
-    std::ranges::sort(outcome.reports);
+    Run run(world, plan_, limits, random_, upsets_, observer);
+    Outcome outcome = run.run(traffic_);
+    deaths_ = run.deaths;
     return outcome;
 }
 
@@ -213,6 +351,7 @@ Plan random_plan(std::uint64_t seed, const std::string& map) {
         plan.cancellation = Cancellation::lazy;
         plan.fewest_units_for_chronicle = static_cast<std::uint32_t>(random.randint(1, 2));
     }
+    plan.is_short_of_memory = random.draw(0.5);
     return plan;
 }
 

@@ -12,9 +12,10 @@ namespace test {
 
 class SeededCluster final : public oopdes::Engine {
 public:
-    // With `plan.map` empty, each simprocess goes to a random LSM or stays with its parent.
+    // With `plan.map` empty, each simprocess goes to a random LSM or stays with its parent. Half
+    // of such runs also have snapshots, moves of the load, and nodes that die.
     SeededCluster(oopdes::Plan plan, std::uint64_t seed)
-        : plan_(std::move(plan)), random_(seed, "cluster") {}
+        : plan_(std::move(plan)), random_(seed, "cluster"), upsets_(seed, "upsets") {}
 
     oopdes::Outcome run(oopdes::World& world, const oopdes::Limits& limits,
                         oopdes::Observer& observer) override;
@@ -26,11 +27,14 @@ public:
         std::size_t most_connections_to_one = 0;
     };
     const Traffic& traffic() const { return traffic_; }
+    std::uint64_t deaths() const { return deaths_; }
 
 private:
     Traffic traffic_;
+    std::uint64_t deaths_ = 0;
     oopdes::Plan plan_;
     hitwarp::Random random_;
+    hitwarp::Random upsets_;  // apart, so that a seed without any keeps its schedule
 };
 
 // Any number of LSMs, any intervals, either cancellation, and now and then very little memory.

@@ -109,6 +109,7 @@ Record check_against_sequential(Program program, std::uint64_t seed, const std::
          ", memory limit ", parallel.memory_limit, ", lazy ",
          parallel.cancellation == oopdes::Cancellation::lazy);
     Record record = run_on(cluster, program, parallel, settings);
+    record.deaths = cluster.deaths();
     REQUIRE(record.difference_from(run(program, sequential, settings)) == "");
     return record;
 }

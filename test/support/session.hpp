@@ -19,6 +19,7 @@ struct Record {
     std::vector<std::string> endings;  // of each run, with its number of events
     std::string reports;               // those of each run, and the results as JSON
     oopdes::Counters counters;
+    std::uint64_t deaths = 0;  // of nodes, in a seeded cluster
 
     // Empty if the two are alike but for the counters.
     std::string difference_from(const Record& other) const;

@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parents[2]
 NAMES = ["tutorial", "editor", "language", "statistics", "cpp", "command", "cluster", "devs",
          "protocols", "architecture", "graph", "embedding", "installation", "cell-devs", "studies",
          "solvers", "glossary", "report", "changing", "interruptions", "importing", "import-jmt",
-         "import-traces", "text-editors"]
+         "import-traces", "text-editors", "snapshots"]
 PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in NAMES)]
 EXAMPLES = ROOT / "models" / "examples"
 QUOTED = [*EXAMPLES.glob("**/*.cpp"), *EXAMPLES.glob("**/meson.build"),

@@ -36,7 +36,8 @@ bool is_accepted(const Command& command, const std::string& option, const std::s
 
 // The words that an option takes are those in its help that the parser accepts.
 Choices value_choices(const Command& command, const OptionHelp& option) {
-    if (option.name == "-o" || option.value.starts_with("FILE") || option.value == "FOLDER")
+    if (option.name == "-o" || option.value.starts_with("FILE") || option.value == "FOLDER" ||
+        option.value == "DIR")
         return {{}, true};
     Choices choices;
     if (is_accepted(command, option.name, "nonsense")) return choices;

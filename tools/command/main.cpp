@@ -3,15 +3,18 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 
 #include "hislang/emit/emitter.hpp"
 #include "hislang/imports/imports.hpp"
-#include "hislang/runtime/runtime.hpp"
 #include "hislang/solve/drawing.hpp"
 #include "hislang/solve/experiment.hpp"
+#include "lib/memory/fixed.hpp"
+#include "lib/numeric/hash.hpp"
+#include "lib/os/child.hpp"
 #include "lib/os/files.hpp"
 #include "lib/os/interrupt.hpp"
 #include "lib/os/streams.hpp"
@@ -24,6 +27,7 @@
 #include "oopdes/report/writer.hpp"
 #include "oopdes/run/options.hpp"
 #include "oopdes/run/preview.hpp"
+#include "oopdes/snapshot/start.hpp"
 #include "tools/command/compare.hpp"
 #include "tools/command/compiler.hpp"
 #include "tools/command/fmt.hpp"
@@ -120,12 +124,9 @@ void protect_sources(const hislang::Model& model, const Invocation& invocation) 
 
 // This process becomes the model's program, so signals and the exit status need no go-between.
 [[noreturn]] void become(const std::string& program, const Invocation& invocation) {
-    std::vector<const char*> arguments{"hitwarp"};
-    for (const std::string& option : invocation.options.given) arguments.push_back(option.c_str());
-    arguments.push_back(nullptr);
-    hitwarp::check_interrupt();
-    execv(program.c_str(), const_cast<char**>(arguments.data()));
-    hitwarp::system_error("cannot start '" + program + "'");
+    std::vector<std::string> arguments = invocation.options.given;
+    arguments.insert(arguments.begin(), "hitwarp");
+    hitwarp::become(program, arguments);
 }
 
 int work_on_cells(const Invocation& invocation) {
@@ -155,9 +156,12 @@ int work_on_file(const Invocation& invocation) {
 
     protect_sources(*model, invocation);
     const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
-    setenv(hs::folder_variable, folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
+    setenv(oopdes::detail::source_folder_variable, folder.c_str(),
+           1);  // NOLINT(concurrency-mt-unsafe): one thread
     if ((command == "run" || command == "compare") &&
         hislang::solve::method_of(*model, invocation.options) != "simulative") {
+        if (invocation.options.snapshot.is_on())
+            hitwarp::usage_error("snapshots are for simulations; give --method simulative");
         if (command == "run") return hislang::solve::run(*model, invocation.options);
         hitwarp::usage_error("compare is for simulations; give --method simulative");
     }
@@ -191,7 +195,11 @@ int run(const Invocation& invocation) {
         if (model.name == name && invocation.command == "compare") {
             return compare({hitwarp::own_executable(), "run", name}, invocation.options);
         }
-        if (model.name == name) return oopdes::detail::run_with(invocation.options, body);
+        if (model.name == name) {
+            oopdes::detail::Options options = invocation.options;
+            options.is_own_program = true;
+            return oopdes::detail::run_with(options, body);
+        }
         known.push_back(model.name);
     }
     std::error_code ignored;
@@ -200,6 +208,28 @@ int run(const Invocation& invocation) {
                                          hitwarp::suggestion(name, known)));
     }
     return work_on_file(invocation);
+}
+
+// Empty if no model is named. A pipe is not read for this.
+std::string identity_of_model(const std::string& name) {
+    if (std::ranges::count(models::builtins(), name, &models::Builtin::name) > 0) return name;
+    std::error_code ignored;
+    if (name.empty() || std::filesystem::is_other(name, ignored)) return "";
+    if (cell::cdpp::is_model_file(name))
+        return hitwarp::hash_of(hitwarp::read_file(name, hitwarp::largest_data_file));
+    return oopdes::detail::identity_of(read_any_model(name)->sources);
+}
+
+// A snapshot holds its program, so nothing is compiled to go on with it.
+int run_with_snapshots(Invocation invocation) {
+    oopdes::detail::Options& options = invocation.options;
+    std::signal(SIGUSR1, SIG_IGN);
+    options.model = identity_of_model(invocation.operand);
+    options.is_own_program = true;
+    oopdes::detail::resume_if_asked(options);
+    if (invocation.operand.empty())
+        hitwarp::usage_error("run needs a MODEL, since there is no snapshot to go on with");
+    return run(invocation);
 }
 
 // Only the built model knows its arrays' sizes, so this is a run that ends with the building.
@@ -228,6 +258,8 @@ int obey(const Invocation& invocation) try {
     const bool draws = command == "run" && !invocation.options.graph_file.empty();
     if (command == "graph" || draws) return graph(invocation);
     if (command == "manual" || command == "completion") return describe(invocation);
+    if (invocation.options.snapshot.is_on() && !hitwarp::fixed::is_on())
+        return run_with_snapshots(invocation);
     return command == "run" || command == "compare" ? run(invocation) : work_on_file(invocation);
 } catch (const hislang::imports::Refusal& refusal) {
     std::fputs(refusal.what(), stderr);

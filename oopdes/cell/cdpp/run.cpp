@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <numeric>
 
+#include "lib/memory/fixed.hpp"
 #include "lib/os/files.hpp"
 #include "lib/text/diagnostics.hpp"
 #include "lib/text/text.hpp"
@@ -63,7 +64,7 @@ public:
             space.description->quantum_growth = cells.quantum_growth;
         }
         const bool keeps_one_lsm = session_.plan().nodes == 1 && session_.plan().lsms > 1 &&
-                                   !options_.runs_in_turn && cells.blocks == 0 &&
+                                   !session_.plan().is_prescribed && cells.blocks == 0 &&
                                    std::ranges::all_of(network.spaces, has_scattered_times);
         const Tuning tuning{cells.is_scalar ? 0 : Tuning().vector_targets,
                             keeps_one_lsm ? 1 : cells.blocks,
@@ -72,16 +73,21 @@ public:
         const std::vector<const Space*>& spaces =
             simulation.build<Top>("top", &network, tuning).spaces;
         std::optional<Recorder> recorder;
-        if (tuning.reports_outputs && session_.prints()) recorder.emplace(cells, spaces, palette);
-        oopdes::Result result = result_of(
-            spaces,
-            simulate(simulation, keeps_one_lsm ? "sequential" : protocol_for(spaces), recorder));
+        if (tuning.reports_outputs && session_.prints()) {
+            const hitwarp::fixed::OffGround off_ground;
+            recorder.emplace(cells, spaces, palette);
+        }
+        const devs::Totals totals =
+            simulate(simulation, keeps_one_lsm ? "sequential" : protocol_for(spaces), recorder);
+        const hitwarp::fixed::OffGround off_ground;
+        oopdes::Result result = result_of(spaces, totals);
         if (recorder) finish(*recorder, result.model_time);
         session_.add(std::move(result));
     }
 
 private:
     std::string read_file(const std::string& path) const {
+        const hitwarp::fixed::OffGround off_ground;
         const std::string found = hitwarp::path_in_any_case(path);
         for (const std::string& target : {options_.output_file, options_.trace_file, cells_.log,
                                           options_.report_file, options_.plan.map_file}) {
@@ -176,6 +182,7 @@ int run(const std::string& path, const Options& options) {
     check_options(options);
     Options plain = options;
     plain.restriction.clear();
+    plain.is_own_program = true;
     plain.runs_in_turn = plain.runs_in_turn || options.own<CellOptions>().blocks != 0;
     if (plain.settings.until)
         plain.settings.until = std::nextafter(*plain.settings.until, devs::forever);

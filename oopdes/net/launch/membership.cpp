@@ -114,7 +114,7 @@ void Membership::check_processes() {
                            : *status == 127
                                ? ": Hitwarp or a library is missing there; see --remote-path"
                                : "";
-        hitwarp::environment_error(fmt::format("{} has ended {} {}{}", roster().name(child),
+        throw LostNode({child, false}, fmt::format("{} has ended {} {}{}", roster().name(child),
                                                by_signal ? "by signal" : "with status",
                                                by_signal ? *status - 128 : *status, hint));
     }

@@ -8,6 +8,8 @@
 #include <tuple>
 #include <vector>
 
+#include "lib/error.hpp"
+
 namespace oopdes::detail {
 
 inline constexpr std::uint32_t most_nodes = 4096;
@@ -51,6 +53,20 @@ struct Roster {
     std::string name(std::uint32_t rank) const;
 
     auto fields() { return std::tie(launcher, spans_hosts, members); }
+};
+
+// A process of the run has died or is cut off.
+struct Loss {
+    std::uint32_t rank = 0;
+    bool is_silent = false;  // so that its whole host may be gone
+};
+
+class LostNode : public hitwarp::Error {
+public:
+    LostNode(Loss which, const std::string& message)
+        : Error(hitwarp::Status::environment, message), loss(which) {}
+
+    Loss loss;
 };
 
 // Options that contradict each other or the launcher are usage errors.

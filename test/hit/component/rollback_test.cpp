@@ -180,13 +180,18 @@ void run_shop(oopdes::Session& session) {
 
 TEST_CASE("random networks of components give their sequential run in a seeded cluster") {
     oopdes::Counters total;
+    std::uint64_t deaths = 0;
     for (std::uint64_t seed = 1; seed <= test::seeds(400); ++seed) {
         const test::Record record = test::check_against_sequential(run_network, seed);
         REQUIRE(record.error == "");
         total += record.counters;
+        deaths += record.deaths;
     }
     CHECK(total.rollbacks > total.committed_events / 100);
     CHECK(total.lazy_hits > 0);
+    CHECK(total.moves > 0);
+    CHECK(total.snapshots > 0);
+    CHECK(deaths > 0);
 }
 
 TEST_CASE("vectors, maps, strings, streams and exceptions survive rollbacks") {

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from network import HOSTS, SSHD, Network, require
 from processes import is_alive, is_busy, read, wait_until
+from snapshots import wait_for_state
 
 pytestmark = pytest.mark.xdist_group("hosts")
 ROOT = Path(__file__).resolve().parents[3]
@@ -120,6 +121,19 @@ def test_a_partition_ends_the_run(site, cut):
     assert run.wait(60) == 3
     assert "node 3 (gamma)" in run.stderr.read()
     site.wait_until_no_node_is_left()
+
+
+def test_a_run_with_snapshots_outlives_a_host_that_is_cut_off(site):
+    model = ["phold", "--until", "60", "--set", "view=process"]
+    run = site.start(*model, "--snapshot", "kept", "--snapshot-every", "0.05", "--timeout", "4")
+    wait_for_state(site.home / "kept", run)
+    site.network.drop("alpha", "meta l4proto tcp")
+    printed, errors = run.communicate(timeout=300)
+    assert run.returncode == 0, errors
+    assert "(alpha) has not answered" in errors and "the run goes on without it" in errors
+    alone = subprocess.run([site.program, "run", *model, "--format", "json"], capture_output=True)
+    assert json.loads(printed)["results"] == json.loads(alone.stdout)["results"]
+    assert json.loads(printed)["run"]["nodes"] == 2
 
 
 def test_no_node_outlives_a_killed_launcher(site):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from network import Network, require
 from processes import wait_until
+from snapshots import wait_for_state
 
 ROOT = Path(__file__).resolve().parents[3]
 PAPER = [ROOT / "models/examples/central_server.hit", "--until", "500"]
@@ -151,6 +152,36 @@ def test_slurm(hitwarp, slurm):
         printed = slurm("srun", "--mpi=pmix", "-n3", hitwarp.program, "run", *PAPER,
                         "--transport=mpi", "--format=json")
         assert json.loads(printed)["results"] == expected
+
+
+def test_a_long_job_requeues_itself(hitwarp, slurm):
+    model = ["phold", "--until", "400"]
+    job = slurm("env", f"PATH={hitwarp.program.parent}:{os.environ['PATH']}", "sbatch",
+                "--parsable", "--nodes=1", "--ntasks=2", "--ntasks-per-node=2", "--cpus-per-task=1",
+                "--chdir", hitwarp.folder, ROOT / "models/examples/slurm_long_job.sh", *model,
+                "--snapshot-every=0.05").strip()
+    wait_for_state(hitwarp.folder / f"hitwarp-{job}.snapshot")
+    slurm("scancel", "--batch", "--signal=USR1", job)
+    wait_until(lambda: slurm("squeue", "-h", "-j", job, "-o", "%T").strip() == "PENDING")
+    assert "interrupted, and stored" in (hitwarp.folder / f"hitwarp-{job}.log").read_text()
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now+2")  # it would wait two minutes
+    wait_until(lambda: slurm("squeue", "-h", "-o", "%T").strip() == "", 120)
+    report = json.loads((hitwarp.folder / f"hitwarp-{job}.json").read_text())
+    assert report["results"] == hitwarp.simulate(*model)["results"]
+
+
+def test_tasks_that_cannot_see_the_snapshot_must_have_its_options(hitwarp, slurm):
+    model = ["phold", "--set=lps=64", "--set=remote=0.5"]
+    hitwarp.simulate(*model, "--until=10", "--snapshot=kept0")
+
+    def resume(*words):
+        script = 'cd "$0" && "$@" --resume=kept$SLURM_PROCID --until=20 --timeout=3 2>&1 || true'
+        return slurm("srun", "-n2", "sh", "-c", script, hitwarp.folder, hitwarp.program, "run",
+                     *words)
+
+    assert "other options" in resume(*model[:2])
+    straight = hitwarp.simulate(*model, "--until=20")
+    assert json.loads(resume(*model))["results"] == straight["results"]
 
 
 def test_a_farm_of_independent_runs(hitwarp, slurm):

@@ -21,6 +21,7 @@ inner_headers = [
   'hit/elements.hpp', 'hit/measure/estimators.hpp',
   'lib/codec.hpp', 'lib/error.hpp', 'lib/function_ref.hpp',
   'lib/invariant.hpp', 'lib/memory/arena.hpp', 'lib/memory/sanitizers.hpp', 'lib/memory/slabs.hpp',
+  'lib/memory/spill.hpp',
   'lib/numeric/random.hpp', 'lib/numeric/rounded.hpp', 'lib/os/inherited.hpp',
   'lib/text/source.hpp', 'oopdes/cell/rules/description.hpp', 'oopdes/coroutine/context.hpp',
   'oopdes/coroutine/coroutine.hpp', 'oopdes/coroutine/stack.hpp', 'oopdes/devs/agenda.hpp',

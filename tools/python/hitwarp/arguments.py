@@ -18,7 +18,7 @@ RANGE = re.compile(r"\s*[-+.\d][-+.\deE]*\.\.[-+.\d][-+.\deE:]*\s*")
 # With these the command would print no JSON.
 RESERVED = {"format", "graph", "help"}
 # Any other option, given without a value, would take the next word for it.
-FLAGS = ["as_devs", "breakdown", "each", "verify_rollback"]
+FLAGS = ["as_devs", "breakdown", "each", "keep_batches", "verify_rollback"]
 
 
 def is_collection(value: object) -> bool:
