@@ -1,5 +1,6 @@
 """HIT models such as users write, on one core, against another build of Hitwarp."""
 import statistics
+from pathlib import Path
 
 from measure import Bench, Command, check_same_work, hitwarp, table
 
@@ -25,12 +26,18 @@ OTHERS = {
 }
 
 
+def as_released(word: str) -> str:
+    """Some examples have since been rewritten in forms that an older build cannot read."""
+    released = Path("test/system/released/models") / Path(word).name
+    return str(released) if word.endswith(".hit") and released.exists() else word
+
+
 def against_baseline(bench: Bench, name: str, arguments: str) -> tuple[list[str], float]:
     ours = hitwarp(arguments)
     if bench.baseline is None:
         [own] = bench.medians(ours)
         return [name, f"{own.seconds:.3g} s", own.megabytes, "not given", "", ""], 1
-    other = Command((str(bench.baseline), *ours.words[1:]))
+    other = Command((str(bench.baseline), *map(as_released, ours.words[1:])))
     own, theirs = bench.medians(ours, other)
     check_same_work(own, other, theirs)
     ratio = theirs.seconds / own.seconds

@@ -84,10 +84,19 @@ def work_of(run: Run, program: str) -> float:
     return float(run.counters["committed_events"]) / events_for_one
 
 
+def has_all_of(own: Any, theirs: Any) -> bool:
+    """Whether two results are equal, but for fields that an older build lacks."""
+    if isinstance(own, dict) and isinstance(theirs, dict):
+        return all(key in own and has_all_of(own[key], value) for key, value in theirs.items())
+    if isinstance(own, list) and isinstance(theirs, list):
+        return len(own) == len(theirs) and all(map(has_all_of, own, theirs))
+    return bool(own == theirs)
+
+
 def check_same_work(own: Run, other: Command, theirs: Run) -> None:
     """Another program has random streams of its own, so its count can only be close."""
     if theirs.results is not None:
-        if theirs.results != own.results:
+        if not has_all_of(own.results, theirs.results):
             sys.exit(f"{shlex.join(other.words)}: the results differ")
         return
     name = Path(other.words[0]).name

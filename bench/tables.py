@@ -9,6 +9,7 @@ import editor
 import headlines
 import intervals
 import others
+import snapshots
 import solvers
 import speedups
 import studies
@@ -27,6 +28,7 @@ TABLES: dict[str, Callable[[Bench], str]] = {
     "granularity": speedups.granularity, "scaling": speedups.scaling,
     "timeouts": headlines.timeouts, "layered": others.layered,
     "precision": others.precision, "coverage": intervals.coverage, "editor": editor.keystrokes,
+    "pauses": snapshots.pauses, "moves": snapshots.moves, "shares": snapshots.shares,
 }
 
 
