@@ -2,8 +2,8 @@ library_folders += {
   'lib': ['error', 'real_text'],
   'lib/memory': ['arena', 'fixed', 'kept_statics', 'region', 'slabs', 'spill', 'static_memory'],
   'lib/numeric': ['batch_means', 'distribution', 'hash', 'math', 'random', 'rounded'],
-  'lib/os': ['child', 'cores', 'files', 'graphviz', 'helper', 'inherited', 'interrupt', 'machine', 'module',
-             'streams'],
+  'lib/os': ['child', 'cores', 'draft', 'files', 'graphviz', 'helper', 'inherited', 'interrupt',
+             'machine', 'module', 'streams'],
   'lib/text': ['diagnostics', 'source', 'table', 'text'],
 }
 

@@ -16,6 +16,7 @@
 
 #include "lib/error.hpp"
 #include "lib/os/child.hpp"
+#include "lib/os/draft.hpp"
 #include "lib/text/text.hpp"
 
 namespace hitwarp {
@@ -37,6 +38,10 @@ void write_in_place(const std::string& path, std::string_view contents, mode_t m
     const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode));
     if (file.get() < 0) system_error("cannot write " + name);
     write_all(file.get(), contents, name);
+}
+
+std::string draft_path_for(const std::string& target) {
+    return fmt::format("{}.{}.tmp", target, getpid());
 }
 
 }  // namespace
@@ -91,14 +96,9 @@ void write_file(const std::string& path, std::string_view contents, unsigned mod
         write_in_place(path, contents, mode, name);
         return;
     }
-    const std::string draft = fmt::format("{}.{}.tmp", path, getpid());
-    try {
-        write_in_place(draft, contents, mode, name);
-        if (rename(draft.c_str(), path.c_str()) != 0) system_error("cannot write " + name);
-    } catch (const Error&) {
-        unlink(draft.c_str());
-        throw;
-    }
+    Draft draft(draft_path_for(path), mode, name);
+    draft.write(contents);
+    draft.replace(path);
 }
 
 void replace_file(const std::string& path, std::string_view contents) {
@@ -110,24 +110,15 @@ void replace_file(const std::string& path, std::string_view contents) {
     const bool exists = stat(target.c_str(), &old) == 0;
     if (exists && !S_ISREG(old.st_mode)) usage_error("cannot write " + name + ": it is not a file");
     if (exists && access(target.c_str(), W_OK) != 0) system_error("cannot write " + name);
-    const std::string draft = fmt::format("{}.{}.tmp", target, getpid());
-    unlink(draft.c_str());
-    const Descriptor file(
-        open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666));
-    if (file.get() < 0) system_error("cannot write " + name);
-    try {
-        if (exists) {
-            // Only the superuser may give a file away, and some file systems know no permissions.
-            std::ignore = fchown(file.get(), old.st_uid, old.st_gid);
-            fchmod(file.get(), old.st_mode & 0777);
-        }
-        write_all(file.get(), contents, name);
-        if (fsync(file.get()) != 0 || rename(draft.c_str(), target.c_str()) != 0)
-            system_error("cannot write " + name);
-    } catch (const Error&) {
-        unlink(draft.c_str());
-        throw;
+    Draft draft(draft_path_for(target), exists ? 0600 : 0666, name);
+    if (exists) {
+        // Only the superuser may give a file away, and some file systems know no permissions.
+        std::ignore = fchown(draft.descriptor(), old.st_uid, old.st_gid);
+        fchmod(draft.descriptor(), old.st_mode & 0777);
     }
+    draft.write(contents);
+    draft.sync();
+    draft.replace(target);
 }
 
 MemoryFile::MemoryFile(std::string_view contents)

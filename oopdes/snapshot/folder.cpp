@@ -13,6 +13,7 @@
 
 #include "lib/error.hpp"
 #include "lib/numeric/hash.hpp"
+#include "lib/os/draft.hpp"
 #include "lib/text/text.hpp"
 
 namespace oopdes::detail {
@@ -147,19 +148,10 @@ void Folder::copy_from(const Folder& other) const {
 }
 
 void Folder::put(std::string_view file, std::string_view contents, unsigned mode) const {
-    const std::string draft = path_of("draft");
-    try {
-        unlink(draft.c_str());
-        const hitwarp::Descriptor made(open(draft.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, mode));
-        const std::string name = "'" + path_of(file) + "'";
-        if (made.get() < 0) hitwarp::system_error("cannot write " + name);
-        hitwarp::write_all(made.get(), contents, name);
-        if (fsync(made.get()) != 0 || rename(draft.c_str(), path_of(file).c_str()) != 0)
-            hitwarp::system_error("cannot write " + name);
-    } catch (const hitwarp::Error&) {
-        unlink(draft.c_str());
-        throw;
-    }
+    hitwarp::Draft draft(path_of("draft"), mode, "'" + path_of(file) + "'");
+    draft.write(contents);
+    draft.sync();
+    draft.replace(path_of(file));
     const hitwarp::Descriptor folder(open(path_.c_str(), O_RDONLY | O_CLOEXEC));
     fsync(folder.get());  // not every file system can
 }
