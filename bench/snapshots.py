@@ -37,8 +37,8 @@ def pauses(bench: Bench) -> str:
             size = next(folder.glob("state-*")).stat().st_size
             pause = statistics.median(run.counters["snapshot_seconds"] / run.counters["snapshots"]
                                       for *_, run in turns)
-            rows.append([name, f"{size / 2**20:,.1f} MiB", f"{pause:.3g} s",
-                         f"{plain.seconds / idle.seconds:.2f}"])
+            state = f"{size >> 20:,} MiB" if size >> 20 else f"{size >> 10} KiB"
+            rows.append([name, state, f"{pause:.2g} s", f"{plain.seconds / idle.seconds:.2f}"])
     return table(["model", "state", "pause for a snapshot", "speed between snapshots"], rows)
 
 
