@@ -167,7 +167,6 @@ public:
           plan_(plan),
           limits_(limits),
           random_(random),
-          upsets_(upsets),
           observer_(observer) {
         if (plan.map.empty() && upsets.draw(0.5)) pauses_left_ = upsets.randint(1, 12);
         mapping_ = new_mapping();
@@ -308,7 +307,6 @@ private:
     const Plan& plan_;
     const Limits& limits_;
     hitwarp::Random& random_;
-    hitwarp::Random& upsets_;
     Observer& observer_;
     Mapping mapping_;
     std::list<Lsm> all_lsms_;
