@@ -156,8 +156,10 @@ int at_thread_exit(void (*destroy)(void*), void* object, void* module) {
 
 // A flag that is a simprocess's member rolls back, and so must what it guards.
 int run_once(pthread_once_t* flag, void (*initialize)()) {
-    HITWARP_NEVER_KEPT static constinit Hidden<int(pthread_once_t*, void (*)())> hidden("pthread_once");
-    const bool has_begun = std::atomic_ref(*flag).load(std::memory_order_relaxed) != PTHREAD_ONCE_INIT;
+    HITWARP_NEVER_KEPT static constinit Hidden<int(pthread_once_t*, void (*)())> hidden(
+        "pthread_once");
+    const bool has_begun =
+        std::atomic_ref(*flag).load(std::memory_order_relaxed) != PTHREAD_ONCE_INIT;
     if (!current_arena || !is_static(flag)) return hidden.get()(flag, initialize);
     const InitializerScope scope(has_begun ? nullptr : flag, sizeof *flag);
     return hidden.get()(flag, initialize);
@@ -171,7 +173,8 @@ int run_once(pthread_once_t* flag, void (*initialize)()) {
                                  std::size_t index) asm(HITWARP_INSTALL_CACHE);
 
 void install_cache(void* locale_body, void* cache, std::size_t index) {
-    HITWARP_NEVER_KEPT static constinit Hidden<void(void*, void*, std::size_t)> hidden(HITWARP_INSTALL_CACHE);
+    HITWARP_NEVER_KEPT static constinit Hidden<void(void*, void*, std::size_t)> hidden(
+        HITWARP_INSTALL_CACHE);
     if (current_arena && !Arena::holds(locale_body)) {
         current_arena->move_out({&cache, 1});
         keep_for_ever(locale_body);

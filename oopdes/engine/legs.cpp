@@ -111,8 +111,8 @@ void Legs::agree_on_terms() {
         if (point->addresses != point_.addresses) {
             hitwarp::usage_error(
                 "--resume: the program has built its model at other addresses than in the "
-                "snapshot; "
-                "its set-up depends on something that has changed, such as a file of its own");
+                "snapshot; its set-up depends on something that has changed, such as a file of "
+                "its own");
         }
         terms_.resumed = *point;
     }

@@ -17,7 +17,7 @@ std::string identity_of(const World& world);
 // Every process makes one, and calls the same of it.
 class Legs final : private Observer {
 public:
-    // The plan's protocol is for legs with several LSMs. With `may_run_alone`, the others have none.
+    // With `may_run_alone`, a leg on one LSM does without the plan's protocol.
     Legs(World& world, const Plan& plan, const Limits& limits, Cluster* cluster, Keeper* keeper,
          bool may_run_alone);
 

@@ -22,7 +22,8 @@ bool Relay::wants_pause(double imbalance) {
 
 void Relay::flush(bool is_last) {
     Mail mail;
-    mail.controls.push_back({Topic::lines, 0, hitwarp::encode(is_last, time_, events_, imbalance_) + lines_});
+    mail.controls.push_back(
+        {Topic::lines, 0, hitwarp::encode(is_last, time_, events_, imbalance_) + lines_});
     while (!cluster_.try_send(0, 0, mail)) cluster_.wait();
     lines_.clear();
     next_flush_ = hitwarp::wall_seconds() + 0.05;

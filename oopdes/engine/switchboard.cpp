@@ -34,9 +34,7 @@ void relax() {
 
 Switchboard::Switchboard(const std::vector<std::uint32_t>& active, std::uint32_t lsms_per_node,
                          Cluster* cluster)
-    : first_(first_lsm_here(lsms_per_node, cluster)),
-      mailboxes_(lsms_per_node),
-      cluster_(cluster) {
+    : first_(first_lsm_here(lsms_per_node, cluster)), mailboxes_(lsms_per_node), cluster_(cluster) {
     for (const std::uint32_t lsm : active) {
         if (!is_local(lsm)) continue;
         locals_.push_back(lsm);

@@ -32,7 +32,8 @@ public:
 
     // For a request that has gone without a ticket. No time is negative, so this is like no other.
     Ticket issue_late(Ref<T> waiter) {
-        const Ticket ticket{std::bit_cast<std::uint64_t>(-1.0), detail::current_store->next_serial()};
+        const Ticket ticket{std::bit_cast<std::uint64_t>(-1.0),
+                            detail::current_store->next_serial()};
         waiters_.put({ticket, waiter});
         return ticket;
     }

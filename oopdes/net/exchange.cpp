@@ -53,8 +53,9 @@ std::optional<Exchange::Letter> Exchange::take(const std::string& bytes) {
     const std::uint32_t from = frame.from();
     Peer& peer = peers_[from];
     if (frame.sequence() != ++peer.frames_received) {
-        throw LostNode({from == 0 ? rank_ : from, false}, fmt::format("the connection from {} to {} broke and lost data",
-                                               roster_.name(from), roster_.name(rank_)));
+        throw LostNode({from == 0 ? rank_ : from, false},
+                       fmt::format("the connection from {} to {} broke and lost data",
+                                   roster_.name(from), roster_.name(rank_)));
     }
     if (frame.consumed() > peer.bytes_sent ||
         peer.partial.size() + frame.piece().size() > largest_letter) {
@@ -97,13 +98,14 @@ void Exchange::beat(double seconds, double patience) {
         if (peer.silence < patience) continue;
         const bool never = peer.frames_received == 0;
         const bool may_be_other_task = never && roster_.launcher == Launcher::srun;
-        throw LostNode({rank, true}, fmt::format(
-            "{} {} {} for {:.2g} s; {}{}", roster_.name(rank),
-            never ? "has not reached" : "has not answered", roster_.name(rank_), patience,
-            never
-                ? "it has not started, or the way is blocked: see --address, --ports and --timeout"
-                : "it has died or is cut off",
-            may_be_other_task ? std::string("; ") + how_to_run_alone : ""));
+        throw LostNode({rank, true},
+                       fmt::format("{} {} {} for {:.2g} s; {}{}", roster_.name(rank),
+                                   never ? "has not reached" : "has not answered",
+                                   roster_.name(rank_), patience,
+                                   never ? "it has not started, or the way is blocked: see "
+                                           "--address, --ports and --timeout"
+                                         : "it has died or is cut off",
+                                   may_be_other_task ? std::string("; ") + how_to_run_alone : ""));
     }
 }
 

@@ -17,8 +17,8 @@ namespace oopdes::detail {
 
 class Committer {
 public:
-    Committer(const Lsm& lsm, History& history, Halts& halts, Outbox& outbox,
-              std::size_t lsms, const Limits& limits, Observer& observer);
+    Committer(const Lsm& lsm, History& history, Halts& halts, Outbox& outbox, std::size_t lsms,
+              const Limits& limits, Observer& observer);
 
     const Key& gvt() const { return gvt_; }
 

@@ -24,7 +24,8 @@ struct Waypoint {
     std::vector<std::uint64_t> used_of_homes;  // by rank
 
     auto fields() {
-        return std::tie(time, counts, counters, seconds, cpu_seconds, model, addresses, used_of_homes);
+        return std::tie(time, counts, counters, seconds, cpu_seconds, model, addresses,
+                        used_of_homes);
     }
 };
 

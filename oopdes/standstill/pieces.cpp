@@ -25,7 +25,8 @@ Packer::Packer(ParcelSink sink, std::string libraries) : sink_(sink) {
 
 void Packer::append(const Piece& piece, const void* bytes) {
     parcel_.append(reinterpret_cast<const char*>(&piece), sizeof piece);
-    if (piece.kind != Piece::Kind::zeros) parcel_.append(static_cast<const char*>(bytes), piece.size);
+    if (piece.kind != Piece::Kind::zeros)
+        parcel_.append(static_cast<const char*>(bytes), piece.size);
     if (parcel_.size() >= usual_parcel) flush();
 }
 

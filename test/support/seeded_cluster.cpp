@@ -163,11 +163,7 @@ class Run final : private Observer {
 public:
     Run(World& world, const Plan& plan, const Limits& limits, hitwarp::Random& random,
         hitwarp::Random& upsets, Observer& observer)
-        : world_(world),
-          plan_(plan),
-          limits_(limits),
-          random_(random),
-          observer_(observer) {
+        : world_(world), plan_(plan), limits_(limits), random_(random), observer_(observer) {
         if (plan.map.empty() && upsets.draw(0.5)) pauses_left_ = upsets.randint(1, 12);
         mapping_ = new_mapping();
         make_lsms();

@@ -115,8 +115,8 @@ void Membership::check_processes() {
                                ? ": Hitwarp or a library is missing there; see --remote-path"
                                : "";
         throw LostNode({child, false}, fmt::format("{} has ended {} {}{}", roster().name(child),
-                                               by_signal ? "by signal" : "with status",
-                                               by_signal ? *status - 128 : *status, hint));
+                                                   by_signal ? "by signal" : "with status",
+                                                   by_signal ? *status - 128 : *status, hint));
     }
     pollfd connection{STDOUT_FILENO, 0, 0};
     if (own_.is_by_ssh && poll(&connection, 1, 0) > 0)
