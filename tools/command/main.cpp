@@ -156,8 +156,8 @@ int work_on_file(const Invocation& invocation) {
 
     protect_sources(*model, invocation);
     const std::filesystem::path folder = std::filesystem::path(invocation.operand).parent_path();
-    setenv(oopdes::detail::source_folder_variable, folder.c_str(),
-           1);  // NOLINT(concurrency-mt-unsafe): one thread
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): one thread
+    setenv(oopdes::detail::source_folder_variable, folder.c_str(), 1);
     if ((command == "run" || command == "compare") &&
         hislang::solve::method_of(*model, invocation.options) != "simulative") {
         if (invocation.options.snapshot.is_on())
