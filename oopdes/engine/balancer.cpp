@@ -67,9 +67,10 @@ bool Balancer::wants_review(double imbalance, double now) {
     const double age = now - since_;
     if (imbalance <= least_imbalance) even_at_ = now;
     if (laps_.size() < 2 || age < 1.5 * window_) return false;
-    // A load that is just shifting would be judged by a sample of both its past and its future.
+    // A load that is just shifting would be judged by a sample of both its past and its future. And
+    // an inland commits in lumps, so one or two uneven readings mean nothing.
     const bool may_gain =
-        now > even_at_ + window_ / 2 || (has_idle_lsms_ && age > seconds_before_spreading);
+        now > even_at_ + 1.25 * window_ || (has_idle_lsms_ && age > seconds_before_spreading);
     if (has_trial_failed() || (may_gain && age > patience_)) wanted_at_ = now;
     return wanted_at_.has_value();
 }

@@ -21,7 +21,7 @@ Tuner::Tuner(const Plan& plan, bool is_remote)
       gvt_interval_(plan.gvt_interval.value_or(0)),
       window_is_fixed_(plan.optimism.has_value()),
       is_remote_(is_remote),
-      largest_interval_(plan.memory_limit / 3),
+      largest_interval_(plan.memory_limit / 5 * 2),  // so that two fit, with room to spare
       window_(plan.optimism.value_or(0)) {}
 
 // A checkpoint every n events costs bytes / n per event, and n / 2 events of coasting per rollback.
