@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "oopdes/mapping/forecast.hpp"
+#include "oopdes/mapping/inland.hpp"
 #include "oopdes/mapping/mapping.hpp"
 
 namespace oopdes::detail {
@@ -117,6 +118,21 @@ double strain_of(const Mapping& mapping, const std::vector<Flow>& flows, double 
     return std::ranges::max(loads);
 }
 
+// A model that has had inlands gets new ones. Returns the share of its speed that it so keeps.
+double renew_inlands(Mapping& next, const Mapping& old, const std::vector<Workload>& workloads) {
+    constexpr double speed_without_inland = 0.75;
+    const auto inlands = std::ranges::count(old.has_inland, true);
+    if (inlands == 0) return 1;
+    // The samples are few, so each simprocess counts as having had one more event.
+    std::vector<Sample> samples;
+    samples.reserve(next.locations.size());
+    for (Id id = 0; id < next.locations.size(); ++id) samples.push_back({id, id, 0});
+    for (const Workload& workload : workloads)
+        samples.insert(samples.end(), workload.samples.begin(), workload.samples.end());
+    find_inlands(next, samples);
+    return std::ranges::count(next.has_inland, true) < inlands ? speed_without_inland : 1;
+}
+
 }  // namespace
 
 // A run on one LSM has no log yet, and its samples are in the order of time, as a forecast needs.
@@ -143,7 +159,8 @@ std::optional<Proposal> rebalanced(const World& world, const Mapping& mapping,
         const Movables parts(world, mapping, flows.known, total / lsms / parts_of_share);
         for (const auto divide : {with_few_moves, in_runs}) {
             Mapping candidate = map_world(world, divide(parts, mapping), lsms);
-            const double gain = gain_of(candidate);
+            const double kept = renew_inlands(candidate, mapping, workloads);
+            const double gain = kept * gain_of(candidate);
             if (!(gain > to_beat)) continue;
             to_beat = 1.05 * gain;
             best = {std::move(candidate), gain};
