@@ -3,6 +3,11 @@
 #include <doctest/doctest.h>
 
 #include <functional>
+#include <string>
+
+#include "oopdes/kernel/world.hpp"
+#include "oopdes/mapping/mapping.hpp"
+#include "oopdes/mapping/rebalance.hpp"
 
 namespace {
 
@@ -30,6 +35,10 @@ bool is_inland(const Mapping& mapping, Id id) {
     return mapping.has_inland_on(mapping.locations[id].lsm) &&
            mapping.locations[id].unit == Mapping::inland;
 }
+
+struct Idler : oopdes::SimProcess {
+    void handle(const oopdes::Message& /*message*/) override {}
+};
 
 }  // namespace
 
@@ -59,4 +68,28 @@ TEST_CASE("where all talk to all there is no inland, and the units stay as they 
     CHECK(!mapping.has_inland_on(0));
     CHECK(!mapping.has_inland_on(1));
     CHECK(mapping.unit_counts == std::vector<std::uint32_t>{size / 2, size / 2});
+}
+
+TEST_CASE("a ring whose load moves keeps an inland on each LSM") {
+    constexpr Id cells = 2000;
+    oopdes::World world;
+    std::vector<std::uint32_t> lsm_of;
+    for (Id id = 0; id < cells; ++id) {
+        world.add<Idler>("cell" + std::to_string(id));
+        lsm_of.push_back(id / (cells / 2));
+    }
+    Mapping mapping = map_world(world, lsm_of, 2);
+    join_inlands(mapping, std::vector<bool>(cells, true));
+
+    hitwarp::Random random(1, "samples");
+    std::vector<Workload> workloads{{1, {}}, {0.2, {}}};
+    for (Id i = 0; i < cells / 2; ++i) {
+        const auto id = static_cast<Id>(random.randint(0, cells - 1));
+        workloads[lsm_of[id]].samples.push_back({(id + cells - 1) % cells, id, 1e-6F});
+    }
+    const Mapping next = rebalanced(world, mapping, workloads, 2).value_or(Proposal{}).mapping;
+    REQUIRE(next.locations.size() == cells);
+    CHECK(next.locations[cells / 2 - 1].lsm == 1);
+    CHECK(is_inland(next, cells / 8));
+    CHECK(is_inland(next, 3 * cells / 4));
 }
