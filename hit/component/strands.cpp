@@ -170,10 +170,11 @@ inline void Strands::take_turn(StrandRef ref, Component& home, bool stops) {
     Strand& strand = ref.edit_again();
     strand.begun = oopdes::detail::current_store->next_serial();
     if (strand.runs == Runs::service) {
-        coroutine.start(strand.body->entry, strand.body->closure_for(home));
+        coroutine.start(strand.body->entry, strand.body->closure_for(home), nullptr, strand.home);
     } else {
         coroutine.start(oopdes::Coroutine::entry<run_code>, nullptr,
-                        strand.runs == Runs::branch ? &stack_of(strand.parent()) : nullptr);
+                        strand.runs == Runs::branch ? &stack_of(strand.parent()) : nullptr,
+                        strand.home);
     }
 }
 

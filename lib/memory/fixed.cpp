@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -37,6 +38,7 @@ namespace {
 constexpr std::string_view marker = "--hitwarp-at-fixed-addresses";
 
 constexpr std::uintptr_t stack_top = region::ground_start - (std::size_t{1} << 32);
+constexpr std::size_t megabyte = 1 << 20;
 constexpr unsigned long current_personality = 0xFFFFFFFF;
 
 struct Start {
@@ -68,13 +70,14 @@ bool is_randomized() {
 }
 
 // The programs that this one starts are randomized again.
-void fix_code(char** argv) {
-    if (!is_code_movable()) return;
-    if (is_randomized()) {
-        if (set_randomization(false)) execv("/proc/self/exe", argv);
-        give_up();
+void fix_code(char** argv, bool may_point_into_libraries) {
+    if (!is_code_movable() && !may_point_into_libraries) return;
+    if (!is_randomized()) {
+        set_randomization(true);
+        return;
     }
-    set_randomization(true);
+    if (set_randomization(false)) execv("/proc/self/exe", argv);
+    if (is_code_movable()) give_up();
 }
 
 char** arguments_on_ground() {
@@ -101,7 +104,6 @@ void look_at_command_line(int argc, char** argv, char** environment);
 }
 
 [[noreturn]] void change_stack() {
-    constexpr rlim_t megabyte = 1 << 20;
     rlimit limit{};
     getrlimit(RLIMIT_STACK, &limit);
     start.stack_size = (std::clamp<rlim_t>(limit.rlim_cur / megabyte, 8, 1024) + 2) * megabyte;
@@ -121,7 +123,7 @@ void look_at_command_line(int argc, char** argv, char** environment);
     const std::span rest(argv + 3, argv + argc);
     const std::size_t handed = std::strtoul(argv[2], nullptr, 10);
     if (handed == 0 || handed > rest.size()) return;
-    fix_code(argv);
+    fix_code(argv, handed < rest.size());
     const char* const slash = std::strrchr(argv[0], '/');
     prctl(PR_SET_NAME, slash ? slash + 1 : argv[0]);
     start.options = rest.first(handed);
@@ -152,7 +154,7 @@ std::vector<std::string> command_line(const std::vector<std::string>& options,
 std::string obstacle() {
     if (is_sanitized()) return "the program is built with a sanitizer";
     if (!program_main) return "Hitwarp is not linked into the program itself";
-    const std::uintptr_t last = region::homes_end - region::step;
+    const std::uintptr_t last = region::threads_end;
     if (!region::map_at(last, region::step)) return "this system has too few addresses";
     munmap(std::bit_cast<void*>(last), region::step);
     if (!is_code_movable() || !is_randomized() ||
@@ -182,6 +184,22 @@ const std::byte* bottom_of_stack_around(const void* address) {
     const std::uintptr_t bottom = stack_top - start.stack_size;
     const bool is_within = reinterpret_cast<std::uintptr_t>(address) - bottom < start.stack_size;
     return is_within ? std::bit_cast<const std::byte*>(bottom) : nullptr;
+}
+
+// Of the addresses of their variables only the fourth byte differs, counting down from 0xFE: no
+// flag, small number or UTF-8 text has such a byte. Below each lies a gap.
+std::span<std::byte> map_thread_stack() {
+    constexpr std::size_t step = 16 * megabyte;
+    constexpr std::uintptr_t first_top = region::threads_end - 0x0100'0000 - 0x5A'0000;
+    const std::size_t stride = (start.stack_size + megabyte + step - 1) / step * step;
+    for (std::uintptr_t top = first_top; top - stride > region::stacks_start + region::stacks_size;
+         top -= stride) {
+        const std::uintptr_t bottom = top - start.stack_size;
+        if (region::map_at(bottom, start.stack_size))
+            return {std::bit_cast<std::byte*>(bottom), start.stack_size};
+        if (errno != EEXIST) break;
+    }
+    system_error("cannot make the stack of a thread");
 }
 
 // The callers' frames may differ, so it goes on from the next whole megabyte.

@@ -34,6 +34,10 @@ std::vector<std::string> arguments_for_main();
 // Null unless that is an address on the main stack, at fixed addresses.
 const std::byte* bottom_of_stack_around(const void* address);
 
+// At fixed addresses, a stack for a new thread, whose thread-local variables lie at its top. The
+// threads of all processes so have theirs at the same few places. The caller unmaps it.
+std::span<std::byte> map_thread_stack();
+
 // Runs `work` on the ground, at one depth of the stack whoever calls. Elsewhere it just runs it.
 void run_on_ground(FunctionRef<void()> work);
 bool is_on_ground();

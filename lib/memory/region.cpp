@@ -101,6 +101,7 @@ private:
 
 HITWARP_NEVER_KEPT constinit Supply usual;
 HITWARP_NEVER_KEPT constinit Supply ground;
+HITWARP_NEVER_KEPT constinit std::uint32_t own_home = 0;
 
 // The sizes of those in this process's home, latest address first.
 using SlabSizes = std::map<std::uintptr_t, std::size_t, std::greater<>>;
@@ -161,7 +162,12 @@ void use_fixed_addresses() {
 }
 
 void move_into_home(std::uint32_t home, std::size_t used) {
-    usual.place(homes_start + home % homes * home_size, home_size, used);
+    own_home = home % homes;
+    usual.place(homes_start + own_home * home_size, home_size, used);
+}
+
+std::uint32_t home() {
+    return own_home;
 }
 
 std::size_t used_of_home() {

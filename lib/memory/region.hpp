@@ -18,6 +18,11 @@ inline constexpr std::uint32_t homes = 256;
 inline constexpr std::size_t home_size = std::size_t{128} << 30;
 inline constexpr std::uintptr_t homes_end = homes_start + homes * home_size;
 
+// After the homes come the stacks of coroutines, and then those of threads.
+inline constexpr std::uintptr_t stacks_start = homes_end;
+inline constexpr std::size_t stacks_size = std::size_t{6} << 40;
+inline constexpr std::uintptr_t threads_end = stacks_start + stacks_size + (std::size_t{1} << 40);
+
 // Memory is mapped in multiples of this.
 inline constexpr std::size_t step = std::size_t{4} << 20;
 
@@ -40,6 +45,7 @@ void use_fixed_addresses();
 
 // The first `used` bytes of that home are left to what a snapshot may bring.
 void move_into_home(std::uint32_t home, std::size_t used);
+std::uint32_t home();
 std::size_t used_of_home();
 
 // For memory that another process has taken: maps its addresses here, unless they are already.

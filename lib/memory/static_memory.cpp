@@ -139,6 +139,35 @@ std::vector<Library> loaded_libraries() {
     return libraries;
 }
 
+std::vector<Library> loaded_libraries_with_targets() {
+    constexpr std::uintptr_t head_of_virtual_table = 2 * sizeof(void*);
+    std::vector<Library> libraries = loaded_libraries();
+    std::ranges::sort(libraries, {}, &Library::end);
+    const auto add = [&](const void* place, std::uintptr_t past = 0) {
+        const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(place) + past;
+        const auto library = std::ranges::upper_bound(libraries, address, {}, &Library::end);
+        if (library == libraries.end() || address < library->begin) return false;
+        library->targets.push_back(static_cast<std::uint32_t>(address - library->begin));
+        return true;
+    };
+    std::vector<Segment> data;
+    for_each_segment([&](const Segment& segment) { data.push_back(segment); });
+    for (const Segment& segment : data) {
+        const std::span<void*> words = segment.words();
+        for (void* const& word : words.first(std::min(words.size(), most_words_searched))) {
+            const auto has_it = [&](const Segment& other) { return other.has(word); };
+            if (!add(word) || std::ranges::none_of(data, has_it)) continue;
+            add(word, head_of_virtual_table);
+            add(static_cast<const void*>(&word));
+        }
+    }
+    for (Library& library : libraries) {
+        std::ranges::sort(library.targets);
+        library.targets.erase(std::ranges::unique(library.targets).begin(), library.targets.end());
+    }
+    return libraries;
+}
+
 StrayPointers::StrayPointers() : before_(pointers_into_arenas()) {
     std::ranges::sort(before_);
 }

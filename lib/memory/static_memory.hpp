@@ -29,10 +29,15 @@ struct Library {
     std::string build;  // its build id
     std::uintptr_t begin = 0;
     std::uintptr_t end = 0;
+    std::vector<std::uint32_t> targets{};  // in order, counted from `begin`
 
-    auto fields() { return std::tie(name, build, begin, end); }
+    auto fields() { return std::tie(name, build, begin, end, targets); }
 };
 std::vector<Library> loaded_libraries();
+
+// The same with their *targets*, the places that a model can have come to point at: those whose
+// address the program or a library keeps, and objects with virtual functions.
+std::vector<Library> loaded_libraries_with_targets();
 
 // Finds variables that have come to point into an arena since its construction, as a table does
 // that is filled by hand on first use. A rollback takes such memory away from under them.

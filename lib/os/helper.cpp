@@ -1,29 +1,41 @@
 #include "lib/os/helper.hpp"
 
-#include <system_error>
+#include <sys/mman.h>
+
+#include <cerrno>
 #include <utility>
 
 #include "lib/error.hpp"
-#include "lib/os/inherited.hpp"
+#include "lib/memory/fixed.hpp"
 
 namespace hitwarp {
 
 Helper::Helper(bool has_own_thread) {
-    if (!has_own_thread) return;
-    try {
-        thread_ = std::jthread([this, inherited = Inherited::from_this_thread()] {
-            inherited.adopt();
-            serve();
-        });
-    } catch (const std::system_error& problem) {
-        environment_error(std::string("cannot start an LSM: ") + problem.what());
-    }
+    if (has_own_thread) start_thread();
 }
 
 Helper::~Helper() {
-    const std::scoped_lock lock(mutex_);
+    std::unique_lock lock(mutex_);
     is_dismissed_ = true;
     changed_.notify_all();
+    lock.unlock();
+    if (thread_) pthread_join(*thread_, nullptr);
+    if (!stack_.empty()) munmap(stack_.data(), stack_.size());
+}
+
+void Helper::start_thread() {
+    inherited_ = Inherited::from_this_thread();
+    if (fixed::is_on()) stack_ = fixed::map_thread_stack();
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    if (!stack_.empty()) pthread_attr_setstack(&attributes, stack_.data(), stack_.size());
+    const auto enter = [](void* helper) -> void* {
+        static_cast<Helper*>(helper)->serve();
+        return nullptr;
+    };
+    errno = pthread_create(&thread_.emplace(), &attributes, enter, this);
+    if (errno != 0) system_error("cannot start an LSM");
+    pthread_attr_destroy(&attributes);
 }
 
 void Helper::begin(std::function<void()> task) {
@@ -34,12 +46,13 @@ void Helper::begin(std::function<void()> task) {
 
 std::exception_ptr Helper::finish() {
     std::unique_lock lock(mutex_);
-    if (!thread_.joinable() && task_) work(lock);
+    if (!thread_ && task_) work(lock);
     changed_.wait(lock, [&] { return !task_; });
     return std::exchange(error_, nullptr);
 }
 
 void Helper::serve() {
+    inherited_.adopt();
     for (std::unique_lock lock(mutex_);; work(lock)) {
         changed_.wait(lock, [&] { return task_ || is_dismissed_; });
         if (!task_) return;

@@ -2,11 +2,17 @@
 // maker, or else that of whoever waits for the task.
 #pragma once
 
+#include <pthread.h>
+
 #include <condition_variable>
+#include <cstddef>
 #include <exception>
 #include <functional>
 #include <mutex>
-#include <thread>
+#include <optional>
+#include <span>
+
+#include "lib/os/inherited.hpp"
 
 namespace hitwarp {
 
@@ -23,6 +29,7 @@ public:
     std::exception_ptr finish();
 
 private:
+    void start_thread();
     void serve();
     void work(std::unique_lock<std::mutex>& lock);
 
@@ -31,7 +38,9 @@ private:
     std::function<void()> task_;
     std::exception_ptr error_;
     bool is_dismissed_ = false;
-    std::jthread thread_;
+    Inherited inherited_;
+    std::span<std::byte> stack_;  // empty if the system has chosen it
+    std::optional<pthread_t> thread_;
 };
 
 }  // namespace hitwarp

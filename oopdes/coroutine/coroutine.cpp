@@ -6,7 +6,7 @@
 
 namespace oopdes {
 
-using detail::current_stack;
+using detail::current_stacks;
 
 void Coroutine::unwind() {
     load();
@@ -18,11 +18,11 @@ void Coroutine::throw_unwinding() {
 }
 
 void Coroutine::note_failure() {
-    current_stack->failure = std::current_exception();
+    current_stacks->failure = std::current_exception();
 }
 
 void Coroutine::pass_on_failure() {
-    std::rethrow_exception(std::exchange(current_stack->failure, nullptr));
+    std::rethrow_exception(std::exchange(current_stacks->failure, nullptr));
 }
 
 // The C++ run time keeps exceptions under way in the thread, where they cannot be saved.

@@ -1,16 +1,17 @@
 // Coroutines that can be checkpointed and rolled back.
 //
-// All coroutines of an LSM take turns on one large stack. A suspended one is just the live part
+// The coroutines of an LSM take turns on a large stack. A suspended one is just the live part
 // of that stack, a few hundred bytes in a block of the Store, so a million of them are cheap and
 // a checkpoint keeps the old block instead of copying it. The price: a coroutine's locals exist
 // only while it runs, and no other coroutine may be given their addresses.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 
 #include "oopdes/coroutine/context.hpp"
-#include "oopdes/coroutine/stack.hpp"
+#include "oopdes/coroutine/stacks.hpp"
 #include "oopdes/state/store.hpp"
 
 namespace oopdes {
@@ -34,18 +35,21 @@ public:
         } catch (...) {
             note_failure();
         }
-        detail::current_stack->note_leaving_coroutine();
-        detail::jump(detail::current_stack->scheduler, detail::current_stack);
+        detail::current_stacks->note_leaving_coroutine();
+        detail::jump(detail::current_stacks->scheduler, detail::current_stacks);
     }
 
     // Both run the coroutine until it suspends or ends, and pass on what it throws.
     // With an `outer` coroutine the new one runs below its frames and may use its locals; then
-    // surround each turn with `outer.load()` and `outer.store()`.
-    [[gnu::always_inline]] void start(Entry body, void* argument,
-                                      const Coroutine* outer = nullptr) {
-        std::byte* base = outer ? outer->context_ : detail::current_stack->top();
-        const auto room = static_cast<std::size_t>(base - detail::current_stack->bottom());
-        take_turn(detail::boost_make(base, room, body), base, argument);
+    // surround each turn with `outer.load()` and `outer.store()`. `owner` is the id of its
+    // simprocess, which tells only which of the LSM's stacks suits it best.
+    [[gnu::always_inline]] void start(Entry body, void* argument, const Coroutine* outer = nullptr,
+                                      std::uint32_t owner = 0) {
+        const detail::Stack& usual = detail::current_stacks->of(owner);
+        std::byte* base = outer ? outer->context_ : usual.top();
+        const detail::Stack::Number stack = outer ? outer->image_->kind : usual.number();
+        take_turn(detail::boost_make(base, detail::Stack::size, body), base, argument);
+        if (image_) image_->kind = stack;
     }
     [[gnu::always_inline]] void resume() {
         load();
@@ -56,11 +60,11 @@ public:
 
     // From inside: back to whoever resumed it.
     [[gnu::always_inline]] static void suspend() {
-        detail::Stack& stack = *detail::current_stack;
-        if (stack.in_exception()) [[unlikely]]
+        detail::Stacks& stacks = *detail::current_stacks;
+        if (stacks.in_exception()) [[unlikely]]
             reject_suspension();
-        stack.note_leaving_coroutine();
-        const detail::Transfer from = detail::jump(stack.scheduler, nullptr);
+        stacks.note_leaving_coroutine();
+        const detail::Transfer from = detail::jump(stacks.scheduler, nullptr);
         arrive(from);
         if (from.data) [[unlikely]]
             throw_unwinding();
@@ -76,14 +80,14 @@ public:
 
 private:
     static void arrive(detail::Transfer from) {
-        detail::current_stack->note_arrival_in_coroutine();
-        detail::current_stack->scheduler = from.context;
+        detail::current_stacks->note_arrival_in_coroutine();
+        detail::current_stacks->scheduler = from.context;
     }
 
     [[gnu::always_inline]] void take_turn(void* context, std::byte* base, void* data) {
-        detail::current_stack->note_leaving_scheduler();
+        detail::current_stacks->note_leaving_scheduler(context);
         const detail::Transfer back = detail::jump(context, data);
-        detail::current_stack->note_arrival_in_scheduler();
+        detail::current_stacks->note_arrival_in_scheduler();
         context_ = static_cast<std::byte*>(back.context);
         const auto size = static_cast<std::size_t>(base - context_);
         hitwarp::unpoison_stack(context_, size);
@@ -93,7 +97,7 @@ private:
         }
         if (image_) detail::current_store->release(image_);
         image_ = nullptr;
-        if (detail::current_stack->failure) [[unlikely]]
+        if (detail::current_stacks->failure) [[unlikely]]
             pass_on_failure();
     }
 
@@ -102,8 +106,10 @@ private:
         detail::Store& store = *detail::current_store;
         if (!image_ || !store.is_young(image_) ||
             (size > image_->size && detail::Pool::capacity(image_) < bytes)) {
+            const detail::Stack::Number stack = image_ ? image_->kind : 0;
             if (image_) store.release(image_);
             image_ = store.create(bytes, detail::Role::image);
+            image_->kind = stack;
         }
         image_->size = static_cast<std::uint32_t>(size);
         std::memcpy(image_->contents(), context_, size);
@@ -114,8 +120,8 @@ private:
     [[noreturn]] static void pass_on_failure();
     [[noreturn]] static void reject_suspension();
 
-    detail::MemoryBlock* image_ = nullptr;
-    std::byte* context_ = nullptr;  // the stack pointer, where the registers are
+    detail::MemoryBlock* image_ = nullptr;  // its kind is the number of the stack
+    std::byte* context_ = nullptr;          // the stack pointer, where the registers are
 };
 
 // How many bytes the running code may still put on its stack.

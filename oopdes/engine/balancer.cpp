@@ -76,8 +76,10 @@ bool Balancer::wants_review(double imbalance, double now) {
 }
 
 std::optional<Mapping> Balancer::review(const Mapping& mapping,
-                                        const std::vector<Workload>& workloads) {
-    std::optional<Proposal> better = rebalanced(world_, mapping, workloads, lsms_per_node_);
+                                        const std::vector<Workload>& workloads,
+                                        const Tenants& tenants) {
+    std::optional<Proposal> better =
+        rebalanced(world_, mapping, workloads, tenants, lsms_per_node_);
     const double now = wanted_at_.value_or(since_);
     if (better &&
         (now - moved_at_) * (1 - 1 / better->gain) < 2 * seconds_for_move(mapping, better->mapping))
@@ -86,7 +88,7 @@ std::optional<Mapping> Balancer::review(const Mapping& mapping,
     const bool is_excused = trial_ && better && !trial_->is_second;
     if (trial_ && !is_excused) {
         patience_ = penalty_ = std::max(4 * penalty_, 25 * window_);
-        Mapping before = std::move(trial_->before);
+        Mapping before = tenants.kept_together(std::move(trial_->before));
         trial_.reset();
         return before;
     }

@@ -21,7 +21,8 @@ public:
     bool is_review_due() const { return wanted_at_.has_value(); }
 
     // The mapping to go on with, if it is another.
-    std::optional<Mapping> review(const Mapping& mapping, const std::vector<Workload>& workloads);
+    std::optional<Mapping> review(const Mapping& mapping, const std::vector<Workload>& workloads,
+                                  const Tenants& tenants);
     void end_review(const Mapping& mapping, double now);
 
 private:

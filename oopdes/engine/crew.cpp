@@ -4,6 +4,7 @@
 #include <exception>
 #include <memory>
 
+#include "lib/memory/fixed.hpp"
 #include "lib/memory/static_memory.hpp"
 #include "lib/os/helper.hpp"
 #include "oopdes/engine/load_meter.hpp"
@@ -40,10 +41,11 @@ public:
 
     void make_lsm(World& world, const Plan& plan, const Mapping& mapping) {
         lsm = std::make_unique<Lsm>(index, world, mapping, plan);
-        berth = Berth::of_this_thread(lsm->stack());
+        berth = Berth::of_this_thread();
     }
 
-    void run(const Leg& leg, Switchboard& board, Observer& observer) {
+    [[gnu::noinline]] void run(const Leg& leg, Switchboard& board, Observer& observer) {
+        const RunCanary canary(leg.canary);
         try {
             Switchboard::Port port(board, index);
             const Lsm::Scope scope(*lsm);
@@ -103,7 +105,7 @@ void Crew::enlist(const Plan& plan, const Mapping& mapping) {
     for (const std::uint32_t index : mapping.active_lsms()) {
         if (index - first >= plan.lsms || std::ranges::count(hands_, index, &Hand::index) > 0)
             continue;
-        Hand& hand = hands_.emplace_back(index, !hands_.empty());
+        Hand& hand = hands_.emplace_back(index, !hands_.empty() || hitwarp::fixed::is_on());
         hand.helper.begin([&] { hand.make_lsm(world_, plan, mapping); });
         if (const std::exception_ptr error = hand.helper.finish()) std::rethrow_exception(error);
     }

@@ -1,5 +1,6 @@
-// The LSMs of one process and their threads, the calling thread being the first. Both last for all
-// legs of a run: the memory of an LSM may be in use by any other, and coroutines know their thread.
+// The LSMs of one process and their threads. Both last for all legs of a run: the memory of an LSM
+// may be in use by any other, and coroutines may know their thread. The calling thread is the
+// first, except at fixed addresses, where its variables would not lie as in other processes.
 #pragma once
 
 #include <list>
@@ -20,6 +21,7 @@ struct Leg {
     std::optional<Time> start{};  // unless it is the first of its run
     bool measures_load = false;
     bool may_be_followed = false;  // even if it is not paused
+    std::uintptr_t canary = 0;     // for all processes, if coroutines may go from one to another
 };
 
 class Crew {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <random>
 
 #include "lib/memory/fixed.hpp"
 #include "lib/memory/region.hpp"
@@ -31,6 +32,18 @@ Time notice_of(const Mapping& mapping, const World& world, const Plan& plan, con
 bool may_move(const Plan& plan) {
     return plan.map == "auto" && plan.lsms_in_use() > 1 && !plan.verify_rollback &&
            (plan.protocol == "timewarp" || plan.protocol == "window");
+}
+
+// More would let its simprocesses part more finely, but take more of the cache.
+std::uint32_t stacks_for_parting(const Plan& plan) {
+    return static_cast<std::uint32_t>(
+        std::clamp<std::size_t>(Stack::affordable() / plan.lsms, 1, 32));
+}
+
+// Its first byte ends a string, as that of the C library does.
+std::uintptr_t new_canary() {
+    std::random_device source;
+    return (std::uintptr_t{source()} << 32 | source()) << 8;
 }
 
 std::uint64_t addresses_of(const World& world) {
@@ -104,6 +117,8 @@ void Legs::agree_on_terms() {
             "--snapshot: the nodes have built the model at different addresses; they must run the "
             "very same program, and its set-up must not depend on the host");
     }
+    terms_.stores = keeper_ != nullptr;
+    if (hitwarp::fixed::is_on()) terms_.canary = new_canary();
     if (keeper_) terms_.stores_end = keeper_->wants_end() && limits_.until < forever;
     if (const Waypoint* point = keeper_ ? keeper_->point_to_resume() : nullptr) {
         if (point->model != point_.model)
@@ -115,8 +130,11 @@ void Legs::agree_on_terms() {
                 "its own");
         }
         terms_.resumed = *point;
+        terms_.canary = point->canary;
     }
     if (cluster_) cluster_->share(terms_);
+    point_.canary = terms_.canary;
+    if (terms_.balances || terms_.stores) plan_.stacks = stacks_for_parting(plan_);
 }
 
 void Legs::use(Mapping mapping) {
@@ -147,7 +165,9 @@ void Legs::resume(const Waypoint& point) {
 Conclusion Legs::run(Mapping mapping, Observer& observer, Outcome& outcome) {
     observer_ = &observer;
     agree_on_terms();
-    use(std::move(mapping));
+    Tenancies tenancies = terms_.resumed ? std::move(terms_.resumed->tenancies) : Tenancies();
+    use(Tenants(world_, std::move(tenancies), plan_.lsms, nullptr)
+            .kept_together(std::move(mapping)));
     if (terms_.resumed) resume(*terms_.resumed);
     if (terms_.balances && is_first()) balancer_.emplace(world_, given_plan_, mapping_);
     for (Conclusion earlier;; pause()) {
@@ -176,7 +196,8 @@ Conclusion Legs::run_leg() {
     limits.cpu_seconds -= point_.cpu_seconds;
     const Leg leg{plan_,           mapping_,
                   limits,          has_begun_ ? std::optional(point_.time) : std::nullopt,
-                  terms_.balances, terms_.stores_end};
+                  terms_.balances, terms_.stores_end,
+                  terms_.canary};
     Conclusion conclusion;
     double start = wall_seconds();
     const double cpu_start = TimeBudget::used();
@@ -218,6 +239,16 @@ void Legs::pause() {
     point_.seconds += wall_seconds() - start;
 }
 
+// In the first process, those of all.
+template <class T>
+std::vector<T> Legs::gathered(std::vector<T> own) const {
+    if (!cluster_) return own;
+    std::vector<T> all;
+    for (const std::string& part : cluster_->gather(hitwarp::encode(own)))
+        std::ranges::move(hitwarp::Reader(part).read<std::vector<T>>(), std::back_inserter(all));
+    return all;
+}
+
 bool Legs::is_bound_to_threads(const Standstill& still) const {
     const bool own = still.is_bound_to_threads();
     return cluster_ ? cluster_->agree(own, [](bool& any, bool one) { any = any || one; }) : own;
@@ -233,11 +264,8 @@ void Legs::store() {
     Standstill still(world_, crew_.lsms(), &mapping_);
     still.untie(nullptr);
     point_.counts = counts_of_all(still);
-    const std::string own = hitwarp::encode(hitwarp::region::used_of_home());
-    const std::vector<std::string> used = cluster_ ? cluster_->gather(own) : std::vector{own};
-    point_.used_of_homes.resize(used.size());
-    for (std::size_t rank = 0; rank < used.size(); ++rank)
-        hitwarp::Reader(used[rank]).read_into(point_.used_of_homes[rank]);
+    point_.used_of_homes = gathered<std::uint64_t>({hitwarp::region::used_of_home()});
+    point_.tenancies = gathered(tenancies_on(crew_.lsms(), mapping_));
     const auto pack = [&](ParcelSink take) {
         collect_parcels(cluster_, [&](ParcelSink sink) { still.pack(sink); }, take);
     };
@@ -257,16 +285,11 @@ void Legs::store() {
 }
 
 void Legs::review() {
-    std::vector<Workload> workloads = crew_.take_workloads();
-    if (cluster_) {
-        const std::vector<std::string> parts = cluster_->gather(hitwarp::encode(workloads));
-        workloads.clear();
-        for (const std::string& part : parts) {
-            std::ranges::move(hitwarp::Reader(part).read<std::vector<Workload>>(),
-                              std::back_inserter(workloads));
-        }
-    }
-    std::optional<Mapping> next = balancer_ ? balancer_->review(mapping_, workloads) : std::nullopt;
+    const std::vector<Workload> workloads = gathered(crew_.take_workloads());
+    const Tenants tenants(world_, gathered(tenancies_on(crew_.lsms(), mapping_)), plan_.lsms,
+                          &mapping_);
+    std::optional<Mapping> next =
+        balancer_ ? balancer_->review(mapping_, workloads, tenants) : std::nullopt;
     if (cluster_) cluster_->share(next);
     if (next) move(std::move(*next));
     if (balancer_) balancer_->end_review(mapping_, wall_seconds());
@@ -275,12 +298,6 @@ void Legs::review() {
 void Legs::move(Mapping next) {
     crew_.enlist(plan_, next);
     Standstill still(world_, crew_.lsms(), &mapping_);
-    const Store::Counts before = still.counts();
-    if (is_bound_to_threads(still)) {
-        terms_.balances = false;
-        balancer_.reset();
-        return still.settle(mapping_, before);
-    }
     still.untie(&next);
     if (cluster_) {
         exchange_parcels(

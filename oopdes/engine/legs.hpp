@@ -29,10 +29,12 @@ private:
     // What the first process knows of the run at its start.
     struct Terms {
         bool balances = false;
+        bool stores = false;
         bool stores_end = false;
+        std::uintptr_t canary = 0;
         std::optional<Waypoint> resumed;
 
-        auto fields() { return std::tie(balances, stores_end, resumed); }
+        auto fields() { return std::tie(balances, stores, stores_end, canary, resumed); }
     };
     struct Orders {
         bool stores = false;
@@ -54,6 +56,8 @@ private:
     void store();
     void review();
     void move(Mapping next);
+    template <class T>
+    std::vector<T> gathered(std::vector<T> own) const;
     bool is_bound_to_threads(const Standstill& still) const;
     Store::Counts counts_of_all(const Standstill& still) const;
 

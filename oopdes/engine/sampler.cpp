@@ -23,8 +23,7 @@ bool is_switching([[maybe_unused]] const ucontext_t& context) {
         return static_cast<std::uintptr_t>(context.uc_mcontext.gregs[name]);
     };
     const auto is_on_stack = [&](int name) {
-        return value(name) >= reinterpret_cast<std::uintptr_t>(current_stack->bottom()) &&
-               value(name) < reinterpret_cast<std::uintptr_t>(current_stack->top());
+        return current_stacks->around(std::bit_cast<const void*>(value(name))) != nullptr;
     };
     return value(REG_RIP) - reinterpret_cast<std::uintptr_t>(boost_jump) < length_of_jump ||
            (!is_on_stack(REG_RSP) && (is_on_stack(REG_RSI) || is_on_stack(REG_RDI)));

@@ -17,7 +17,7 @@
 #include "lib/memory/arena.hpp"
 #include "lib/memory/interpose.hpp"
 #include "lib/memory/sanitizers.hpp"
-#include "oopdes/coroutine/stack.hpp"
+#include "oopdes/coroutine/stacks.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -83,7 +83,7 @@ void on_crash(int signal, siginfo_t* info, void* context) {
     if (signal == SIGABRT) land("the model has called abort");
     if (signal == SIGILL || signal == SIGTRAP) land("a trap, or an invalid instruction");
     if (signal == SIGFPE) land("integer division by zero, or its overflow");
-    land(current_stack->guards(info->si_addr)
+    land(current_stacks->guard(info->si_addr)
              ? "stack overflow: a process used more than 64 MB of stack"
              : "invalid memory access");
 }
@@ -126,7 +126,7 @@ const char* run_catching_crashes(hitwarp::FunctionRef<void()> body, bool is_spec
     Landing here;
     holds_exits = is_speculative;
     if (sigsetjmp(here.buffer, 0) != 0) {
-        current_stack->forget_exceptions();
+        current_stacks->forget_exceptions();
         return crash.data();
     }
     body();

@@ -34,7 +34,8 @@ void check_pulses(std::uint64_t pulses, std::uint64_t instant_limit) {
 }  // namespace
 
 Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& plan)
-    : processes_(world.processes().data()),
+    : stacks(world.size()),
+      processes_(world.processes().data()),
       locations_(mapping.locations.data()),
       instant_limit_(plan.instant_limit),
       depth_step_(world.depth_step()),
@@ -52,14 +53,14 @@ Lsm::Lsm(std::uint32_t index, World& world, const Mapping& mapping, const Plan& 
 Lsm::Scope::Scope(Lsm& lsm) {
     current_lsm = &lsm;
     current_store = &lsm.store;
-    current_stack = &lsm.stack_;
-    lsm.stack_.attach();
+    current_stacks = &lsm.stacks;
+    lsm.stacks.attach();
 }
 
 Lsm::Scope::~Scope() {
     current_lsm = nullptr;
     current_store = nullptr;
-    current_stack = nullptr;
+    current_stacks = nullptr;
 }
 
 void Lsm::initialize(Driver& driver) {
@@ -82,6 +83,8 @@ void Lsm::begin_leg(const Mapping& mapping, const Plan& plan, Time start) {
     near_ = near_mask_ = processed_ = long_event_ = 0;
     all_take_notes_ = depth_step_ == 1;
     notices_ = nullptr;
+    stacks.divide(plan.stacks,
+                  [&](Id id) { return id < world_.size() && locations_[id].lsm == index_; });
 }
 
 void Lsm::attach(Driver& driver) {

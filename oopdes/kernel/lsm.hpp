@@ -1,4 +1,4 @@
-// A local simulation machine: the event list, memory and stack of one thread, and the one loop
+// A local simulation machine: the event list, memory and stacks of one thread, and the one loop
 // that runs events. What may run, and where messages go, is up to its driver.
 #pragma once
 
@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "lib/function_ref.hpp"
-#include "oopdes/coroutine/stack.hpp"
+#include "oopdes/coroutine/stacks.hpp"
 #include "oopdes/kernel/driver.hpp"
 #include "oopdes/kernel/event_list.hpp"
 #include "oopdes/kernel/location.hpp"
@@ -185,7 +185,6 @@ public:
     std::string report_of(Id id, const Ending& ending);
 
     std::uint32_t index() const { return index_; }
-    const Stack& stack() const { return stack_; }
     const World& world() const { return world_; }
     const Location& location(Id id) const { return locations_[id]; }
     bool is_in_event() const { return store.owner != nullptr; }
@@ -204,6 +203,7 @@ public:
 
     EventList events;
     Store store;
+    Stacks stacks;
 
     // Its units may be tied to each other since, so later legs must do the same until they are not.
     bool has_given_up_inland = false;
@@ -362,7 +362,6 @@ private:
     Driver* driver_ = nullptr;
     Onlooker* onlooker_ = nullptr;
     Time start_of_leg_ = 0;
-    Stack stack_;
     std::uint64_t long_event_ = 0;  // the value of `processed_` at the last look
     std::uint64_t looks_ = 0;       // within that event
 };

@@ -40,6 +40,7 @@ struct Plan {
     std::size_t memory_limit = std::size_t{64} << 20;     // for an LSM's history
     std::uint32_t instant_limit = default_instant_limit;  // events in one chain without delay
     std::uint32_t fewest_units_for_chronicle = 8;         // on an LSM; tests lower it
+    std::uint32_t stacks = 1;  // for the coroutines of an LSM, so that they can part later
     bool trace = false;
     bool verify_rollback = false;
     bool profiles = false;            // for a report

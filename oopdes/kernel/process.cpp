@@ -32,7 +32,7 @@ Kept* keep(const Event& event) {
 }  // namespace
 
 void Process::start() {
-    coroutine_.start(Coroutine::entry<run_body>, this);
+    coroutine_.start(Coroutine::entry<run_body>, this, nullptr, id());
 }
 
 void Process::handle(const Message& message) {

@@ -137,7 +137,7 @@ double renew_inlands(Mapping& next, const Mapping& old, const std::vector<Worklo
 
 // A run on one LSM has no log yet, and its samples are in the order of time, as a forecast needs.
 std::optional<Proposal> rebalanced(const World& world, const Mapping& mapping,
-                                   const std::vector<Workload>& workloads,
+                                   const std::vector<Workload>& workloads, const Tenants& tenants,
                                    std::uint32_t lsms_per_node) {
     const Flows flows(workloads);
     if (flows.held_out.empty()) return std::nullopt;
@@ -158,7 +158,9 @@ std::optional<Proposal> rebalanced(const World& world, const Mapping& mapping,
     for (const double parts_of_share : {1, 4}) {
         const Movables parts(world, mapping, flows.known, total / lsms / parts_of_share);
         for (const auto divide : {with_few_moves, in_runs}) {
-            Mapping candidate = map_world(world, divide(parts, mapping), lsms);
+            std::vector<std::uint32_t> lsm_of = divide(parts, mapping);
+            tenants.keep_together(lsm_of);
+            Mapping candidate = map_world(world, lsm_of, lsms);
             const double kept = renew_inlands(candidate, mapping, workloads);
             const double gain = kept * gain_of(candidate);
             if (!(gain > to_beat)) continue;

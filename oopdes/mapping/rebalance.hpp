@@ -8,6 +8,7 @@
 
 #include "oopdes/kernel/location.hpp"
 #include "oopdes/mapping/partition.hpp"
+#include "oopdes/mapping/tenants.hpp"
 
 namespace oopdes::detail {
 
@@ -28,7 +29,7 @@ struct Proposal {
 
 // Nothing unless it promises a clear gain. There is a workload for each LSM that takes part.
 std::optional<Proposal> rebalanced(const World& world, const Mapping& mapping,
-                                   const std::vector<Workload>& workloads,
+                                   const std::vector<Workload>& workloads, const Tenants& tenants,
                                    std::uint32_t lsms_per_node);
 
 }  // namespace oopdes::detail

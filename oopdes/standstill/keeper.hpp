@@ -8,6 +8,7 @@
 
 #include "oopdes/kernel/plan.hpp"
 #include "oopdes/standstill/pieces.hpp"
+#include "oopdes/standstill/tenancy.hpp"
 #include "oopdes/state/store.hpp"
 
 namespace oopdes::detail {
@@ -22,10 +23,12 @@ struct Waypoint {
     std::string model;                         // a hash of its seed and its paths
     std::uint64_t addresses = 0;               // and one of where it was built
     std::vector<std::uint64_t> used_of_homes;  // by rank
+    std::uintptr_t canary = 0;
+    Tenancies tenancies;
 
     auto fields() {
         return std::tie(time, counts, counters, seconds, cpu_seconds, model, addresses,
-                        used_of_homes);
+                        used_of_homes, canary, tenancies);
     }
 };
 

@@ -11,15 +11,11 @@
 namespace oopdes::detail {
 namespace {
 
-struct PackedFrames {
-    Berth berth;
-    std::uint64_t depth;
-};
-
 // Hitwarp's own models keep no pointers into libraries.
-std::vector<hitwarp::Library> libraries_that_matter() {
-    return hitwarp::fixed::is_main_on_ground() ? hitwarp::loaded_libraries()
-                                               : std::vector<hitwarp::Library>();
+std::string libraries_that_matter() {
+    return hitwarp::encode(hitwarp::fixed::is_main_on_ground()
+                               ? hitwarp::loaded_libraries_with_targets()
+                               : std::vector<hitwarp::Library>());
 }
 
 std::span<std::byte> whole_of(MemoryBlock* block) {
@@ -68,22 +64,19 @@ Standstill::Standstill(World& world, std::vector<LocalLsm> lsms, const Mapping* 
       lsms_(std::move(lsms)),
       by_index_(by_index(lsms_)),
       is_here_(world.size()),
-      frames_(world.size()) {
+      berth_of_(world.size(), no_frames) {
     for (const LocalLsm& local : lsms_) {
         berths_.push_back(local.berth);
         std::ranges::copy(local.lsm->events.take_all(), std::back_inserter(events_));
     }
-    for (Id id = 0; mapping && id < world.size(); ++id) {
-        const LocalLsm* place = place_of(id, *mapping);
-        is_here_[id] = place != nullptr;
-        if (place) frames_[id].berth = static_cast<std::uint32_t>(place - lsms_.data());
-    }
-    // The branches of a process lie below it on the stack.
+    if (!mapping) return;
+    for (Id id = 0; id < world.size(); ++id) is_here_[id] = place_of(id, *mapping) != nullptr;
     for_each_record([&](MemoryBlock* record) {
         if (record->role >= Role::lent) maybe_tied_.push_back(record);
         if (record->role != Role::image) return;
-        std::uint32_t& depth = frames_[record->owner->id()].depth;
-        depth = std::min<std::uint32_t>(depth + record->size, Stack::size);
+        images_.push_back(record);
+        const Id id = record->owner->id();
+        berth_of_[id] = static_cast<std::uint32_t>(place_of(id, *mapping) - lsms_.data());
     });
 }
 
@@ -121,8 +114,7 @@ void Standstill::untie(const Mapping* next) {
 }
 
 bool Standstill::is_bound_to_threads() const {
-    return hitwarp::has_built_thread_tables() &&
-           std::ranges::any_of(frames_, [](const Frames& frames) { return frames.depth > 0; });
+    return hitwarp::has_built_thread_tables() && !images_.empty();
 }
 
 Store::Counts Standstill::counts() const {
@@ -151,9 +143,9 @@ void Standstill::pack_simprocesses(Packer& packer, Chooser is_chosen) {
         visit_state(world_[id], [&](std::byte* start, std::size_t used, std::size_t size) {
             packer.add_memory({start, used, size, id});
         });
-        const PackedFrames frames{berths_[frames_[id].berth], frames_[id].depth};
-        if (frames.depth > 0)
-            packer.add(Piece::Kind::frames, id, std::as_bytes(std::span(&frames, 1)));
+        if (berth_of_[id] != no_frames)
+            packer.add(Piece::Kind::frames, id,
+                       std::as_bytes(std::span(&berths_[berth_of_[id]], 1)));
     }
     // NOLINTNEXTLINE(modernize-loop-convert): those from other processes may be added meanwhile
     for (std::size_t i = 0; i < events_.size(); ++i) {
@@ -166,7 +158,7 @@ void Standstill::pack_simprocesses(Packer& packer, Chooser is_chosen) {
 }
 
 void Standstill::pack(ParcelSink sink) {
-    Packer packer(sink, hitwarp::encode(libraries_that_matter()));
+    Packer packer(sink, libraries_that_matter());
     pack_simprocesses(packer, [&](Id id) -> bool { return is_here_[id]; });
     for_each_record([&](MemoryBlock* record) { add_record(packer, record); });
     packer.flush();
@@ -175,11 +167,12 @@ void Standstill::pack(ParcelSink sink) {
 // The blocks that leave stay taken, since their addresses are in use elsewhere.
 void Standstill::send_away(const Mapping& next, ParcelSink sink) {
     const auto leaves = [&](Id id) { return is_here_[id] && !place_of(id, next); };
+    std::erase_if(images_, [&](MemoryBlock* image) { return leaves(image->owner->id()); });
     std::vector<MemoryBlock*> records;
     for_each_record([&](MemoryBlock* record) {
         if (leaves(record->owner->id())) records.push_back(record);
     });
-    Packer packer(sink, hitwarp::encode(libraries_that_matter()));
+    Packer packer(sink, libraries_that_matter());
     pack_simprocesses(packer, leaves);
     for (MemoryBlock* record : records) {
         add_record(packer, record);
@@ -201,7 +194,7 @@ void Standstill::unpack(std::string_view parcel, const Mapping& next) {
         if (piece.kind == Piece::Kind::libraries) {
             shifts =
                 Shifts::for_libraries(hitwarp::Reader(bytes).read<std::vector<hitwarp::Library>>(),
-                                      libraries_that_matter());
+                                      hitwarp::loaded_libraries());
         } else if (piece.kind == Piece::Kind::statics) {
             hitwarp::kept_statics::unpack(as_text(bytes),
                                           [&](std::span<std::byte> words) { shifts.apply(words); });
@@ -215,8 +208,7 @@ void Standstill::take(const Piece& piece, hitwarp::Bytes bytes, Store& store,
                       const Shifts& shifts) {
     if (piece.kind == Piece::Kind::event) return events_.push_back(copy_of_event(bytes, store));
     if (piece.kind == Piece::Kind::frames) {
-        const auto [berth, depth] = hitwarp::Reader(bytes).read<PackedFrames>();
-        frames_[piece.owner] = {number_of(berth), static_cast<std::uint32_t>(depth)};
+        berth_of_[piece.owner] = number_of(hitwarp::Reader(bytes).read<Berth>());
         return;
     }
     hitwarp::spill::note_visit();
@@ -227,37 +219,25 @@ void Standstill::take(const Piece& piece, hitwarp::Bytes bytes, Store& store,
     auto* const block = reinterpret_cast<MemoryBlock*>(piece.address);
     std::ranges::copy(bytes, piece.address);
     shifts.apply(memory);
-    if (piece.kind == Piece::Kind::record) lsms_[0].lsm->store.pool().adopt(block);
+    if (piece.kind != Piece::Kind::record) return;
+    lsms_[0].lsm->store.pool().adopt(block);
+    if (block->role == Role::image) images_.push_back(block);
 }
 
-void Standstill::shift_frames(const Mapping& next) {
-    const auto shift = [&](Id id, std::span<std::byte> memory, bool is_image) {
-        const Berth& from = berths_[frames_[id].berth];
-        const Berth& to = place_of(id, next)->berth;
-        (is_image ? Shifts::for_frames : Shifts::for_heap)(from, to, frames_[id].depth)
-            .apply(memory);
-    };
-    bool is_any_moved = false;
-    for (Id id = 0; id < world_.size(); ++id) {
-        Frames& frames = frames_[id];
-        if (frames.depth == 0) continue;
-        const LocalLsm* place = place_of(id, next);
-        if (!place || place->berth == berths_[frames.berth]) frames.depth = 0;
-        if (frames.depth == 0) continue;
-        is_any_moved = true;
-        visit_state(world_[id], [&](std::byte* start, std::size_t used, std::size_t) {
-            shift(id, {start, used}, false);
-        });
+void Standstill::place_frames(const Mapping& next) {
+    std::list<Stack> spare;
+    for (const LocalLsm& local : lsms_) local.lsm->stacks.give_up(spare);
+    for (MemoryBlock* image : std::exchange(images_, {})) {
+        const Id id = image->owner->id();
+        const LocalLsm& place = *place_of(id, next);
+        place.lsm->stacks.claim(id, image->kind, spare);
+        if (const Berth& before = berths_[berth_of_[id]]; before != place.berth)
+            Shifts::for_frames(before, place.berth).apply({image->contents(), image->size});
     }
-    if (!is_any_moved) return;
-    for_each_record([&](MemoryBlock* record) {
-        if (const Id id = record->owner->id(); frames_[id].depth > 0)
-            shift(id, whole_of(record).subspan(sizeof *record), record->role == Role::image);
-    });
 }
 
 void Standstill::settle(const Mapping& next, const Store::Counts& all) {
-    shift_frames(next);
+    place_frames(next);
     for (const LocalLsm& local : lsms_) local.lsm->store.catch_up_with(all);
     for (Event* event : std::exchange(events_, {}))
         place_of(event->key.receiver, next)->lsm->events.push(event);

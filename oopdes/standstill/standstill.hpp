@@ -1,5 +1,5 @@
 // A process's share of a run between two *legs*. All events before some time have run, no other
-// has, and no LSM has a past. So any simprocess can go on anywhere: on another LSM, on another
+// has, and no LSM has a past. So a simprocess can go on elsewhere: on another LSM, on another
 // node, or from a snapshot. Its memory keeps its addresses, and nothing is asked of its author.
 #pragma once
 
@@ -10,15 +10,10 @@
 #include <vector>
 
 #include "oopdes/kernel/lsm.hpp"
-#include "oopdes/standstill/berth.hpp"
 #include "oopdes/standstill/pieces.hpp"
+#include "oopdes/standstill/tenancy.hpp"
 
 namespace oopdes::detail {
-
-struct LocalLsm {
-    Lsm* lsm;
-    Berth berth;
-};
 
 using Reports = decltype(Outcome::reports);
 
@@ -43,7 +38,8 @@ public:
     // Takes from a parcel what is to be here.
     void unpack(std::string_view parcel, const Mapping& next);
 
-    // Ends the standstill. `all` are the counts of every process whose state has come here.
+    // Ends the standstill. `next` must keep the tenants of each stack together. `all` are the
+    // counts of every process whose state has come here.
     void settle(const Mapping& next, const Store::Counts& all);
 
     // Calls `visit(start, used, size)` for all the state of a simprocess but its records.
@@ -53,25 +49,22 @@ public:
 private:
     using Chooser = hitwarp::FunctionRef<bool(Id)>;
 
-    // The suspended coroutines of a simprocess.
-    struct Frames {
-        std::uint32_t berth = 0;
-        std::uint32_t depth = 0;  // at most; 0 if it has none
-    };
+    static constexpr std::uint32_t no_frames = ~0U;
 
     const LocalLsm* place_of(Id id, const Mapping& mapping) const;
     std::uint32_t number_of(const Berth& berth);
     void for_each_record(hitwarp::FunctionRef<void(MemoryBlock*)> visit) const;
     void pack_simprocesses(Packer& packer, Chooser is_chosen);
     void take(const Piece& piece, hitwarp::Bytes bytes, Store& store, const Shifts& shifts);
-    void shift_frames(const Mapping& next);
+    void place_frames(const Mapping& next);
 
     World& world_;
     std::vector<LocalLsm> lsms_;
     std::vector<const LocalLsm*> by_index_;
     std::vector<bool> is_here_;
-    std::vector<Frames> frames_;  // by id
+    std::vector<std::uint32_t> berth_of_;  // by id, of its suspended coroutines
     std::vector<Berth> berths_;
+    std::vector<MemoryBlock*> images_;
     std::vector<Event*> events_;
     std::vector<MemoryBlock*> maybe_tied_;
     bool is_dense_ = true;  // all that is unpacked stays

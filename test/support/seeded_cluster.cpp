@@ -10,6 +10,7 @@
 
 #include "oopdes/mapping/inland.hpp"
 #include "oopdes/mapping/mapping.hpp"
+#include "oopdes/mapping/tenants.hpp"
 #include "oopdes/parallel/parallel_driver.hpp"
 #include "oopdes/standstill/standstill.hpp"
 
@@ -192,6 +193,7 @@ private:
         Store::Counts counts;
         Time time = 0;
         Counters counters;
+        Tenancies tenancies;
     };
 
     void write(Channel channel, std::string_view line) override {
@@ -216,12 +218,19 @@ private:
         return mapping;
     }
 
+    // There is only one thread, so none has to stay in its own.
+    Mapping new_mapping_for(const Tenancies& tenancies) {
+        return Tenants(world_, tenancies, plan_.lsms, nullptr).kept_together(new_mapping());
+    }
+
     // The old ones stay, as their addresses would in a new process.
     void make_lsms() {
+        std::list<Stack> spare;
+        for (const LocalLsm& old : lsms_) old.lsm->stacks.give_up(spare);
         lsms_.clear();
         for (std::uint32_t index = 0; index < plan_.lsms; ++index) {
             Lsm& lsm = all_lsms_.emplace_back(index, world_, mapping_, plan_);
-            lsms_.push_back({&lsm, Berth::of_this_thread(lsm.stack())});
+            lsms_.push_back({&lsm, Berth::of_this_thread()});
         }
     }
 
@@ -261,7 +270,8 @@ private:
         Standstill still(world_, lsms_, &mapping_);
         still.untie(nullptr);
         ++counters_.snapshots;
-        Snapshot snapshot{{}, still.counts(), start_.value_or(0), counters_};
+        Snapshot snapshot{
+            {}, still.counts(), start_.value_or(0), counters_, tenancies_on(lsms_, mapping_)};
         still.pack([&](std::string_view parcel) { snapshot.parcels.emplace_back(parcel); });
         still.settle(mapping_, snapshot.counts);
         snapshot_ = std::move(snapshot);
@@ -272,7 +282,7 @@ private:
         const Snapshot& snapshot = snapshot_.value();
         ++deaths;
         lines_.clear();
-        mapping_ = new_mapping();
+        mapping_ = new_mapping_for(snapshot.tenancies);
         make_lsms();
         Standstill still(world_, lsms_, nullptr);
         for (const std::string& parcel : snapshot.parcels) still.unpack(parcel, mapping_);
@@ -282,7 +292,7 @@ private:
     }
 
     void move() {
-        Mapping next = new_mapping();
+        Mapping next = new_mapping_for(tenancies_on(lsms_, mapping_));
         Standstill still(world_, lsms_, &mapping_);
         still.untie(&next);
         still.settle(next, still.counts());
@@ -346,6 +356,7 @@ Plan random_plan(std::uint64_t seed, const std::string& map) {
         plan.fewest_units_for_chronicle = static_cast<std::uint32_t>(random.randint(1, 2));
     }
     plan.is_short_of_memory = random.draw(0.5);
+    plan.stacks = random.draw(0.7) ? 32 : static_cast<std::uint32_t>(random.randint(1, 3));
     return plan;
 }
 

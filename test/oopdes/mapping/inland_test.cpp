@@ -87,7 +87,9 @@ TEST_CASE("a ring whose load moves keeps an inland on each LSM") {
         const auto id = static_cast<Id>(random.randint(0, cells - 1));
         workloads[lsm_of[id]].samples.push_back({(id + cells - 1) % cells, id, 1e-6F});
     }
-    const Mapping next = rebalanced(world, mapping, workloads, 2).value_or(Proposal{}).mapping;
+    const Mapping next = rebalanced(world, mapping, workloads, Tenants(world, {}, 2, &mapping), 2)
+                             .value_or(Proposal{})
+                             .mapping;
     REQUIRE(next.locations.size() == cells);
     CHECK(next.locations[cells / 2 - 1].lsm == 1);
     CHECK(is_inland(next, cells / 8));

@@ -186,3 +186,29 @@ def test_a_waiting_process_that_may_rely_on_its_thread_is_not_stored(runs):
     assert runs.finish(*model) == runs.finish(*model, "--snapshot", "kept")
     assert "thread_local" in runs.errors
     assert latest_state(runs.snapshot) == 0
+
+
+def test_state_that_points_into_libraries_goes_on_when_they_lie_elsewhere(runs):
+    straight = runs.finish("survivor", "--until", 40)
+    runs.finish("survivor", "--until", 20, "--snapshot", "kept")
+    one_more = {**os.environ, "LD_PRELOAD": "libutil.so.1"}
+    run = runs.start("survivor", "--resume", "kept", "--until", 40, "--lsms", 3, "--map", "scatter",
+                     env=one_more)
+    assert runs.end_of(run) == straight
+
+
+@pytest.mark.parametrize("layout", ["--lsms 2", "--lsms 3 --map scatter", "--nodes 2 --lsms 2"])
+def test_processes_that_have_shared_stacks_on_one_lsm_spread_out(runs, layout):
+    model = ["survivor", "--set", "workers=200", "--set", "know_threads=true"]
+    straight = runs.finish(*model, "--until", 40)
+    runs.finish(*model, "--until", 20, "--snapshot", "kept")
+    assert runs.finish("survivor", "--resume", "kept", "--until", 40, *layout.split()) == straight
+    assert runs.run["lsms_used"] > 1
+
+
+@pytest.mark.parametrize("know_threads", ["false", "true"])
+def test_waiting_processes_move_unless_they_know_their_thread(runs, know_threads):
+    model = ["survivor", "--set=workers=100", f"--set=know_threads={know_threads}", "--until=9000"]
+    straight = runs.finish(*model)
+    assert runs.finish(*model, "--lsms", 2, "--optimism", 20) == straight
+    assert (runs.run["moved_simprocesses"] > 0) == (know_threads == "false")
