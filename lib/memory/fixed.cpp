@@ -20,6 +20,7 @@
 #include "lib/error.hpp"
 #include "lib/memory/region.hpp"
 #include "lib/memory/sanitizers.hpp"
+#include "lib/memory/static_memory.hpp"
 
 namespace hitwarp::fixed {
 
@@ -191,12 +192,11 @@ const std::byte* bottom_of_stack_around(const void* address) {
 std::span<std::byte> map_thread_stack() {
     constexpr std::size_t step = 16 * megabyte;
     constexpr std::uintptr_t first_top = region::threads_end - 0x0100'0000 - 0x5A'0000;
-    const std::size_t stride = (start.stack_size + megabyte + step - 1) / step * step;
+    const std::size_t size = start.stack_size + all_thread_data().size() / megabyte * megabyte;
+    const std::size_t stride = (size + megabyte + step - 1) / step * step;
     for (std::uintptr_t top = first_top; top - stride > region::stacks_start + region::stacks_size;
          top -= stride) {
-        const std::uintptr_t bottom = top - start.stack_size;
-        if (region::map_at(bottom, start.stack_size))
-            return {std::bit_cast<std::byte*>(bottom), start.stack_size};
+        if (region::map_at(top - size, size)) return {std::bit_cast<std::byte*>(top - size), size};
         if (errno != EEXIST) break;
     }
     system_error("cannot make the stack of a thread");

@@ -1,5 +1,8 @@
 #include "oopdes/engine/load_meter.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "lib/os/clock.hpp"
 
 namespace oopdes::detail {
@@ -30,9 +33,19 @@ void LoadMeter::forget_old(double now, Time certain_until) {
         bursts_.pop_front();
 }
 
-void LoadMeter::attend(const Driver& driver) {
+// A step may take little longer than a look at the clock.
+void LoadMeter::pace_looks(double now) {
+    constexpr std::uint32_t most_steps = 64;
+    const bool is_soon = now - std::exchange(last_look_, now) < seconds_between_bursts / 8;
+    steps_between_looks_ =
+        std::clamp(is_soon ? 2 * steps_between_looks_ : steps_between_looks_ / 2, 1U, most_steps);
+    steps_ = 0;
+}
+
+void LoadMeter::look(const Driver& driver) {
     const double now = hitwarp::wall_seconds();
     end_sample(now);
+    pace_looks(now);
     const bool has_many = lsm_.processed() >= processed_at_burst_ + events_between_bursts;
     if (now < last_burst_ + (has_many ? seconds_between_bursts : most_seconds_between_bursts))
         return;

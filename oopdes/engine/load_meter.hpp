@@ -17,7 +17,9 @@ public:
     ~LoadMeter() override { lsm_.show_events_to(nullptr); }
 
     // Call between the steps of the driver.
-    void attend(const Driver& driver);
+    void attend(const Driver& driver) {
+        if (++steps_ >= steps_between_looks_ || event_began_ != 0) look(driver);
+    }
 
     // Of what has lately been committed, since the LSM may be far ahead of the others.
     std::vector<Sample> recent_samples() const;
@@ -29,6 +31,8 @@ private:
         std::vector<Sample> samples;
     };
 
+    void look(const Driver& driver);
+    void pace_looks(double now);
     bool see(const Key& key) override;
     void forget_old(double now, Time certain_until);
     void end_sample(double now);
@@ -37,6 +41,9 @@ private:
     std::deque<Burst> bursts_;
     std::size_t committed_ = 0;  // of those
     bool is_in_burst_ = false;
+    std::uint32_t steps_ = 0;  // since the latest look at the clock
+    std::uint32_t steps_between_looks_ = 1;
+    double last_look_ = 0;
     double last_burst_ = 0;
     std::uint64_t processed_at_burst_ = 0;
     double event_began_ = 0;  // 0 if none is being timed

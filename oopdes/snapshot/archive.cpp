@@ -69,7 +69,7 @@ FirstPlan Archive::first_plan(const Plan& present) {
 }
 
 bool Archive::has_run_under_way() const {
-    return head_.run && !journal_.finished_runs().contains(head_.run->key);
+    return head_.run && !journal_.has_finished(head_.run->key);
 }
 
 std::string Archive::offer_file(const std::string& path) {

@@ -32,6 +32,7 @@ public:
     std::optional<std::string> file(const std::string& path) const;
     void add_file(const std::string& path, const std::string& offer);
 
+    bool has_finished(const RunKey& key) const { return finished_.contains(key); }
     std::set<RunKey> finished_runs() const;
     std::optional<FinishedRun> finished_run(const RunKey& key, Time until) const;
     std::string lines_at(std::uint64_t place) const { return read(place); }

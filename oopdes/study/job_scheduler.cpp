@@ -97,8 +97,9 @@ JobScheduler::Orders JobScheduler::decide(std::vector<Worker::News> all, Client&
             finished_[{turn.trial, turn.number}] = std::move(turn);
         }
         undone_.insert(undone_.end(), news.undone.begin(), news.undone.end());
-        for (const std::string& path : news.wanted_files) orders.files[path] = answer_to(path);
-        orders.is_urgent = orders.is_urgent || !news.wanted_files.empty();
+        for (const Question& question : news.questions)
+            orders.answers[question] = answer_to(question);
+        orders.is_urgent = orders.is_urgent || !news.questions.empty();
         for (RunPiece& piece : news.to_keep) archive_->journal().add(std::move(piece));
     }
     if (archive_) archive_->commit_if_due();
@@ -122,24 +123,22 @@ JobScheduler::Orders JobScheduler::decide(std::vector<Worker::News> all, Client&
     return orders;
 }
 
+std::string JobScheduler::answer_to(const Question& question) {
+    if (question.run) return hitwarp::encode(finished_run(*question.run, question.until));
+    const std::string& path = question.path;
+    if (!files_.contains(path))
+        files_[path] = archive_ ? archive_->offer_file(path) : offer_file(path);
+    return files_[path];
+}
+
 // A run that has said too much to be sent at once is done again.
-std::string JobScheduler::answer_to(const std::string& path) {
+std::optional<RunPiece> JobScheduler::finished_run(const RunKey& key, Time until) const {
     constexpr std::size_t most_pieces = 512;
-    if (!archive_ || !path.starts_with(asks_for_run)) {
-        if (!files_.contains(path))
-            files_[path] = archive_ ? archive_->offer_file(path) : offer_file(path);
-        return files_[path];
-    }
-    const auto [key, until] =
-        hitwarp::Reader(std::string_view(path).substr(1)).read<std::pair<RunKey, Time>>();
     std::optional<Journal::FinishedRun> run = archive_->journal().finished_run(key, until);
-    std::optional<RunPiece> whole;
-    if (run && run->lines.size() <= most_pieces) {
-        whole = {key, until, true, {}, std::move(run->outcome)};
-        for (const std::uint64_t place : run->lines)
-            whole->lines += archive_->journal().lines_at(place);
-    }
-    return hitwarp::encode(whole);
+    if (!run || run->lines.size() > most_pieces) return std::nullopt;
+    RunPiece whole{key, until, true, {}, std::move(run->outcome)};
+    for (const std::uint64_t place : run->lines) whole.lines += archive_->journal().lines_at(place);
+    return whole;
 }
 
 std::optional<Job> JobScheduler::next_job() {
@@ -237,7 +236,8 @@ void JobScheduler::obey(const Orders& orders, Body body) {
     workers_.remove_if(
         [&](const Worker& worker) { return orders.dropped.contains(worker.trial()); });
     for (Worker& worker : workers_) {
-        if (worker.wanted_file()) worker.give_file(orders.files.at(*worker.wanted_file()));
+        if (const auto& question = worker.question())
+            worker.give_answer(orders.answers.at(*question));
     }
     for (const Job& job : orders.jobs.at(cluster_ ? cluster_->rank() : 0)) {
         workers_.emplace_back(job, study_.points(), alone_, body, sources_, finished_runs_);

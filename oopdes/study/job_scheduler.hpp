@@ -42,15 +42,16 @@ private:
         bool is_urgent = false;  // jobs are writing, and would be held up by a slow round
         std::vector<std::vector<Job>> jobs;  // by rank
         std::set<std::uint64_t> dropped;     // trials
-        std::map<std::string, std::string> files;
+        std::map<Question, std::string> answers;
 
-        auto fields() { return std::tie(is_over, is_urgent, jobs, dropped, files); }
+        auto fields() { return std::tie(is_over, is_urgent, jobs, dropped, answers); }
     };
 
     Worker::News listen(int milliseconds);
     void attend_to_workers(int milliseconds, Worker::News& news);
     Orders decide(std::vector<Worker::News> all, Client& client);
-    std::string answer_to(const std::string& path);
+    std::string answer_to(const Question& question);
+    std::optional<RunPiece> finished_run(const RunKey& key, Time until) const;
     void hear(Said said, Client& client);
     void catch_up(Place place, Client& client);
     bool hand_over(Client& client);

@@ -15,7 +15,7 @@ namespace {
 
 using hitwarp::OutsideArena;
 
-enum class Subject : std::uint8_t { said, turn, file, piece, done };
+enum class Subject : std::uint8_t { said, turn, question, piece, done };
 
 constexpr std::size_t bytes_in_piece = std::size_t{64} << 10;
 
@@ -50,7 +50,7 @@ public:
 
     const Plan& plan() const override { return plan_; }
 
-    std::string read_file(const std::string& path) override { return file_in(ask_for(path)); }
+    std::string read_file(const std::string& path) override { return file_in(ask({path})); }
 
     void write_line(std::string_view line) override {
         const OutsideArena outside;
@@ -65,9 +65,9 @@ public:
 private:
     bool is_own_turn() const override { return number_ % job_.step == job_.first_turn; }
 
-    std::string ask_for(const std::string& path) {
+    std::string ask(const Question& question) {
         const OutsideArena outside;
-        slot_.send(hitwarp::encode(Subject::file, path));
+        slot_.send(hitwarp::encode(Subject::question, question));
         return slot_.receive().value_or("");
     }
 
@@ -100,7 +100,7 @@ private:
         const RunKey key{job_.trial, number_, runs_in_turn_++};
         const Time until = settings().until.value_or(forever);
         if (finished_ && finished_->contains(key)) {
-            const std::string answer = ask_for(asks_for_run + hitwarp::encode(key, until));
+            const std::string answer = ask({{}, key, until});
             if (auto known = hitwarp::Reader(answer).read<std::optional<RunPiece>>()) {
                 replay_lines(known->lines, *this);
                 return std::move(known->outcome).value_or(Outcome());
@@ -200,8 +200,8 @@ bool Worker::take(const std::string& message, News& news) {
     const auto topic = reader.read<Subject>();
     if (topic == Subject::said) news.said.push_back(reader.read<Said>());
     if (topic == Subject::piece) news.to_keep.push_back(reader.read<RunPiece>());
-    if (topic == Subject::file)
-        news.wanted_files.push_back(wanted_file_.emplace(reader.read<std::string>()));
+    if (topic == Subject::question)
+        news.questions.push_back(question_.emplace(reader.read<Question>()));
     if (topic == Subject::turn) {
         const Turn& turn = news.turns.emplace_back(reader.read<Turn>());
         next_.trial += turn.is_last ? 1 : 0;
@@ -225,9 +225,9 @@ void Worker::give_up(const std::string& reason, News& news) {
     hand_back_rest(news);
 }
 
-void Worker::give_file(const std::string& answer) {
+void Worker::give_answer(const std::string& answer) {
     slot_.post(answer);
-    wanted_file_.reset();
+    question_.reset();
 }
 
 }  // namespace oopdes::detail

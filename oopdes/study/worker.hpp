@@ -69,9 +69,16 @@ struct Turn {
 // With snapshots: the runs that need not be done again. Without, nothing.
 using FinishedRuns = std::optional<std::set<RunKey>>;
 
-// A job asks for one of those as for a file whose path is this and then its key and `--until`. The
-// answer is an optional RunPiece.
-inline constexpr char asks_for_run = '\0';
+// What a job must ask the first process for. The answer for a file is true and its contents, or
+// false and a message. That for a finished run is an optional RunPiece.
+struct Question {
+    auto operator<=>(const Question&) const = default;
+    auto fields() { return std::tie(path, run, until); }
+
+    std::string path;
+    std::optional<RunKey> run{};  // in place of a file
+    Time until = 0;
+};
 
 class Worker {
 public:
@@ -79,12 +86,12 @@ public:
     struct News {
         std::vector<Said> said;  // comes before the turns that it belongs to
         std::vector<Turn> turns;
-        std::vector<std::string> wanted_files;
+        std::vector<Question> questions;
         std::vector<Job> undone;  // what was left of a job when one of its trials failed
         std::vector<RunPiece> to_keep;
         std::uint64_t free_places = 0;
 
-        auto fields() { return std::tie(said, turns, wanted_files, undone, to_keep, free_places); }
+        auto fields() { return std::tie(said, turns, questions, undone, to_keep, free_places); }
     };
 
     Worker(const Job& job, const Points& points, const Plan& plan, Body body,
@@ -96,9 +103,9 @@ public:
     // Never waits. False once the job is over; so it is after being stopped for `patience` seconds.
     bool attend(bool is_ready, double patience, News& news);
 
-    // The job waits for this file. `answer` is true and its contents, or false and a message.
-    const std::optional<std::string>& wanted_file() const { return wanted_file_; }
-    void give_file(const std::string& answer);
+    // The job waits for an answer to it.
+    const std::optional<Question>& question() const { return question_; }
+    void give_answer(const std::string& answer);
 
 private:
     bool take(const std::string& message, News& news);
@@ -110,7 +117,7 @@ private:
     std::uint64_t end_;  // of its trials
     Mailslot slot_;
     std::optional<hitwarp::Child> child_;
-    std::optional<std::string> wanted_file_;
+    std::optional<Question> question_;
 };
 
 }  // namespace oopdes::detail
