@@ -49,6 +49,13 @@ void drop_pages(void* block, std::size_t size) {
             MADV_DONTNEED);
 }
 
+// A short string or a flag in the remains of an old address would still look like one to
+// `move_out`. Of a large block, pages that are never used must take no memory.
+void clear(void* memory, std::size_t size) {
+    constexpr std::size_t largest_cleared = std::size_t{64} << 10;
+    if (size <= largest_cleared) std::memset(memory, 0, (size + 7) / 8 * 8);
+}
+
 const void* start_of(std::span<std::byte> block) {
     return block.data();
 }
@@ -118,7 +125,9 @@ void* Arena::allocate(std::size_t size, std::size_t alignment) {
     const Header header{this, static_cast<std::uint32_t>(size_class),
                         static_cast<std::uint32_t>(padding)};
     if (padding > 0) new (block) Header(header);  // for `blocks_in_use`
-    return new (block + padding) Header(header) + 1;
+    void* const memory = new (block + padding) Header(header) + 1;
+    clear(memory, size);
+    return memory;
 }
 
 void Arena::release(void* memory) {

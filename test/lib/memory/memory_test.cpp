@@ -62,6 +62,23 @@ TEST_CASE("what is moved out of an arena outlives it") {
     CHECK(table->at(5).back() == std::string(299, 'x'));
 }
 
+TEST_CASE(
+    "a flag that is moved out of an arena is not taken for the address that its block has held") {
+    hitwarp::Arena arena;
+    void* const other = arena.allocate(4000, 256);
+    void* const used = arena.allocate(16, 16);
+    new (used) void*(other);
+    {
+        const hitwarp::ArenaScope scope(&arena);
+        hitwarp::Arena::release(used);
+    }
+    void* root = new (arena.allocate(16, 16)) std::uint8_t(1);
+    REQUIRE(root == used);
+    arena.move_out({&root, 1});
+    CHECK(*static_cast<std::uint64_t*>(root) == 1);
+    operator delete(root, std::align_val_t{16});
+}
+
 TEST_CASE("the memory limit is the least of a control group and those above it") {
     namespace fs = std::filesystem;
     const fs::path root = fs::temp_directory_path() / ("groups-" + std::to_string(getpid()));
