@@ -187,12 +187,14 @@ const std::byte* bottom_of_stack_around(const void* address) {
     return is_within ? std::bit_cast<const std::byte*>(bottom) : nullptr;
 }
 
-// Of the addresses of their variables only the fourth byte differs, counting down from 0xFE: no
-// flag, small number or UTF-8 text has such a byte. Below each lies a gap.
-std::span<std::byte> map_thread_stack() {
+// Of the addresses of their variables only the fourth byte differs, counting down from 0xFE, so it
+// is no flag, small number or ASCII letter. That holds for 126 threads with stacks of the usual
+// size.
+std::span<std::byte> map_thread_stack(std::size_t wanted) {
     constexpr std::size_t step = 16 * megabyte;
-    constexpr std::uintptr_t first_top = region::threads_end - 0x0100'0000 - 0x5A'0000;
-    const std::size_t size = start.stack_size + all_thread_data().size() / megabyte * megabyte;
+    constexpr std::uintptr_t first_top = region::threads_end - step - 0x5A'0000;
+    const std::size_t size =
+        (std::max(wanted, 8 * megabyte) + all_thread_data().size()) / megabyte * megabyte;
     const std::size_t stride = (size + megabyte + step - 1) / step * step;
     for (std::uintptr_t top = first_top; top - stride > region::stacks_start + region::stacks_size;
          top -= stride) {

@@ -36,7 +36,7 @@ const std::byte* bottom_of_stack_around(const void* address);
 
 // At fixed addresses, a stack for a new thread, whose thread-local variables lie at its top. The
 // threads of all processes so have theirs at the same few places. The caller unmaps it.
-std::span<std::byte> map_thread_stack();
+std::span<std::byte> map_thread_stack(std::size_t wanted);
 
 // Runs `work` on the ground, at one depth of the stack whoever calls. Elsewhere it just runs it.
 void run_on_ground(FunctionRef<void()> work);

@@ -25,10 +25,14 @@ Helper::~Helper() {
 
 void Helper::start_thread() {
     inherited_ = Inherited::from_this_thread();
-    if (fixed::is_on()) stack_ = fixed::map_thread_stack();
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
-    if (!stack_.empty()) pthread_attr_setstack(&attributes, stack_.data(), stack_.size());
+    if (fixed::is_on()) {
+        std::size_t usual_size = 0;
+        pthread_attr_getstacksize(&attributes, &usual_size);
+        stack_ = fixed::map_thread_stack(usual_size);
+        pthread_attr_setstack(&attributes, stack_.data(), stack_.size());
+    }
     const auto enter = [](void* helper) -> void* {
         static_cast<Helper*>(helper)->serve();
         return nullptr;

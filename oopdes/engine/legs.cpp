@@ -9,10 +9,12 @@
 #include "lib/memory/region.hpp"
 #include "lib/numeric/hash.hpp"
 #include "lib/os/clock.hpp"
+#include "lib/os/files.hpp"
 #include "oopdes/engine/freight.hpp"
 #include "oopdes/engine/relay.hpp"
 #include "oopdes/engine/switchboard.hpp"
 #include "oopdes/kernel/time_budget.hpp"
+#include "oopdes/mapping/mapping.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -168,6 +170,8 @@ Conclusion Legs::run(Mapping mapping, Observer& observer, Outcome& outcome) {
     Tenancies tenancies = terms_.resumed ? std::move(terms_.resumed->tenancies) : Tenancies();
     use(Tenants(world_, std::move(tenancies), plan_.lsms, nullptr)
             .kept_together(std::move(mapping)));
+    if (!plan_.map_file.empty() && is_first())
+        hitwarp::write_file(plan_.map_file, as_text(mapping_, world_));
     if (terms_.resumed) resume(*terms_.resumed);
     if (terms_.balances && is_first()) balancer_.emplace(world_, given_plan_, mapping_);
     for (Conclusion earlier;; pause()) {

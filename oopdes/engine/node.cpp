@@ -5,7 +5,6 @@
 #include <iterator>
 
 #include "lib/os/clock.hpp"
-#include "lib/os/files.hpp"
 #include "oopdes/engine/legs.hpp"
 #include "oopdes/engine/rehearsal.hpp"
 #include "oopdes/mapping/dry_run.hpp"
@@ -78,9 +77,6 @@ Outcome Node::run(World& world, const Limits& limits, Observer& observer) {
     Outcome outcome;
     outcome.why_fewer = why_fewer;
     outcome.rehearsal_seconds = hitwarp::wall_seconds() - before_choice;
-    if (!plan.map_file.empty() && (!cluster_ || cluster_->rank() == 0)) {
-        hitwarp::write_file(plan.map_file, as_text(mapping, world));
-    }
     Legs legs(world, plan, limits, cluster_, keeper_, !why_fewer.empty());
     Conclusion conclusion = legs.run(std::move(mapping), observer, outcome);
     outcome.ending = conclusion.ending(limits);

@@ -112,7 +112,7 @@ namespace detail {
 enum class Channel : std::uint8_t { output, trace, data };
 }
 
-// Hears what is committed, in the order of events, on the first process's calling thread.
+// Hears what is committed, in the order of events, on one thread of the first process.
 class Observer {
 public:
     virtual ~Observer() = default;

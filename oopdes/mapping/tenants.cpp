@@ -49,6 +49,21 @@ private:
     std::vector<Stack::Number> joined_to_;
 };
 
+using Counts = std::map<std::uint32_t, std::int64_t>;  // of tenants, by LSM
+
+// What an LSM has lost to others counts for it next time, so each gets about as many as it was to.
+std::uint32_t winner_of(const Counts& votes, Counts& owed) {
+    std::uint32_t winner = votes.begin()->first;
+    std::int64_t all = 0;
+    for (const auto& [lsm, count] : votes) {
+        all += count;
+        owed[lsm] += count;
+        if (owed[lsm] > owed[winner]) winner = lsm;
+    }
+    owed[winner] -= all;
+    return winner;
+}
+
 }  // namespace
 
 Tenants::Tenants(const World& world, Tenancies tenancies, std::uint32_t lsms_per_node,
@@ -70,20 +85,22 @@ Tenants::Tenants(const World& world, Tenancies tenancies, std::uint32_t lsms_per
 
 std::vector<std::uint32_t> Tenants::places_of_tenants(
     const std::vector<std::uint32_t>& lsm_of) const {
-    using Key = std::pair<Stack::Number, std::uint32_t>;
-    std::map<Key, std::size_t> votes;  // by house and LSM
-    for (const Tenant& tenant : tenants_) ++votes[{tenant.house, lsm_of[tenant.id]}];
-    std::map<Key, std::pair<std::size_t, std::uint32_t>> winners;  // by house and node
-    for (const auto& [key, count] : votes) {
-        auto& winner = winners[{key.first, key.second / lsms_per_node_}];
-        if (count > winner.first) winner = {count, key.second};
+    using Key = std::pair<Stack::Number, std::uint32_t>;  // a house and a node
+    const auto key_of = [&](const Tenant& tenant) {
+        return Key{tenant.house, lsm_of[tenant.id] / lsms_per_node_};
+    };
+    std::map<Key, Counts> votes;
+    for (const Tenant& tenant : tenants_) {
+        if (!tenant.stays) ++votes[key_of(tenant)][lsm_of[tenant.id]];
     }
+    std::map<Key, std::uint32_t> winners;
+    Counts owed;
+    for (const auto& [key, counts] : votes) winners[key] = winner_of(counts, owed);
     std::vector<std::uint32_t> places;
     places.reserve(tenants_.size());
-    for (const auto& [id, house, stays] : tenants_) {
-        places.push_back(stays ? present_->locations[id].lsm
-                               : winners[{house, lsm_of[id] / lsms_per_node_}].second);
-    }
+    for (const Tenant& tenant : tenants_)
+        places.push_back(tenant.stays ? present_->locations[tenant.id].lsm
+                                      : winners[key_of(tenant)]);
     return places;
 }
 

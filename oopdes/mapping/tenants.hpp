@@ -1,5 +1,5 @@
-// Keeps the simprocesses that wait on one stack together on a node, whatever a mapping asks. They
-// go where most of them were to go.
+// Keeps the simprocesses that wait on one stack together on a node, whatever a mapping asks. As a
+// rule they go where most of them were to go.
 #pragma once
 
 #include <cstdint>

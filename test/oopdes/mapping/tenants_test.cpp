@@ -40,6 +40,11 @@ TEST_CASE_FIXTURE(Six, "the tenants of a stack go where most of them were to go"
     CHECK(placed(tenancies, {0, 0, 0, 1, 0, 1}) == Lsms{0, 0, 0, 1, 0, 1});
 }
 
+TEST_CASE_FIXTURE(Six, "each LSM gets about as many tenants as it was to") {
+    const Tenancies tenancies{{0, 1}, {1, 1}, {2, 2}, {3, 2}, {4, 3}, {5, 3}};
+    CHECK(placed(tenancies, {0, 1, 0, 1, 0, 1}) == Lsms{0, 0, 1, 1, 0, 0});
+}
+
 TEST_CASE_FIXTURE(Six, "each node has a copy of every stack") {
     const Tenancies tenancies{{0, 7}, {1, 7}, {2, 7}, {3, 7}, {4, 7}};
     CHECK(placed(tenancies, {0, 0, 2, 3, 3, 1}) == Lsms{0, 0, 3, 3, 3, 1});

@@ -206,6 +206,15 @@ def test_processes_that_have_shared_stacks_on_one_lsm_spread_out(runs, layout):
     assert runs.run["lsms_used"] > 1
 
 
+def test_the_printed_mapping_is_the_one_that_keeps_the_tenants_of_a_stack_together(runs):
+    runs.finish("survivor", "--set", "workers=320", "--until", 20, "--snapshot", "kept")
+    runs.finish("survivor", "--resume", "kept", "--until", 40, "--lsms", 2, "--map", "scatter",
+                "--print-map", "map")
+    lsm_of = dict(line.split("=") for line in (runs.folder / "map").read_text().splitlines())
+    assert len({lsm_of[f"worker{number}"] for number in range(10)}) == 1
+    assert set(lsm_of.values()) == {"0", "1"}
+
+
 @pytest.mark.parametrize("know_threads", ["false", "true"])
 def test_waiting_processes_move_unless_they_know_their_thread(runs, know_threads):
     model = ["survivor", "--set=workers=100", f"--set=know_threads={know_threads}", "--until=9000"]
