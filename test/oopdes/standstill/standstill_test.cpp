@@ -4,8 +4,10 @@
 #include <memory>
 #include <string>
 
+#include "oopdes/engine/node.hpp"
 #include "oopdes/kernel/process.hpp"
 #include "oopdes/kernel/world.hpp"
+#include "oopdes/standstill/keeper.hpp"
 #include "test/support/decoy.hpp"
 #include "test/support/session.hpp"
 
@@ -36,6 +38,22 @@ void keep_watch(oopdes::Session& session) {
     session.simulate(world, {});
 }
 
+// Has the run stand still as often as it can, and keeps nothing.
+class Restless final : public oopdes::detail::Keeper {
+    using Waypoint = oopdes::detail::Waypoint;
+
+    const Waypoint* point_to_resume() const override { return nullptr; }
+    std::string next_parcel() override { return {}; }
+    bool is_due() override { return true; }
+    bool wants_end() const override { return false; }
+    void do_without(const std::string& reason) override { FAIL(reason); }
+    bool store(const Waypoint& /*point*/,
+               hitwarp::FunctionRef<void(oopdes::detail::ParcelSink)> pack) override {
+        pack([](std::string_view) {});
+        return true;
+    }
+};
+
 }  // namespace
 
 TEST_CASE("data that looks like an address outlasts moves and deaths in a seeded cluster") {
@@ -49,4 +67,16 @@ TEST_CASE("data that looks like an address outlasts moves and deaths in a seeded
     }
     CHECK(moves > 0);
     CHECK(deaths > 0);
+}
+
+TEST_CASE("and standstills on threads, at which the LSMs hand in their stacks") {
+    oopdes::Plan plan = test::on_threads(3);
+    plan.gvt_interval = 1;
+    plan.optimism = 0.1;
+    Restless keeper;
+    oopdes::detail::Node node(plan, nullptr, &keeper);
+    const test::Record record = test::run_on(node, keep_watch, plan);
+    CHECK(record.difference_from(test::run(keep_watch)) == "");
+    CHECK(record.lines == std::vector<std::string>(sentries, "intact"));
+    CHECK(record.counters.snapshots > 0);
 }
