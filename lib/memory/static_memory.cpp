@@ -36,6 +36,9 @@ struct Segment {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers
         return {reinterpret_cast<void**>(start + skipped), (size - skipped) / sizeof(void*)};
     }
+    std::span<void*> searched_words() const {
+        return words().first(std::min(words().size(), most_words_searched));
+    }
 };
 
 using Visit = FunctionRef<void(const Segment&)>;
@@ -153,8 +156,7 @@ std::vector<Library> loaded_libraries_with_targets() {
     std::vector<Segment> data;
     for_each_segment([&](const Segment& segment) { data.push_back(segment); });
     for (const Segment& segment : data) {
-        const std::span<void*> words = segment.words();
-        for (void* const& word : words.first(std::min(words.size(), most_words_searched))) {
+        for (void* const& word : segment.searched_words()) {
             const auto has_it = [&](const Segment& other) { return other.has(word); };
             if (!add(word) || std::ranges::none_of(data, has_it)) continue;
             add(word, head_of_virtual_table);
@@ -183,8 +185,7 @@ std::vector<StrayPointers::Pointer> StrayPointers::pointers_into_arenas() {
     std::vector<Pointer> pointers;
     if (is_sanitized()) return pointers;  // they forbid reading between variables
     for_each_segment([&](const Segment& segment) {
-        const std::span<void*> words = segment.words();
-        for (void*& word : words.first(std::min(words.size(), most_words_searched))) {
+        for (void*& word : segment.searched_words()) {
             if (word && Arena::is_pointed_into_by(word)) pointers.push_back({&word, word});
         }
     });

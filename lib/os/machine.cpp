@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <random>
 
 namespace hitwarp {
 namespace {
@@ -22,12 +23,9 @@ std::size_t least_limit(const std::string& mount, std::filesystem::path group, c
 }
 
 std::size_t find_memory_size() {
-    auto size = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-        if (rlimit limit{}; getrlimit(resource, &limit) == 0)
-            size = std::min<std::size_t>(size, limit.rlim_cur);
-    }
-    return std::min(size, control_group_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
+    const auto size = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    return std::min(
+        {size, mapping_limit(), control_group_memory("/proc/self/cgroup", "/sys/fs/cgroup")});
 }
 
 }  // namespace
@@ -35,6 +33,15 @@ std::size_t find_memory_size() {
 std::size_t memory_size() {
     static const std::size_t size = find_memory_size();
     return size;
+}
+
+std::size_t mapping_limit() {
+    std::size_t least = SIZE_MAX;
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+        if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+            least = std::min<std::size_t>(least, limit.rlim_cur);
+    }
+    return least;
 }
 
 // Lines read "number:controllers:path". Version 2 has no controllers there.
@@ -51,6 +58,11 @@ std::size_t control_group_memory(const std::string& membership, const std::strin
     return std::min({least_limit(mount, unified, "memory.max"),
                      least_limit(mount, unified, "memory.high"),
                      least_limit(mount + "/memory", memory, "memory.limit_in_bytes")});
+}
+
+std::uint64_t unforeseeable_bits() {
+    std::random_device source;
+    return std::uint64_t{source()} << 32 | source();
 }
 
 }  // namespace hitwarp

@@ -1,7 +1,6 @@
 #include "oopdes/coroutine/stack.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <bit>
@@ -14,6 +13,7 @@
 #include "lib/memory/fixed.hpp"
 #include "lib/memory/kept_statics.hpp"
 #include "lib/memory/region.hpp"
+#include "lib/os/machine.hpp"
 
 namespace oopdes::detail {
 namespace {
@@ -101,12 +101,8 @@ std::size_t Stack::affordable() {
     constexpr int never_overcommits = 2;
     int policy = 0;
     std::ifstream("/proc/sys/vm/overcommit_memory") >> policy;
-    rlimit addresses{};
-    rlimit data{};
-    getrlimit(RLIMIT_AS, &addresses);
-    getrlimit(RLIMIT_DATA, &data);
-    const rlim_t share = std::min(addresses.rlim_cur, data.rlim_cur) / 8;
-    return policy == never_overcommits ? 0 : std::min<rlim_t>(share / plot_size, numbers / 8);
+    const std::size_t share = hitwarp::mapping_limit() / 8;
+    return policy == never_overcommits ? 0 : std::min(share / plot_size, numbers / 8);
 }
 
 bool Stack::guards(const void* address) const {

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <random>
 
 #include "lib/memory/fixed.hpp"
 #include "lib/memory/region.hpp"
 #include "lib/numeric/hash.hpp"
 #include "lib/os/clock.hpp"
 #include "lib/os/files.hpp"
+#include "lib/os/machine.hpp"
 #include "oopdes/engine/freight.hpp"
 #include "oopdes/engine/relay.hpp"
 #include "oopdes/engine/switchboard.hpp"
@@ -44,8 +44,7 @@ std::uint32_t stacks_for_parting(const Plan& plan) {
 
 // Its first byte ends a string, as that of the C library does.
 std::uintptr_t new_canary() {
-    std::random_device source;
-    return (std::uintptr_t{source()} << 32 | source()) << 8;
+    return hitwarp::unforeseeable_bits() << 8;
 }
 
 std::uint64_t addresses_of(const World& world) {

@@ -8,7 +8,6 @@
 #include "oopdes/engine/legs.hpp"
 #include "oopdes/engine/rehearsal.hpp"
 #include "oopdes/mapping/dry_run.hpp"
-#include "oopdes/mapping/mapping.hpp"
 #include "oopdes/net/cluster.hpp"
 
 namespace oopdes::detail {

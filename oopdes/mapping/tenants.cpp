@@ -69,6 +69,7 @@ std::uint32_t winner_of(const Counts& votes, Counts& owed) {
 Tenants::Tenants(const World& world, Tenancies tenancies, std::uint32_t lsms_per_node,
                  const Mapping* present)
     : world_(world), lsms_per_node_(lsms_per_node), present_(present) {
+    if (tenancies.empty()) return;
     add_companions(tenancies, world);
     std::ranges::sort(tenancies);
     const Houses houses(tenancies);

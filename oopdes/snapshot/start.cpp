@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
-#include <random>
 
 #include "lib/memory/fixed.hpp"
 #include "lib/numeric/hash.hpp"
 #include "lib/os/child.hpp"
+#include "lib/os/machine.hpp"
 #include "lib/text/text.hpp"
 #include "oopdes/net/launch/membership.hpp"
 #include "oopdes/snapshot/head.hpp"
@@ -116,7 +116,7 @@ void require_fixed_addresses() {
         folder.make();
         const std::string program = own_bytes();
         head.program = hitwarp::hash_of(program);
-        head.salt = (std::uint64_t{std::random_device()()} << 32) + std::random_device()();
+        head.salt = hitwarp::unforeseeable_bits();
         folder.put("program", program, 0700);
         head.write(folder);
         folder.complete(
